@@ -1,0 +1,3 @@
+"""doxac, a compiler for the Doxa language."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,216 @@
+"""The types of Doxa.
+
+Structs and enums are equal only to themselves; every other type is equal by shape. A union is a
+set of *atoms*, and an enum is the union of its variants:
+
+    atoms(int | Color) == (INT, Color.Red, Color.Green)
+
+A union remembers the order it was written in, for defaults and peeks, but order is no part of
+its identity. Build one with `union`, never with `Union` itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+MAX_INT = 2**63 - 1
+MIN_INT = -(2**63)
+
+# The four truth values. The low bit says whether a branch is taken.
+FALSE, TRUE, NEITHER, BOTH = range(4)
+TETRA_NAMES = ("false", "true", "neither", "both")
+
+
+class Type:
+    """`str` of a type is how a program would write it."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Primitive(Type):
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __str__(self) -> str:
+        return self.name
+
+
+INT = Primitive("int")
+FLOAT = Primitive("float")
+BYTE = Primitive("byte")
+TETRA = Primitive("tetra")
+STRING = Primitive("string")
+NOTHING = Primitive("nothing")
+NEVER = Primitive("never")  # of `return`, `break`, `@panic`: there is no value, so it fits anywhere
+INVALID = Primitive("invalid")  # of a mistake that has been reported; only the checker meets it
+
+
+class Structural(Type):
+    """A type that is equal to any other of its class with the same `shape`."""
+
+    def __init__(self, shape: object) -> None:
+        self._shape = shape
+        self._hash = hash((type(self).__name__, shape))
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(other) is type(self) and self._shape == other._shape)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+class Array(Structural):
+    __match_args__ = ("element",)
+
+    def __init__(self, element: Type) -> None:
+        super().__init__(element)
+        self.element = element
+
+    def __str__(self) -> str:
+        grouped = isinstance(self.element, Union | Signature)
+        return f"({self.element})[]" if grouped else f"{self.element}[]"
+
+
+class Map(Structural):
+    __match_args__ = ("key", "value")
+
+    def __init__(self, key: Type, value: Type) -> None:
+        super().__init__((key, value))
+        self.key = key
+        self.value = value
+
+    def __str__(self) -> str:
+        return f"map[{self.key}, {self.value}]"
+
+
+class Signature(Structural):
+    """The type of a function value."""
+
+    __match_args__ = ("parameters", "result")
+
+    def __init__(self, parameters: tuple[Type, ...], result: Type) -> None:
+        super().__init__((parameters, result))
+        self.parameters = parameters
+        self.result = result
+
+    def __str__(self) -> str:
+        head = f"function({', '.join(map(str, self.parameters))})"
+        return head if self.result is NOTHING else f"{head} returns {self.result}"
+
+
+class Struct(Type):
+    """`fields` is filled in after the struct is named, since a field may mention it."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.fields: dict[str, Type] = {}
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Enum(Type):
+    def __init__(self, name: str, variants: Iterable[str]) -> None:
+        self.name = name
+        self.variants = {variant: Variant(self, variant) for variant in variants}
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Variant(Type):
+    """One variant of an enum: both a value, and the type that holds only that value."""
+
+    def __init__(self, enum: Enum, name: str) -> None:
+        self.enum = enum
+        self.name = name
+        self.info = ""  # a predefined error's explanation
+        self.code = 0  # a predefined error's number, which the C runtime shares
+
+    def __str__(self) -> str:
+        return f"{self.enum}.{self.name}"
+
+
+class Union(Structural):
+    """`members` are as written, flattened; `leading` is what was written first, unflattened."""
+
+    __match_args__ = ("members",)
+
+    def __init__(self, members: tuple[Type, ...], leading: Type) -> None:
+        self.members = members
+        self.leading = leading
+        self.atoms = tuple(atom for member in members for atom in atoms(member))
+        super().__init__(frozenset(self.atoms))
+
+    def __str__(self) -> str:
+        return " | ".join(
+            f"({member})" if isinstance(member, Signature) else str(member)
+            for member in self.members
+        )
+
+
+def atoms(whole: Type) -> tuple[Type, ...]:
+    """The smallest types that a value of `whole` can have."""
+    if isinstance(whole, Union):
+        return whole.atoms
+    if isinstance(whole, Enum):
+        return tuple(whole.variants.values())
+    return () if whole is NEVER else (whole,)
+
+
+def union(parts: Iterable[Type]) -> Type:
+    """The type that holds any of `parts`: NEVER for none, and the part itself for one."""
+    parts = [part for part in parts if part is not NEVER]
+    if parts and all(part == parts[0] for part in parts):
+        return parts[0]
+    held = dict.fromkeys(atom for part in parts for atom in atoms(part))
+    if INVALID in held:
+        return INVALID
+    enums = {atom.enum for atom in held if isinstance(atom, Variant)}
+    complete = {enum for enum in enums if all(each in held for each in enum.variants.values())}
+    members = tuple(
+        dict.fromkeys(
+            atom.enum if isinstance(atom, Variant) and atom.enum in complete else atom
+            for atom in held
+        )
+    )
+    if len(members) <= 1:
+        return members[0] if members else NEVER
+    return Union(members, parts[0])
+
+
+def holds(whole: Type, part: Type) -> bool:
+    """Whether every value of `part` is also one of `whole`."""
+    return whole == part or set(atoms(part)) <= set(atoms(whole))
+
+
+def without(whole: Type, part: Type) -> Type:
+    """What is left of `whole` once `part` is ruled out."""
+    removed = set(atoms(part))
+    return union(atom for atom in atoms(whole) if atom not in removed)
+
+
+def components(whole: Type) -> tuple[Type, ...]:
+    """The types of the values that lie directly inside a value of `whole`."""
+    match whole:
+        case Array(element):
+            return (element,)
+        case Map(key, value):
+            return (key, value)
+        case Struct():
+            return tuple(whole.fields.values())
+        case Union(members):
+            return members
+    return ()
+
+
+def reachable(whole: Type) -> set[Type]:
+    """Every type inside `whole`, at any depth. It holds `whole` only if that contains itself."""
+    found: set[Type] = set()
+    pending = list(components(whole))
+    while pending:
+        if (part := pending.pop()) not in found:
+            found.add(part)
+            pending.extend(components(part))
+    return found

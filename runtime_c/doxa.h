@@ -1,0 +1,229 @@
+/* The interface between generated code and the C runtime.
+ *
+ * Generated code does the hot paths itself (indexing, pushing, counting, probing), so the layouts
+ * here are mirrored in doxac/codegen. Unless a comment says otherwise, a function borrows its
+ * arguments and gives an owned result. "Takes" means that it consumes the caller's reference.
+ *
+ * Strings and arrays travel as two words. No function has more than six words of integer
+ * arguments, so that passing the words one by one is the same as passing the struct.
+ *
+ * A function marked "Fails" always sets dx_failure, to 0 or an error; after an error it has changed
+ * nothing and gives an empty value. Any other function panics when memory runs out.
+ */
+#ifndef DOXA_H
+#define DOXA_H
+
+#include <stdint.h>
+
+/* Errors: the predefined variants, numbered in the order of doxac/builtins/errors.py. */
+
+enum dx_error {
+    DX_OK,
+    DX_INDEX_OUT_OF_RANGE, DX_EMPTY_COLLECTION, DX_INVALID_RANGE, DX_OVERFLOW, DX_UNDERFLOW,
+    DX_DIVIDE_BY_ZERO, DX_PARSE_FAILED, DX_INVALID_FORMAT, DX_INVALID_ENCODING,
+    DX_CAPACITY_EXCEEDED, DX_DUPLICATE_KEY, DX_KEY_NOT_FOUND,
+    DX_FILE_NOT_FOUND, DX_PERMISSION_DENIED, DX_DEVICE_ERROR, DX_INTERRUPTED, DX_UNEXPECTED_EOF,
+    DX_READ_FAILED, DX_WRITE_FAILED,
+    DX_INVALID_PATH, DX_PATH_NOT_FOUND, DX_ALREADY_EXISTS, DX_IS_DIRECTORY, DX_NOT_DIRECTORY,
+    DX_OUT_OF_MEMORY, DX_TOO_LARGE, DX_EXHAUSTED,
+    DX_SYS_FAILED, DX_SYS_NOT_FOUND, DX_SYS_TIMEOUT,
+    DX_COMMAND_NOT_FOUND, DX_SPAWN_FAILED, DX_NON_ZERO_EXIT,
+    DX_NOT_ALLOWED,
+    DX_UNEXPECTED_TOKEN, DX_UNEXPECTED_END,
+    DX_CONNECTION_FAILED, DX_HOST_NOT_FOUND, DX_NETWORK_TIMEOUT,
+};
+
+extern int64_t dx_failure;
+
+/* Layouts
+ *
+ *            | extra | capacity | references | element 0 | element 1 | ...
+ *                                            ^ data, or a long string's word
+ *
+ * A literal has a header too, in writable memory, with DX_IMMORTAL references and a capacity of 0.
+ * Shifting an array moves its header up, so a header need not be aligned.
+ */
+
+#define DX_IMMORTAL ((int64_t)1 << 62)
+#define DX_MAX_LENGTH ((int64_t)1 << 40)
+#define DX_SHORT 8
+
+typedef struct __attribute__((packed, may_alias)) {
+    int64_t extra;    /* array: unused bytes before the header; string: the runtime's, at first 0 */
+    int64_t capacity; /* in elements, from data on; a string can be written 8 bytes past it */
+    int64_t references;
+} dx_header;
+
+/* Up to DX_SHORT bytes lie in `word` itself, lowest first and padded with zeros. A longer string's
+ * word points at its bytes. Generated code appends in place without telling the runtime. */
+typedef struct { uint64_t word; int64_t length; } dx_string;
+
+/* `data` is never null: an array without storage points just past dx_empty_header. */
+typedef struct { char *data; int64_t length; } dx_array;
+
+extern dx_header dx_empty_header;
+
+/* Entries lie in insertion order, and each starts with its key's hash, which has the top bit set;
+ * 0 marks a removed entry. `slots` is a linear-probing table, at most half full, that starts at
+ * `hash & mask`: 0 is free, and n is entry n - 1. A removed entry keeps its slot until the next
+ * rebuild. Like any counted object, a map is referred to by the address just past its count. */
+typedef struct {
+    int64_t length;   /* live entries */
+    int64_t used;     /* live and removed entries */
+    int64_t capacity; /* room for entries */
+    uint64_t mask;
+    char *entries;
+    uint32_t *slots;
+} dx_map;
+
+typedef struct { int64_t references; dx_map map; } dx_map_object;
+
+extern dx_map_object dx_empty_map; /* immortal, with one free slot and no room */
+
+/* Counts one more reference to whatever `count` elements (or live entries) hold. May be null. */
+typedef void (*dx_retainer)(char *items, int64_t count);
+
+/* Start and end */
+
+#define DX_DENY_EXEC 1
+
+/* Runs `program` on a large stack, flushes, and exits with its result. `name` is the main file. */
+_Noreturn void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name,
+                        int64_t flags);
+_Noreturn void dx_exit(int64_t status);
+
+/* Panics. `site` is "main.doxa:5:9", or null where the place is not known. */
+
+_Noreturn void dx_panic(const char *site, dx_string message);
+_Noreturn void dx_panic_error(const char *site, int64_t error);
+_Noreturn void dx_panic_index(const char *site, int64_t index, int64_t length);
+_Noreturn void dx_panic_length(const char *site, int64_t length, int64_t fixed_length);
+_Noreturn void dx_panic_wrong_type(const char *site);
+_Noreturn void dx_panic_unreachable(const char *site);
+
+/* Memory. Blocks of up to DX_SMALL bytes are kept on a list for each multiple of 8, linked through
+ * their first word. Generated code pops dx_free_lists[size / 8], and calls dx_allocate when that
+ * is null. It pushes a block back itself unless dx_debug_heap is set; then the lists stay empty. */
+
+#define DX_SMALL 256
+
+extern void *dx_free_lists[DX_SMALL / 8 + 1];
+extern int64_t dx_debug_heap;
+
+void *dx_allocate(int64_t size);
+void dx_free(void *block, int64_t size);
+
+/* Releasing a deep value postpones its far end, and whoever began the release then resumes it. */
+typedef void (*dx_destructor)(char *data, int64_t length, int64_t depth);
+
+extern int64_t dx_postponed;
+
+void dx_postpone(dx_destructor destroy, char *data, int64_t length);
+void dx_resume(void);
+
+/* Arrays. `size` is an element's size in bytes, and at least 1. */
+
+/* Storage for `capacity` elements, with one reference; large ones are aligned for vectors. */
+char *dx_array_new(int64_t capacity, int64_t size, const char *site);
+/* The same, with every byte 0. */
+char *dx_array_new_zeroed(int64_t capacity, int64_t size, const char *site);
+/* Takes `array` and gives storage with the same elements, one reference, and room for `extra` more.
+ * Growth is geometric, and reuses room left at the front. Fails, giving null and taking nothing. */
+char *dx_array_reserve(dx_array array, int64_t extra, int64_t size, dx_retainer retain);
+/* Takes `array` and gives storage with one reference and an unset element before the others, in
+ * amortised constant time. */
+char *dx_array_open_front(dx_array array, int64_t size, dx_retainer retain, const char *site);
+/* Frees the storage alone. */
+void dx_array_free(char *data, int64_t size);
+
+/* Maps. `size` is an entry's size in bytes. */
+
+/* Takes `map` and gives one with one reference. Entries keep their positions. */
+dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain);
+/* Makes room for an entry in a map with one reference, dropping removed entries. */
+void dx_map_make_room(dx_map *map, int64_t size);
+/* Frees the storage alone. */
+void dx_map_free(dx_map *map, int64_t size);
+/* For a string longer than DX_SHORT. */
+uint64_t dx_string_hash(dx_string text);
+
+/* Building strings. Each of these takes `text`, and gives it with something added. */
+
+dx_string dx_append(dx_string text, dx_string piece);
+dx_string dx_append_quoted(dx_string text, dx_string piece);
+dx_string dx_append_int(dx_string text, int64_t value);
+dx_string dx_append_byte(dx_string text, int64_t value);
+dx_string dx_append_float(dx_string text, double value);
+/* Replaces `count` bytes at `start`, which are in range. Amortised constant time at the end. */
+dx_string dx_splice(dx_string text, int64_t start, int64_t count, dx_string piece);
+/* Makes sure that `extra` bytes can be added. Fails, giving `text` back. */
+dx_string dx_string_reserve(dx_string text, int64_t extra);
+/* For a long string whose count has reached 0. */
+void dx_string_free(char *bytes);
+
+/* Strings by byte */
+
+int64_t dx_string_compare(dx_string a, dx_string b); /* -1, 0 or 1 */
+dx_string dx_substring(dx_string text, int64_t start, int64_t count); /* in range */
+int64_t dx_character_size(dx_string text, int64_t start);             /* start < length */
+int64_t dx_last_character_size(dx_string text);                       /* not empty */
+int64_t dx_find(dx_string text, dx_string part);
+int64_t dx_contains(dx_string text, dx_string part);
+int64_t dx_starts_with(dx_string text, dx_string part);
+int64_t dx_ends_with(dx_string text, dx_string part);
+dx_array dx_split(dx_string text, dx_string separator);
+dx_array dx_lines(dx_string text);
+dx_array dx_words(dx_string text);
+dx_string dx_replace(dx_string text, dx_string old, dx_string replacement);
+dx_string dx_repeat(dx_string text, int64_t times); /* Fails: CapacityExceeded, OutOfMemory */
+dx_array dx_bytes(dx_string text);
+dx_string dx_pack(dx_array bytes);
+
+/* Strings by character */
+
+int64_t dx_character_count(dx_string text);
+dx_string dx_pick(dx_string text, int64_t position);      /* Fails: IndexOutOfRange */
+int64_t dx_codepoint_at(dx_string text, int64_t position); /* Fails: IndexOutOfRange */
+int64_t dx_index_of(dx_string text, dx_string part, int64_t start);
+dx_string dx_slice_characters(dx_string text, int64_t begin, int64_t end);
+dx_string dx_pad_start(dx_string text, int64_t width, dx_string fill); /* Fails: InvalidRange */
+dx_string dx_pad_end(dx_string text, int64_t width, dx_string fill);   /* Fails: InvalidRange */
+dx_string dx_trim(dx_string text);
+dx_string dx_lower(dx_string text);
+dx_string dx_upper(dx_string text);
+
+/* Numbers */
+
+int64_t dx_parse_int(dx_string text);     /* Fails: ParseFailed, Overflow, Underflow */
+double dx_parse_float(dx_string text);    /* Fails: ParseFailed */
+int64_t dx_parse_decimal(dx_string text); /* `strint`: 0 for anything else */
+dx_string dx_fixed(double value, int64_t digits); /* Fails: InvalidRange */
+
+/* Input and output */
+
+void dx_print(dx_string text);
+void dx_println(dx_string text);
+void dx_eprint(dx_string text);
+void dx_eprintln(dx_string text);
+dx_string dx_input(void);                         /* Fails: UnexpectedEOF, ReadFailed */
+dx_string dx_read(dx_string path);                /* Fails: ReadError */
+int64_t dx_write(dx_string path, dx_string text); /* gives 1. Fails: WriteError */
+
+/* Processes. Each fails with ExecError or NotAllowed; a spawn gives 1. */
+
+dx_string dx_exec_shell(dx_string command);
+dx_string dx_exec_list(dx_array arguments);
+int64_t dx_spawn_shell(dx_string command);
+int64_t dx_spawn_list(dx_array arguments);
+/* Gives a string, or a length of -1 with an int in `word`, or a length of -2 for nothing.
+ * Fails: SysError, NotAllowed. */
+dx_string dx_syscall(dx_string name, dx_array arguments);
+
+/* Calling C and Zig */
+
+char *dx_to_c_string(dx_string text); /* a NUL-terminated copy, for dx_free_c_string */
+void dx_free_c_string(char *text);
+dx_string dx_from_c_string(const char *text); /* null gives "" */
+dx_string dx_from_bytes(const char *bytes, int64_t length);
+
+#endif
