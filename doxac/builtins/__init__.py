@@ -1,0 +1,1 @@
+"""The built-ins: one record each, in files by topic. `table` gathers them."""
