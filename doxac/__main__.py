@@ -1,0 +1,5 @@
+"""`python -m doxac`"""
+
+from doxac.cli.main import main
+
+main()

@@ -1,0 +1,131 @@
+"""One program on its way from bytes to native code.
+
+    compilation = Compilation("main.doxa", data, settings)
+    executable = compilation.watch(lambda: compilation.executable(compilation.check()))
+
+Each step imports what it needs, so that checking loads no LLVM. A step that finds an error raises
+`Refused`; `watch` prints the warnings otherwise.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
+from doxac.driver import process
+from doxac.driver.errors import CommandError, UsageError
+from doxac.driver.inputs import Inputs
+from doxac.driver.progress import Progress
+from doxac.driver.settings import Settings
+from doxac.source import Source
+
+if TYPE_CHECKING:
+    from doxac import backend
+    from doxac.check import typed
+    from doxac.check.interface import Checked
+    from doxac.driver.native import NativeProgram
+
+T = TypeVar("T")
+
+
+class Refused(CommandError):
+    """The program has errors."""
+
+    def __init__(self, diagnostics: list[Diagnostic]) -> None:
+        super().__init__("the program has errors")
+        self.diagnostics = diagnostics
+
+    def render(self, colour: bool) -> str:
+        return render(self.diagnostics, colour)
+
+
+class Compilation:
+    """`diagnostics` grows as the steps run, and `inputs` holds what they read."""
+
+    def __init__(self, path: str, data: bytes, settings: Settings) -> None:
+        self.source = Source.from_bytes(path, data)
+        self.settings = settings
+        self.inputs = Inputs()
+        self.progress = Progress(path)
+        self.diagnostics: list[Diagnostic] = []
+
+    def watch(self, steps: Callable[[], T]) -> T:
+        result = self.progress.watch(steps)
+        process.say(render(self.diagnostics, process.wants_colour(sys.stderr)))
+        return result
+
+    def report(self, diagnostics: list[Diagnostic]) -> None:
+        self.diagnostics = in_reading_order([*self.diagnostics, *diagnostics])
+        if has_errors(diagnostics):
+            raise Refused(self.diagnostics)
+
+    @cached_property
+    def checked(self) -> Checked:
+        from doxac.check import check_program
+        from doxac.driver.loader import FileLoader
+
+        self.progress("checking")
+        return check_program(self.source, FileLoader(self.source, self.inputs))
+
+    def check(self) -> typed.Program:
+        self.report(self.checked.diagnostics)
+        assert self.checked.program is not None
+        return self.checked.program
+
+    def ir(self, program: typed.Program) -> str:
+        from doxac import backend
+
+        self.progress("lowering")
+        return backend.to_ir_text(program, self._options())
+
+    def generate(self, program: typed.Program) -> backend.Build:
+        from doxac import backend
+
+        self.progress("lowering")
+        try:
+            return backend.build(program, self._options(), self.progress)
+        except backend.UnknownCpu:
+            raise unknown_cpu(self.settings.cpu) from None
+
+    def native(self, program: typed.Program) -> NativeProgram:
+        from doxac.driver.native import NativeProgram
+
+        native = NativeProgram(self.settings, self.inputs, self.progress, self.report)
+        native.find_foreign_code(self.checked.foreign)
+        native.code = self.generate(program).object()
+        return native
+
+    def executable(self, program: typed.Program) -> bytes:
+        return self.native(program).executable()
+
+    def _options(self) -> backend.Options:
+        from doxac import backend
+
+        settings = self.settings
+        return backend.Options(
+            level=settings.level,
+            overflow=settings.overflow,
+            cpu=settings.cpu,
+            deny_exec=settings.deny_exec,
+            debug_info=settings.debug_info,
+            validate=settings.validate,
+            without=frozenset(settings.disabled_passes),
+        )
+
+
+def unknown_cpu(name: str) -> CommandError:
+    return UsageError(
+        f"LLVM knows no CPU named `{name}` for this machine's architecture",
+        "use `native`, `baseline`, or a name such as `x86-64-v3` or `neoverse-v1`",
+    )
+
+
+def render(diagnostics: list[Diagnostic], colour: bool) -> str:
+    if not diagnostics:
+        return ""
+    from doxac.diagnostics.render import render_all
+
+    return render_all(diagnostics, colour)

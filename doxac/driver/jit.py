@@ -1,0 +1,54 @@
+"""Runs a compiled program inside this process, linked by LLVM's ORC.
+
+ORC gets the very object that an executable is made of. The runtime is a shared library, since ORC
+cannot load the thread-local data that C and Zig code may have.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import locale
+import os
+from contextlib import suppress
+
+from llvmlite import binding
+
+from doxac.driver import process
+from doxac.driver.runtime import Runtime, write_files
+
+_Main = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.POINTER(ctypes.c_char_p))
+
+
+class LoadedProgram:
+    """`addresses` gives C functions, and `libraries` are the paths of more code to load."""
+
+    def __init__(
+        self, code: bytes, runtime: Runtime, addresses: dict[str, int], libraries: list[str]
+    ) -> None:
+        _load_runtime(runtime)
+        for path in libraries:
+            ctypes.CDLL(path, ctypes.RTLD_GLOBAL)
+        builder = binding.JITLibraryBuilder().add_object_img(code).add_current_process()
+        for symbol, address in addresses.items():
+            builder.import_symbol(symbol, address)
+        # The code is unloaded as soon as either of these is dropped.
+        self._jit = binding.create_lljit_compiler()
+        self._library = builder.export_symbol("main").link(self._jit, "program")
+
+    def run(self, argv: list[str]) -> int:
+        """The runtime ends the process when the program ends."""
+        process.hand_over()
+        locale.setlocale(locale.LC_ALL, "C")
+        words = (ctypes.c_char_p * (len(argv) + 1))(*map(os.fsencode, argv), None)
+        return int(_Main(self._library["main"])(len(argv), words))
+
+
+def _load_runtime(runtime: Runtime) -> None:
+    if runtime.library_path:
+        # The entry may have been removed since it was read, or its disk may forbid running code.
+        with suppress(OSError):
+            ctypes.CDLL(runtime.library_path, ctypes.RTLD_GLOBAL)
+            return
+    folder = process.scratch_folder()
+    write_files(folder, {"runtime.so": runtime.library})
+    ctypes.CDLL(os.path.join(folder, "runtime.so"), ctypes.RTLD_GLOBAL)

@@ -1,0 +1,35 @@
+"""Linking with the C compiler."""
+
+from __future__ import annotations
+
+import os
+import re
+
+from doxac.driver import process
+from doxac.driver.runtime import SYSTEM_LIBRARIES, read_file, write_files
+from doxac.driver.toolchain import Tool, finish
+
+
+class Link:
+    """A link that starts at once, so that other work can go on until its `result` is needed."""
+
+    def __init__(self, compiler: Tool, objects: list[bytes], flags: list[str]) -> None:
+        folder = process.scratch_folder()
+        files = {f"{number}.o": data for number, data in enumerate(objects)}
+        write_files(folder, files)
+        self._output = os.path.join(folder, "linked")
+        arguments = ["-o", "linked", "-Wl,--gc-sections", *files, *flags, *SYSTEM_LIBRARIES]
+        self._linker = compiler.start(arguments, folder)
+
+    def path(self) -> str:
+        """Waits for the linker. The file lasts as long as the scratch folders do."""
+        finish(self._linker)
+        return self._output
+
+    def result(self) -> bytes:
+        return read_file(self.path())
+
+
+def undefined_symbols(linker_output: str) -> set[str]:
+    """Reads the complaints of GNU ld, gold, lld and mold."""
+    return set(re.findall(r"undefined (?:reference to [`']|symbol: )([^\s']+)", linker_output))

@@ -1,0 +1,100 @@
+"""doxac's own process: its streams, its scratch folder, and the ways in which it ends."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+
+TYPE_CHECKING = False  # Importing `typing` would cost a cached run a tenth of its time.
+if TYPE_CHECKING:
+    from typing import NoReturn, TextIO
+
+# A negative status stands for the signal to die of.
+INTERRUPTED = -signal.SIGINT
+PIPE_CLOSED = -signal.SIGPIPE
+
+_scratch_folders: list[str] = []
+
+
+def prepare_streams() -> None:
+    """Makes printing safe with a closed stream, and with paths that the locale cannot spell."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            from io import StringIO
+
+            setattr(sys, name, StringIO())
+        elif hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+
+
+def wants_colour(stream: TextIO) -> bool:
+    return is_terminal(stream) and not os.environ.get("NO_COLOR")
+
+
+def is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def say(text: str) -> None:
+    """Writes to standard error. If that fails there is nowhere left to say so."""
+    try:
+        sys.stderr.write(text)
+        sys.stderr.flush()
+    except OSError:
+        return
+
+
+def scratch_folder() -> str:
+    """A new private folder, which goes when doxac ends or becomes the program."""
+    import tempfile
+
+    _scratch_folders.append(tempfile.mkdtemp(prefix="doxac-"))
+    return _scratch_folders[-1]
+
+
+def remove_scratch() -> None:
+    while _scratch_folders:
+        import shutil
+
+        shutil.rmtree(_scratch_folders.pop(), ignore_errors=True)
+
+
+def hand_over() -> None:
+    """Undoes what Python did to the process, which is about to become the user's program."""
+    remove_scratch()
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if os.environ.get("LC_CTYPE") in ("C.UTF-8", "C.utf8", "UTF-8"):
+        _restore_variable(b"LC_CTYPE")
+
+
+def _restore_variable(name: bytes) -> None:
+    """Where there is no locale, Python sets one in the environment as it starts."""
+    try:
+        with open("/proc/self/environ", "rb", buffering=0) as file:
+            original = dict(each.partition(b"=")[::2] for each in file.read().split(b"\0"))
+    except OSError:
+        return
+    if name in original:
+        os.environb[name] = original[name]
+    else:
+        del os.environb[name]
+
+
+def become(executable: int, argv: list[str]) -> NoReturn:
+    """Replaces this process with an open executable, which no rename or removal can swap."""
+    hand_over()
+    os.execve(executable, argv, os.environ)
+
+
+def leave(status: int) -> NoReturn:
+    remove_scratch()
+    if status < 0:
+        # Shells and `make` tell an interrupted command by its signal, not by a status.
+        signal.signal(-status, signal.SIG_DFL)
+        os.kill(os.getpid(), -status)
+    os._exit(status if status >= 0 else 128 - status)
