@@ -1,0 +1,1 @@
+"""doxac's tests. `tests.support` has the helpers that run programs."""

@@ -1,0 +1,31 @@
+"""Options and fixtures for all the tests."""
+
+import os
+
+import pytest
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support import CACHE, Folder  # noqa: E402
+
+os.environ.update(DOXAC_VALIDATE="1", DOXAC_CACHE_DIR=str(CACHE))
+for name in ("NO_COLOR", "DOXA_DEBUG_HEAP", "DOXAC_TRACEBACK"):
+    os.environ.pop(name, None)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--every-mode", action="store_true", help="run every case at -O0 and under valgrind too"
+    )
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """An empty folder in which to write programs and run commands."""
+    return Folder(tmp_path)
+
+
+@pytest.fixture(params=["jit", "exe"])
+def mode(request):
+    """Runs a test once under the JIT and once as an executable."""
+    return request.param
