@@ -42,9 +42,6 @@ class Tool:
     def run(self, arguments: list[str], folder: str) -> None:
         finish(self.start(arguments, folder))
 
-    def __str__(self) -> str:
-        return shlex.join(self.command)
-
 
 class ToolError(CommandError):
     """A tool ended with a failure; `output` is all that it printed."""
@@ -64,7 +61,7 @@ def finish(child: subprocess.Popen[bytes]) -> None:
 
 def find_c_compiler(inputs: Inputs, static: bool = False) -> Tool:
     if chosen := os.environ.get("CC", "").strip():
-        return Tool(_chosen_command(chosen), inputs)
+        return named_c_compiler(chosen, inputs)
     for name in ("cc", "gcc", "clang"):
         if path := _which(name):
             return Tool([path], inputs)
@@ -82,15 +79,16 @@ def find_zig(inputs: Inputs) -> Tool | None:
     return Tool([path], inputs) if path else None
 
 
-def _chosen_command(chosen: str) -> list[str]:
-    """`CC` is a path, which may hold spaces, or else a command with options."""
+def named_c_compiler(chosen: str, inputs: Inputs) -> Tool:
+    """`chosen` is a path, which may hold spaces, or else a command with options."""
     try:
         name, *options = [chosen] if _which(chosen) else shlex.split(chosen)
-    except ValueError as error:
-        raise CommandError(f"CC is `{chosen}`, which is not a command: {error}") from None
+    except ValueError:
+        name, options = chosen, []
     if path := _which(name):
-        return [path, *options]
-    raise CommandError(f"CC names the C compiler `{name}`, which was not found", _GET_CC)
+        return Tool([path, *options], inputs)
+    origin = ", which CC names," if chosen == os.environ.get("CC", "").strip() else ""
+    raise CommandError(f"the C compiler `{name}`{origin} was not found", _GET_CC)
 
 
 def _which(name: str) -> str | None:

@@ -1,0 +1,122 @@
+"""Measures how fast doxac starts and how compile time grows, as ratios taken in one run.
+
+    python benchmarks/startup.py [--runs N]
+
+The commands take turns, and the least time of each counts, which holds up on a busy machine.
+The status is 1 if a goal is missed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+DOXAC = str(Path(sys.executable).with_name("doxac"))
+HELLO = '@println("hello")\n'
+HELLO_WITH_STD = 'module std from @std()\nstd.io.println("hello")\n'
+# Twenty lines, with the loops, strings, arrays and structs of an ordinary program.
+SECTION = """\
+struct Item{n} {{
+    name :: string
+    weight :: int
+}}
+function work{n}(count :: int) returns int {{
+    var items :: Item{n}[]
+    for i while i < count do i += 1 {{
+        @push(items, $Item{n} {{ name is "item {{i}}", weight is (i * {n}) % 97 }})
+    }}
+    var total is 0
+    each item in items {{
+        if item.weight > 40 {{
+            total += item.weight
+        }} else {{
+            total += @length(item.name)
+        }}
+    }}
+    return total
+}}
+@println(work{n}({n} + 10))
+"""
+
+
+@dataclass
+class Timing:
+    seconds: float = float("inf")
+    megabytes: float = 0.0
+
+
+def measure(commands: dict[str, list[str]], runs: int) -> dict[str, Timing]:
+    timings = {name: Timing() for name in commands}
+    quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+    for _ in range(runs):
+        for name, command in commands.items():
+            start = time.perf_counter()
+            child = os.posix_spawn(command[0], command, os.environ, file_actions=quiet)
+            _, status, usage = os.wait4(child, 0)
+            if status != 0:
+                sys.exit(f"`{' '.join(command)}` failed")
+            timings[name].seconds = min(timings[name].seconds, time.perf_counter() - start)
+            timings[name].megabytes = usage.ru_maxrss / 1024
+    return timings
+
+
+def program_of(lines: int) -> str:
+    return "".join(SECTION.format(n=n) for n in range(lines // SECTION.count("\n")))
+
+
+def take_timings(folder: Path, runs: int) -> dict[str, Timing]:
+    def source(name: str, text: str) -> str:
+        (folder / name).write_text(text, encoding="utf-8")
+        return str(folder / name)
+
+    def build(lines: int) -> list[str]:
+        return [DOXAC, "compile", source(f"{lines}.doxa", program_of(lines)), "-o", os.devnull]
+
+    os.environ["DOXAC_CACHE_DIR"] = str(folder / "cache")
+    hello = source("hello.doxa", HELLO)
+    # The variable is in the cache's key, so each of these runs misses, and then stores.
+    miss = ["/bin/sh", "-c", 'LIBRARY_PATH=/$$ exec "$0" run "$1"', DOXAC]
+    starts = {
+        "python": [sys.executable, "-c", "pass"],
+        "cached": [DOXAC, "run", hello],
+        "uncached": [*miss, hello],
+        "no cache": [DOXAC, "run", "--no-cache", hello],
+        "std": [DOXAC, "run", "--no-cache", source("std.doxa", HELLO_WITH_STD)],
+    }
+    measure(starts, 1)
+    return measure(starts, runs) | measure({"1,000": build(1000), "10,000": build(10_000)}, 2)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Measures start-up and the growth of builds.")
+    parser.add_argument("--runs", type=int, default=15, metavar="N")
+    runs = parser.parse_args().runs
+    with tempfile.TemporaryDirectory() as folder:
+        timings = take_timings(Path(folder), runs)
+
+    ratios = [
+        ("a cached run, against `python -c pass`", "cached", "python", 3),
+        ("a first run of hello, against `python -c pass`", "uncached", "python", 30),
+        ("the same with --no-cache", "no cache", "python", 30),
+        ("hello through std, against plain hello", "std", "no cache", 1.2),
+        ("compiling 10,000 lines, against 1,000", "10,000", "1,000", 11),
+    ]
+    rows = []
+    for title, measured, baseline, goal in ratios:
+        top, bottom = timings[measured].seconds, timings[baseline].seconds
+        rows.append((title, top / bottom, goal, f"{top * 1000:.0f} ms / {bottom * 1000:.0f} ms"))
+    rows.append(("megabytes to compile 10,000 lines", timings["10,000"].megabytes, 1000, ""))
+    print(f"{'':48}{'measured':>9}{'goal':>6}")
+    for title, figure, goal, detail in rows:
+        verdict = "" if figure <= goal else "  MISSED"
+        print(f"{title:48}{figure:9.2f}{goal:6}  {detail}{verdict}".rstrip())
+    return 0 if all(figure <= goal for _, figure, goal, _ in rows) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""`doxac bench`: builds programs, times them in turn, and reports them side by side."""
