@@ -219,6 +219,39 @@ int64_t dx_spawn_list(dx_array arguments);
  * Fails: SysError, NotAllowed. */
 dx_string dx_syscall(dx_string name, dx_array arguments);
 
+/* For the standard library, which reaches these through doxac/builtins/internal.py. */
+
+dx_string dx_input_rest(void); /* Fails: ReadFailed, OutOfMemory */
+int64_t dx_input_byte(void);   /* Fails: UnexpectedEOF, ReadFailed */
+
+enum dx_path_kind { DX_MISSING, DX_FILE, DX_FOLDER, DX_LINK, DX_SPECIAL };
+
+int64_t dx_path_kind(dx_string path);   /* of the path itself, which may be a link */
+int64_t dx_target_kind(dx_string path); /* of what it leads to */
+
+/* Each of these fails with an IOError, a PathError or OutOfMemory. */
+void dx_append_file(dx_string path, dx_string text);
+void dx_touch(dx_string path);
+void dx_copy_file(dx_string from, dx_string to);
+void dx_copy_link(dx_string from, dx_string to);
+void dx_make_folder(dx_string path);
+void dx_rename(dx_string from, dx_string to);
+void dx_remove(dx_string path); /* a file, a link or an empty folder */
+dx_array dx_list_folder(dx_string path);
+dx_string dx_real_path(dx_string path);
+
+dx_array dx_arguments(void);
+int64_t dx_shell_status(dx_string command);   /* Fails: SpawnFailed, NotAllowed */
+dx_string dx_shell_output(dx_string command); /* standard output alone. Fails as dx_exec_shell */
+
+int64_t dx_wall_clock(void); /* nanoseconds, as is the next */
+int64_t dx_steady_clock(void);
+void dx_sleep(int64_t seconds, int64_t milliseconds);
+int64_t dx_entropy(void);
+dx_string dx_host_os(void);
+dx_string dx_host_arch(void);
+dx_string dx_host_abi(void);
+
 /* Calling C and Zig */
 
 char *dx_to_c_string(dx_string text); /* a NUL-terminated copy, for dx_free_c_string */

@@ -1,0 +1,121 @@
+/* Storage for maps. Generated code does the probing, inserting and removing. */
+#include "private.h"
+
+#define FIRST_CAPACITY 4
+#define LARGEST_CAPACITY ((int64_t)1 << 31) /* a slot holds an entry's number in 32 bits */
+
+static uint32_t no_slots[1];
+
+dx_map_object dx_empty_map = {DX_IMMORTAL, {.slots = no_slots}};
+
+static dx_map_object *object_of(dx_map *map) {
+    return (dx_map_object *)((char *)map - offsetof(dx_map_object, map));
+}
+
+static int64_t slots_size(int64_t capacity) { return 2 * capacity * (int64_t)sizeof(uint32_t); }
+
+static bool is_live(const dx_map *map, int64_t position, int64_t size) {
+    return load_word(map->entries + position * size) != 0;
+}
+
+static void retain_entries(dx_map *map, int64_t size, dx_retainer retain) {
+    for (int64_t first = 0, end; first < map->used; first = end + 1) {
+        for (end = first; end < map->used && is_live(map, end, size);) end++;
+        if (end > first) retain(map->entries + first * size, end - first);
+    }
+}
+
+dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain) {
+    if (object_of(map)->references == 1) return map;
+    dx_map_object *object = dx_allocate(sizeof *object);
+    *object = (dx_map_object){1, *map};
+    dx_map *copy = &object->map;
+    if (map->capacity) {
+        int64_t table = slots_size(map->capacity);
+        copy->entries = memcpy(dx_allocate(map->capacity * size), map->entries, map->used * size);
+        copy->slots = memcpy(dx_allocate(table), map->slots, table);
+        if (retain) retain_entries(copy, size, retain);
+    }
+    object_of(map)->references--;
+    return copy;
+}
+
+static void drop_removed_entries(dx_map *map, int64_t size) {
+    if (map->used == map->length) return;
+    int64_t kept = 0;
+    for (int64_t position = 0; position < map->used; position++) {
+        if (!is_live(map, position, size)) continue;
+        if (kept != position)
+            memcpy(map->entries + kept * size, map->entries + position * size, size);
+        kept++;
+    }
+    map->used = kept;
+}
+
+/* Leaves the slots empty. */
+static void set_capacity(dx_map *map, int64_t capacity, int64_t size) {
+    if (capacity == map->capacity) {
+        memset(map->slots, 0, slots_size(capacity));
+        return;
+    }
+    if (map->capacity) {
+        free_block(map->slots, slots_size(map->capacity));
+        map->entries = dx_try_reallocate(map->entries, map->capacity * size, capacity * size);
+    } else {
+        map->entries = try_allocate(capacity * size);
+    }
+    map->slots = dx_try_allocate_zeroed(slots_size(capacity));
+    if (!map->entries || !map->slots) dx_out_of_memory();
+    map->capacity = capacity;
+    map->mask = 2 * (uint64_t)capacity - 1;
+}
+
+static void fill_slots(dx_map *map, int64_t size) {
+    enum { LOOK_AHEAD = 16 };
+    const char *entry = map->entries;
+    uint32_t *slots = map->slots;
+    uint64_t mask = map->mask;
+    for (int64_t number = 1, used = map->used; number <= used; number++, entry += size) {
+        if (number + LOOK_AHEAD <= used)
+            __builtin_prefetch(&slots[load_word(entry + LOOK_AHEAD * size) & mask], 1);
+        uint64_t slot = load_word(entry) & mask;
+        while (slots[slot]) slot = (slot + 1) & mask;
+        slots[slot] = (uint32_t)number;
+    }
+}
+
+void dx_map_make_room(dx_map *map, int64_t size) {
+    drop_removed_entries(map, size);
+    /* A third stays free, which pays for the next rebuild. After many removals the map shrinks. */
+    int64_t capacity = FIRST_CAPACITY;
+    while (capacity <= map->length + map->length / 2) capacity *= 2;
+    if (capacity > LARGEST_CAPACITY) dx_panic_error(NULL, DX_CAPACITY_EXCEEDED);
+    set_capacity(map, capacity, size);
+    fill_slots(map, size);
+}
+
+void dx_map_free(dx_map *map, int64_t size) {
+    if (map->capacity) {
+        free_block(map->entries, map->capacity * size);
+        free_block(map->slots, slots_size(map->capacity));
+    }
+    free_block(object_of(map), sizeof(dx_map_object));
+}
+
+/* Every bit of both factors reaches every bit of the product's two halves, folded together. */
+static uint64_t fold(uint64_t a, uint64_t b) {
+    uint128 product = (uint128)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+uint64_t dx_string_hash(dx_string text) {
+    /* Fractional bits of pi and of the golden ratio: any numbers without a pattern would do. */
+    const uint64_t seed = 0x243F6A8885A308D3, multiplier = 0x9E3779B97F4A7C15;
+    const char *bytes = long_bytes(text), *last = bytes + text.length - 8;
+    uint64_t hash = seed + (uint64_t)text.length * multiplier;
+    do {
+        hash = fold(hash ^ load_word(bytes), multiplier);
+        bytes += 8;
+    } while (bytes < last);
+    return fold(fold(hash ^ load_word(last), multiplier), seed);
+}

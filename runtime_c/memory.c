@@ -1,0 +1,173 @@
+/* The heap: small blocks from a free list for each size, and the rest from malloc. */
+#include "private.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+#define KILOBYTE ((int64_t)1 << 10)
+#define MEGABYTE ((int64_t)1 << 20)
+#define BATCH_SIZE (2 * KILOBYTE)
+#define SMALLEST_CHUNK (64 * KILOBYTE)
+#define LARGEST_CHUNK (32 * MEGABYTE)
+#define HUGE_BLOCK (4 * MEGABYTE)
+#define LARGEST_KEPT_BLOCK (32 * MEGABYTE) /* glibc's own limit */
+
+void *dx_free_lists[DX_SMALL / 8 + 1];
+int64_t dx_debug_heap;
+int64_t dx_postponed;
+
+/* Large blocks
+ *
+ * A block of its own mapping grows without being copied, but costs fresh pages each time that one
+ * is made. So blocks start out mapped, and once the program has freed one, malloc is told to serve
+ * that size from memory that it keeps. */
+
+static int64_t mapped_from;
+
+static void map_blocks_from(int64_t size) {
+    mapped_from = size;
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, (int)size);
+#endif
+}
+
+void dx_start_heap(void) {
+    const char *debug = getenv("DOXA_DEBUG_HEAP");
+    dx_debug_heap = debug && *debug && strcmp(debug, "0") != 0;
+    map_blocks_from(256 * KILOBYTE);
+#ifdef __GLIBC__
+    mallopt(M_TRIM_THRESHOLD, (int)(2 * LARGEST_KEPT_BLOCK));
+    mallopt(M_TOP_PAD, (int)(256 * KILOBYTE));
+#endif
+}
+
+void dx_prefer_huge_pages(void *start, int64_t size) {
+#ifdef MADV_HUGEPAGE
+    uintptr_t into_page = (uintptr_t)start % (uintptr_t)getpagesize();
+    madvise((char *)start - into_page, size + into_page, MADV_HUGEPAGE);
+#else
+    (void)start, (void)size;
+#endif
+}
+
+/* Huge pages make filling and walking a block much cheaper. The advice covers the whole of a
+ * mapping, since one that is split in two can no longer grow in place. */
+static void *advised(void *block, int64_t size) {
+    if (!block || size < HUGE_BLOCK || dx_debug_heap) return block;
+#ifdef __GLIBC__
+    dx_prefer_huge_pages(block, malloc_usable_size(block));
+#endif
+    return block;
+}
+
+void dx_free_slowly(void *block, int64_t size) {
+    free(block);
+    if (size >= mapped_from && mapped_from < LARGEST_KEPT_BLOCK && size < LARGEST_KEPT_BLOCK)
+        map_blocks_from(min(2 * size, LARGEST_KEPT_BLOCK));
+}
+
+/* Small blocks are cut from chunks, which are never given back. */
+
+typedef struct chunk { struct chunk *previous; } chunk;
+
+static chunk *newest_chunk;
+static int64_t next_chunk_size = SMALLEST_CHUNK;
+static char *uncut;
+static int64_t uncut_size;
+
+static bool add_chunk(void) {
+    int64_t size = next_chunk_size;
+    chunk *fresh = advised(malloc(size), size);
+    if (!fresh) fresh = malloc(size = SMALLEST_CHUNK);
+    if (!fresh) return false;
+    fresh->previous = newest_chunk;
+    newest_chunk = fresh;
+    uncut = (char *)(fresh + 1);
+    uncut_size = size - (int64_t)sizeof *fresh;
+    next_chunk_size = min(2 * size, LARGEST_CHUNK);
+    return true;
+}
+
+/* Gives one block, and puts its neighbours on the empty list in the order of their addresses. */
+static void *cut_batch(int64_t size) {
+    if (uncut_size < BATCH_SIZE && !add_chunk()) return NULL;
+    char *first = uncut;
+    int64_t batch = BATCH_SIZE / size * size;
+    uncut += batch;
+    uncut_size -= batch;
+    void *next = NULL;
+    for (char *block = uncut - size; block > first; block -= size) {
+        memcpy(block, &next, sizeof next);
+        next = block;
+    }
+    *free_list(size) = next;
+    return first;
+}
+
+static bool is_from_malloc(int64_t size) { return size > DX_SMALL || dx_debug_heap; }
+
+void *dx_try_allocate_slowly(int64_t size) {
+    if (is_from_malloc(size)) return advised(malloc(size), size);
+    return cut_batch((size + 7) / 8 * 8);
+}
+
+void *dx_try_allocate_zeroed(int64_t size) {
+    if (is_from_malloc(size)) return advised(calloc(1, size), size);
+    void *block = try_allocate(size);
+    return block ? memset(block, 0, size) : NULL;
+}
+
+void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size) {
+    if (is_from_malloc(old_size) && is_from_malloc(new_size))
+        return advised(realloc(block, new_size), new_size);
+    void *moved = try_allocate(new_size);
+    if (!moved) return NULL;
+    memcpy(moved, block, min(old_size, new_size));
+    free_block(block, old_size);
+    return moved;
+}
+
+void *dx_allocate(int64_t size) {
+    void *block = try_allocate(size);
+    if (!block) dx_out_of_memory();
+    return block;
+}
+
+void dx_free(void *block, int64_t size) { free_block(block, size); }
+
+/* Postponed releases */
+
+typedef struct release {
+    struct release *next;
+    dx_destructor destroy;
+    char *data;
+    int64_t length;
+} release;
+
+static release *waiting;
+
+void dx_postpone(dx_destructor destroy, char *data, int64_t length) {
+    release *added = dx_allocate(sizeof *added);
+    *added = (release){waiting, destroy, data, length};
+    waiting = added;
+    dx_postponed++;
+}
+
+void dx_resume(void) {
+    static bool resuming;
+    if (resuming) return; /* the loop below gets to it, without using more stack */
+    resuming = true;
+    while (waiting) {
+        release first = *waiting;
+        free_block(waiting, sizeof first);
+        waiting = first.next;
+        dx_postponed--;
+        first.destroy(first.data, first.length, 1); /* at depth 0 it would resume, too */
+    }
+    resuming = false;
+}

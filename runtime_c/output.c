@@ -1,0 +1,94 @@
+/* Standard output and error.
+ *
+ * Output goes through C's own `stdout`, so it keeps its order with what extern functions print.
+ */
+#include "private.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+static char buffer[1 << 16];
+static bool is_terminal;
+
+void dx_start_output(void) {
+    is_terminal = isatty(STDOUT_FILENO);
+    setvbuf(stdout, buffer, is_terminal ? _IOLBF : _IOFBF, sizeof buffer);
+}
+
+#ifdef __GLIBC__
+
+/* glibc shows its buffer to `putc`, and so to us. Filling it directly saves a call, and emptying it
+ * directly survives an interrupted write, after which stdio would drop the text. */
+
+static inline char *claim(int64_t size) {
+    char *next = stdout->_IO_write_ptr;
+    if (stdout->_IO_write_end - next < size) return NULL;
+    stdout->_IO_write_ptr = next + size;
+    return next;
+}
+
+bool dx_try_flush(void) {
+    int64_t pending = stdout->_IO_write_ptr - stdout->_IO_write_base;
+    stdout->_IO_write_ptr = stdout->_IO_write_base;
+    return dx_write_all(STDOUT_FILENO, stdout->_IO_write_base, pending) && !ferror(stdout);
+}
+
+static bool must_flush_first(void) { return !is_terminal; }
+
+#else
+
+static inline char *claim(int64_t size) { return (void)size, NULL; }
+
+bool dx_try_flush(void) { return fflush(stdout) == 0 && !ferror(stdout); }
+
+static bool must_flush_first(void) { return false; }
+
+#endif
+
+static _Noreturn void fail_to_write(void) {
+    if (errno == EPIPE) _exit(128 + SIGPIPE);
+    dx_report(NULL, "WriteFailed: cannot write to standard output", strerror(errno));
+    _exit(1);
+}
+
+void dx_flush(void) {
+    if (!dx_try_flush()) fail_to_write();
+}
+
+static NOINLINE void print_slowly(dx_string text) {
+    bool is_large = text.length >= COUNT_OF(buffer);
+    if (is_large || must_flush_first()) dx_flush();
+    bool written = is_large ? dx_write_all(STDOUT_FILENO, bytes_of(&text), text.length)
+                            : fwrite(bytes_of(&text), text.length, 1, stdout) == 1;
+    if (!written) fail_to_write();
+}
+
+static inline void print(dx_string text) {
+    if (text.length == 0) return;
+    char *target = claim(text.length);
+    if (!target) print_slowly(text);
+    else if (text.length == 1) *target = (char)text.word;
+    else memcpy(target, bytes_of(&text), text.length);
+}
+
+void dx_print(dx_string text) { print(text); }
+
+void dx_println(dx_string text) {
+    print(text);
+    print((dx_string){'\n', 1});
+}
+
+/* A failure to write to standard error has nowhere to be reported. */
+void dx_eprint(dx_string text) {
+    dx_flush();
+    dx_write_all(STDERR_FILENO, bytes_of(&text), text.length);
+}
+
+/* One write, so that lines from several processes do not mix. */
+void dx_eprintln(dx_string text) {
+    dx_string line = dx_append(retain_string(text), (dx_string){'\n', 1});
+    dx_eprint(line);
+    release_string(line);
+}

@@ -1,0 +1,192 @@
+/* What the runtime's files share, and generated code never sees. Include it first. */
+#ifndef DOXA_PRIVATE_H
+#define DOXA_PRIVATE_H
+
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+#include "doxa.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(void *) == 8,
+               "the runtime needs a 64-bit little-endian machine");
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define NOINLINE __attribute__((noinline))
+#define COUNT_OF(array) ((int64_t)(sizeof(array) / sizeof *(array)))
+
+#define HEADER_SIZE ((int64_t)sizeof(dx_header))
+#define EVERY_BYTE(value) (UINT64_C(0x0101010101010101) * (value))
+#define EMPTY_STRING ((dx_string){0, 0})
+#define EMPTY_ARRAY ((dx_array){(char *)(&dx_empty_header + 1), 0})
+
+__extension__ typedef unsigned __int128 uint128;
+
+#pragma GCC visibility push(hidden)
+
+static inline int64_t min(int64_t a, int64_t b) { return a < b ? a : b; }
+static inline int64_t max(int64_t a, int64_t b) { return a > b ? a : b; }
+static inline dx_header *header_of(const void *data) { return (dx_header *)data - 1; }
+
+static inline uint64_t load_word(const char *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+/* start.c */
+
+extern const char *dx_program_name;
+extern int64_t dx_flags;
+
+/* stack.c */
+
+_Noreturn void dx_run_on_large_stack(void (*body)(void));
+
+/* panics.c */
+
+/* Writes the line "SITE: panic: WHAT: DETAIL", where `detail` may be null. Allocates nothing. */
+void dx_report(const char *site, const char *what, const char *detail);
+_Noreturn void dx_out_of_memory(void);
+
+/* memory.c. A block is freed with the size that it was made with. "Try" may give null. */
+
+void dx_start_heap(void);
+void *dx_try_allocate_slowly(int64_t size);
+void *dx_try_allocate_zeroed(int64_t size);
+void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size);
+void dx_free_slowly(void *block, int64_t size);
+void dx_prefer_huge_pages(void *start, int64_t size);
+
+static inline void **free_list(int64_t size) { return &dx_free_lists[(uint64_t)(size + 7) / 8]; }
+
+static inline void *try_allocate(int64_t size) {
+    if (LIKELY(size <= DX_SMALL && *free_list(size))) {
+        void *block = *free_list(size);
+        memcpy(free_list(size), block, sizeof block);
+        return block;
+    }
+    return dx_try_allocate_slowly(size);
+}
+
+static inline void free_block(void *block, int64_t size) {
+    if (LIKELY(size <= DX_SMALL && !dx_debug_heap)) {
+        memcpy(block, free_list(size), sizeof block);
+        *free_list(size) = block;
+    } else {
+        dx_free_slowly(block, size);
+    }
+}
+
+/* strings.c */
+
+static inline bool is_long(dx_string text) { return text.length > DX_SHORT; }
+static inline char *long_bytes(dx_string text) { return (char *)(uintptr_t)text.word; }
+
+/* A short string's bytes lie in the variable itself, so the result lives as long as that does. */
+static inline const char *bytes_of(const dx_string *text) {
+    return is_long(*text) ? long_bytes(*text) : (const char *)&text->word;
+}
+
+static inline dx_string retain_string(dx_string text) {
+    if (is_long(text)) header_of(long_bytes(text))->references++;
+    return text;
+}
+
+static inline void release_string(dx_string text) {
+    if (is_long(text) && --header_of(long_bytes(text))->references == 0)
+        dx_string_free(long_bytes(text));
+}
+
+/* From 1 to 8 bytes as one word. A long string is read backwards from the last of them: that may
+ * reach into its header, but never past its end. */
+static inline uint64_t word_of(dx_string text, int64_t start, int64_t count) {
+    uint64_t top = is_long(text) ? load_word(long_bytes(text) + start + count - 8)
+                                 : text.word << 8 * (8 - start - count);
+    return top >> 8 * (8 - count);
+}
+
+static inline dx_string substring(dx_string text, int64_t start, int64_t count) {
+    if (count == 0) return EMPTY_STRING;
+    if (count <= DX_SHORT) return (dx_string){word_of(text, start, count), count};
+    if (count == text.length) return retain_string(text);
+    return dx_from_bytes(long_bytes(text) + start, count);
+}
+
+/* Sets `text` to `length` unset bytes and gives their address, or null when memory runs out. */
+char *dx_try_new_string(dx_string *text, int64_t length);
+char *dx_new_string(dx_string *text, int64_t length);
+/* As dx_append, for bytes that are no part of `text`. The second gives false, changing nothing. */
+dx_string dx_append_bytes(dx_string text, const char *bytes, int64_t count);
+bool dx_try_append_bytes(dx_string *text, const char *bytes, int64_t count);
+/* Takes `text`, whose bytes are about to be left alone, and gives back its spare room. */
+dx_string dx_fit_string(dx_string text);
+/* Fills `size` bytes with copies of `piece`. */
+void dx_fill(char *target, int64_t size, dx_string piece);
+
+/* arrays.c */
+
+/* Takes both, and gives the array with the string at its end. */
+dx_array dx_push_string(dx_array strings, dx_string text);
+
+/* search.c */
+
+/* The offset of the first `part` at or after `start`, or -1. */
+int64_t dx_find_from(dx_string text, dx_string part, int64_t start);
+
+/* characters.c */
+
+/* What is known about the characters of a long string no longer holds from byte `start` on. */
+void dx_forget_characters(char *bytes, int64_t start);
+void dx_free_character_index(char *bytes);
+void dx_free_literal_indexes(void);
+
+/* unicode.c */
+
+/* The size of the character at `bytes`, of which `available` can be read: 1 if it is invalid. */
+int64_t dx_multibyte_size(const char *bytes, int64_t available);
+/* The code point of a whole character. An invalid byte stands for U+FFFD. */
+int64_t dx_decode(const char *bytes, int64_t size);
+/* Narrows the range of bytes to leave out the white space at its ends. */
+void dx_skip_outer_space(const char **begin, const char **end);
+
+static inline int64_t character_size(const char *bytes, int64_t available) {
+    return (uint8_t)*bytes < 0x80 ? 1 : dx_multibyte_size(bytes, available);
+}
+
+/* shortest.c */
+
+typedef struct { uint64_t digits; int exponent; } dx_decimal; /* digits * 10^exponent */
+typedef struct { uint64_t significand; int exponent; } dx_binary; /* significand * 2^exponent */
+
+dx_binary dx_decompose(double value);  /* finite; the sign is dropped */
+dx_decimal dx_shortest(double value); /* finite and not zero; the sign is dropped */
+
+/* descriptors.c. Interrupted calls are retried; after a failure errno says why. */
+
+int64_t dx_read_some(int descriptor, char *buffer, int64_t size);
+bool dx_read_to_end(int descriptor, dx_string *text); /* appends */
+bool dx_write_all(int descriptor, const char *bytes, int64_t size);
+
+/* output.c */
+
+void dx_start_output(void);
+bool dx_try_flush(void);
+void dx_flush(void); /* ends the program if it fails */
+
+/* paths.c */
+
+#define PATH_SIZE 4096
+
+/* Copies `path` with a NUL after it and clears dx_failure, or else fails with InvalidPath. */
+bool dx_c_path(dx_string path, char target[PATH_SIZE]);
+/* Turns errno into a member of ReadError or WriteError, or else `otherwise`. */
+int64_t dx_file_error(int64_t otherwise);
+
+#pragma GCC visibility pop
+
+#endif

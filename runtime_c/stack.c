@@ -1,0 +1,92 @@
+/* The program's own stack, and the panic at its end.
+ *
+ *     | guard | <- frames grow down                         |
+ *
+ * Pages are committed as they are touched. Touching the guard raises a signal, whose handler runs
+ * on a small stack of its own, so calls pay nothing for the check.
+ */
+#include "private.h"
+
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#if __has_include(<valgrind/valgrind.h>)
+#include <valgrind/valgrind.h>
+#else
+#define VALGRIND_STACK_REGISTER(start, end) 0
+#endif
+
+#define MEGABYTE ((int64_t)1 << 20)
+#define LARGEST_STACK (1024 * MEGABYTE)
+#define SMALLEST_STACK MEGABYTE
+#define SHALLOW_PART (4 * MEGABYTE)
+#define GUARD_SIZE (MEGABYTE / 4) /* wide, because C functions do not probe their frames */
+
+static char *guard;
+static char handler_stack[1 << 16];
+
+/* Calls `body`, which never returns, with the stack pointer at `top`. */
+__attribute__((visibility("hidden"))) _Noreturn void
+dx_switch_stack(void (*body)(void), char *top) __asm__("dx_switch_stack");
+
+/* The undefined return address tells a debugger that the backtrace ends here. */
+#if defined(__x86_64__)
+#define SWITCH ".cfi_undefined %rip\n mov %rsi, %rsp\n xor %ebp, %ebp\n call *%rdi\n ud2\n"
+#elif defined(__aarch64__)
+#define SWITCH ".cfi_undefined x30\n mov sp, x1\n mov x29, xzr\n blr x0\n brk #0\n"
+#else
+#error "the runtime supports x86_64 and aarch64"
+#endif
+
+__asm__(".text\n .p2align 4\ndx_switch_stack:\n .cfi_startproc\n" SWITCH ".cfi_endproc\n");
+
+static void on_fault(int number, siginfo_t *fault, void *context) {
+    (void)context;
+    bool overflowed = (uintptr_t)fault->si_addr - (uintptr_t)guard < (uintptr_t)GUARD_SIZE;
+    dx_try_flush();
+    if (overflowed) {
+        dx_report(NULL, "StackOverflow", "calls are nested too deeply");
+        _exit(1);
+    }
+    /* Foreign code has gone wrong. The handler is now off, so a debugger or core dump gets it. */
+    dx_report(NULL, "invalid memory access", NULL);
+    raise(number);
+}
+
+static void watch_for_overflow(void) {
+    stack_t alternate = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
+    sigaltstack(&alternate, NULL);
+    struct sigaction action = {.sa_sigaction = on_fault};
+    action.sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND);
+    sigaction(SIGSEGV, &action, NULL);
+    sigaction(SIGBUS, &action, NULL);
+}
+
+/* Under `ulimit -v` or `-d`, three quarters of the allowance are left to the heap. */
+static int64_t within_limit(int64_t size, int resource) {
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur / 4 >= (rlim_t)size) return size;
+    return max((int64_t)limit.rlim_cur / 4 / MEGABYTE * MEGABYTE, SMALLEST_STACK);
+}
+
+static char *map_stack(int64_t size) {
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    char *stack = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    return stack == MAP_FAILED ? NULL : stack;
+}
+
+void dx_run_on_large_stack(void (*body)(void)) {
+    int64_t size = within_limit(within_limit(LARGEST_STACK, RLIMIT_AS), RLIMIT_DATA);
+    while (!(guard = map_stack(size))) {
+        if (size == SMALLEST_STACK) dx_out_of_memory();
+        size = max(size / 4 / MEGABYTE * MEGABYTE, SMALLEST_STACK);
+    }
+    if (mprotect(guard, GUARD_SIZE, PROT_NONE) != 0) dx_out_of_memory();
+    if (size > 2 * SHALLOW_PART)
+        dx_prefer_huge_pages(guard + GUARD_SIZE, size - GUARD_SIZE - SHALLOW_PART);
+    watch_for_overflow();
+    (void)VALGRIND_STACK_REGISTER(guard, guard + size);
+    dx_switch_stack(body, guard + size - 64);
+}
