@@ -1,0 +1,138 @@
+"""One file, parsed with `//` as division or as the start of a comment, and the choice between them."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+
+from lark.exceptions import UnexpectedToken
+
+from doxac.diagnostics import Diagnostic, in_reading_order
+from doxac.source import Source, Span
+from doxac.syntax import tree
+from doxac.syntax.automaton import Automaton
+from doxac.syntax.brackets import mend_braces
+from doxac.syntax.context import Context
+from doxac.syntax.faults import source_fault
+from doxac.syntax.lexer import Lexer, TooDeep, too_deep
+from doxac.syntax.tokens import Token
+from doxac.syntax.validate import Actions
+
+_MAX_ERRORS = 100
+_MAX_RUNAWAY_STRINGS = 4  # each costs a parse of the whole file
+
+
+class Reading:
+    """A file's tokens, comments, statements and errors. Nothing is parsed until `parse`."""
+
+    def __init__(self, source: Source, divides: bool, unclosed: Set[int] = frozenset()) -> None:
+        self.source = source
+        self.divides = divides
+        self.unclosed = unclosed
+        self.statements: list[tree.Statement] = [tree.Broken(Span(source, 0, len(source.text)), [])]
+        self.diagnostics: list[Diagnostic] = []
+        # The offsets at which the text stopped making sense; not every error is one.
+        self.failures: list[int] = []
+        self.lexer = Lexer(source, divides, unclosed)
+        self._refusal = source_fault(source)
+        if self._refusal is None:
+            try:
+                self.lexer.run()
+            except TooDeep as error:
+                self._refusal = too_deep(error.span)
+
+    @property
+    def tokens(self) -> list[Token]:
+        return self.lexer.tokens
+
+    def has_comment(self, opening: str) -> bool:
+        text = self.source.text
+        return any(text.startswith(opening, comment.start) for comment in self.lexer.comments)
+
+    def parse(self, max_errors: int = _MAX_ERRORS) -> Reading:
+        if self._refusal:
+            self._fail(self._refusal)
+            return self
+        actions = Actions()
+        automaton = Automaton(actions.leaves(), actions.find)
+        context = Context(mend_braces(self.tokens), automaton, self._fail)
+        if self._run(context, max_errors):
+            self.statements = automaton.finish(self.tokens[-1]).statements
+        for diagnostic in self.lexer.diagnostics:
+            self._fail(diagnostic)
+        self.diagnostics = in_reading_order(self.diagnostics + actions.diagnostics)
+        return self
+
+    def _run(self, context: Context, max_errors: int) -> bool:
+        """Whether the end of the file was reached."""
+        recovery = None
+        while len(self.diagnostics) < max_errors:
+            try:
+                context.run()
+                return True
+            except UnexpectedToken:
+                from doxac.syntax.recovery import Recovery
+
+                recovery = recovery or Recovery(context)
+                self.failures.append(context.tokens[context.index].start)
+                if diagnostic := recovery.recover():
+                    self.diagnostics.append(diagnostic)
+        return False
+
+    def _fail(self, diagnostic: Diagnostic) -> None:
+        self.diagnostics.append(diagnostic)
+        self.failures.append(diagnostic.span.start if diagnostic.span else 0)
+
+
+def read(source: Source) -> Reading:
+    """Parses a file in the reading of `//` that the language prescribes for it."""
+    # A `#` inside a `//` comment is no comment of its own, so this reading looks for them.
+    as_comments = Reading(source, divides=False)
+    if not as_comments.has_comment("//") and not _has_slashes_in_string(as_comments):
+        return _without_runaway_strings(as_comments.parse())
+    if as_comments.has_comment("#"):
+        return _without_runaway_strings(Reading(source, divides=True).parse())
+    trial = Reading(source, divides=True).parse(max_errors=1)
+    if not trial.failures:
+        return trial
+    if not as_comments.parse().failures:
+        return as_comments
+    if min(as_comments.failures) > min(trial.failures):
+        return _without_runaway_strings(as_comments)
+    as_division = _without_runaway_strings(Reading(source, divides=True).parse())
+    if min(as_comments.failures) < min(trial.failures):
+        return as_division
+    readings = (as_division, _without_runaway_strings(as_comments))
+    return min(readings, key=lambda reading: len(reading.diagnostics))
+
+
+def _has_slashes_in_string(reading: Reading) -> bool:
+    return "//" in reading.source.text and any(
+        token.kind == "COMMENT_IN_STRING" for token in reading.tokens
+    )
+
+
+def _without_runaway_strings(reading: Reading) -> Reading:
+    """Strings may span lines, so one that lacks its quote ends at the next string's start.
+
+    If ending such a string with its first line explains the errors as well, that is the mistake.
+    """
+    for _ in range(_MAX_RUNAWAY_STRINGS):
+        suspect = _runaway_string(reading)
+        if suspect is None:
+            break
+        retry = Reading(reading.source, reading.divides, {*reading.unclosed, suspect}).parse()
+        if len(retry.diagnostics) > len(reading.diagnostics):
+            break
+        reading = retry
+    return reading
+
+
+def _runaway_string(reading: Reading) -> int | None:
+    """The start of the first string of several lines that has an error on one of them."""
+    source = reading.source
+    failures = [(offset, source.position(offset)[0]) for offset in reading.failures]
+    for string in reading.lexer.multiline_strings if failures else ():
+        last_line = source.position(string.end)[0]
+        if any(offset >= string.start and line <= last_line for offset, line in failures):
+            return string.start
+    return None

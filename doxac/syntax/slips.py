@@ -1,0 +1,110 @@
+"""Recognises what a syntax error was meant to say, by the patterns in slips.toml.
+
+A statement that failed is written out as a line of words, its *shape*, for regular expressions to
+match. Names get a `'`, finished brackets shrink to one word, and `‸` stands before the failure:
+
+    if (a + 1) && ready {        if (…) ‸ && 'ready {…}
+"""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from doxac.diagnostics import Diagnostic
+from doxac.diagnostics import syntax_codes as codes
+from doxac.syntax.tokens import Token
+
+_WORDS_KEPT = 40  # at a statement's start, and on each side of the failure
+_GROUPS = {"(": "(…)", "[": "[…]", "{": "{…}", "STRING_HEAD": "STRING"}
+_WORDS = {"NEWLINE": "⏎", "EOF": "⏎", "STRAY": "}"}
+_PLACES = {
+    "_BLOCK": "block",
+    "_MAP": "map",
+    "_ARMS": "arms",
+    "_MEMBERS": "struct",
+    "_ITEMS": "items",
+    "(": "parentheses",
+    "[": "brackets",
+    "STRING_HEAD": "string",
+}
+
+
+class Scene:
+    """Where parsing failed: at `tokens[index]`, in the statement that starts at `start`."""
+
+    def __init__(
+        self, tokens: list[Token], start: int, index: int, frame: str, partners: dict[int, int]
+    ) -> None:
+        self.tokens = tokens
+        self.start = start
+        self.index = index
+        self.place = _PLACES[frame]
+        self.partners = partners
+        self.found = tokens[index]
+
+    def near(self, distance: int) -> Token:
+        return self.tokens[max(0, min(self.index + distance, len(self.tokens) - 1))]
+
+    def shape(self) -> list[tuple[str, Token]]:
+        before: list[tuple[str, Token]] = []
+        index = self.start
+        while index < self.index:
+            closer = self.partners.get(index, self.index)
+            token = self.tokens[index]
+            before.append((_GROUPS[token.kind] if closer < self.index else _word(token), token))
+            index = (closer if closer < self.index else index) + 1
+        del before[_WORDS_KEPT:-_WORDS_KEPT]
+        after = [("‸", self.found)]
+        while index < len(self.tokens) and len(after) < _WORDS_KEPT and after[-1][0] != "⏎":
+            token = self.tokens[index]
+            after.append((_GROUPS[token.kind] if index in self.partners else _word(token), token))
+            index = self.partners.get(index, index) + 1
+        return before + after
+
+
+def _word(token: Token) -> str:
+    if token.kind == "NAME":
+        return "'" + token.value[:60]
+    if token.kind.startswith("STRING") or token.kind in ("NUMBER", "BUILTIN"):
+        return token.kind
+    return _WORDS.get(token.kind) or token.value or token.kind
+
+
+@cache
+def all_slips() -> list[dict[str, Any]]:
+    text = (Path(__file__).parent / "slips.toml").read_text(encoding="utf-8")
+    return list(tomllib.loads(text)["slip"])
+
+
+def recognise(scene: Scene) -> Diagnostic | None:
+    """The error for the first slip that fits."""
+    words = scene.shape()
+    shape = " ".join(word for word, _ in words) + " "
+    for slip in all_slips():
+        if scene.place in slip.get("in", scene.place).split():
+            pattern = slip["shape"].replace("NAME", r"'\S+").replace("(…)", r"\(…\)")
+            pattern = pattern.replace("[…]", r"\[…\]").replace("{…}", r"\{…\}")
+            if found := re.search(f"(?<!\\S)(?:{pattern}) ", shape):
+                return _diagnostic(slip, found, scene, [token for _, token in words])
+    return None
+
+
+def _diagnostic(
+    slip: dict[str, Any], found: re.Match[str], scene: Scene, tokens: list[Token]
+) -> Diagnostic:
+    """`<group>` in a text stands for the token at which that group of the pattern starts."""
+    named = {"at": scene.found} | {
+        group.removeprefix("or_"): tokens[found.string.count(" ", 0, found.start(group))]
+        for group, text in found.groupdict().items()
+        if text is not None
+    }
+
+    def fill(text: str) -> str:
+        return re.sub(r"<(at|name|other)>", lambda group: named[group[1]].text, text)
+
+    code = getattr(codes, slip.get("code", "OTHER_LANGUAGE"))
+    return Diagnostic(code, fill(slip["message"]), named["at"], fill(slip["help"]))
