@@ -89,7 +89,9 @@ def _plumbing(action: str, children: list[int]) -> Action | None:
 def _with_span(action: Action, children: list[int]) -> Action:
     def reduce(values: list[Any]) -> Any:
         first, last = values[0], values[-1]
-        start = (first[0] if type(first) is list else first).span
+        if type(first) is list:
+            first = first[0] if first else last
+        start = first.span
         end = (last[-1] if type(last) is list else last).span
         values.append(None)  # what position -1, an absent option, finds
         return action(Span(start.source, start.start, end.end), *[values[at] for at in children])

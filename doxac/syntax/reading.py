@@ -1,4 +1,4 @@
-"""One file, parsed with `//` as division or as the start of a comment, and the choice between them."""
+"""A file parsed with `//` as division or as a comment, and the choice between the two."""
 
 from __future__ import annotations
 

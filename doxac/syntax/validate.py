@@ -106,11 +106,12 @@ class Actions:
         arms: list[tree.MapEntry | Expression],
     ) -> Statement:
         entries = [arm for arm in arms if isinstance(arm, tree.MapEntry)]
-        default, *others = [arm for arm in arms if isinstance(arm, Expression)] or [None]
-        if others and others[0]:
+        defaults = [arm for arm in arms if isinstance(arm, Expression)]
+        if len(defaults) > 1:
             message = f"the map `{name.text}` already has a default"
             help = "keep one `else`; a value with a fallback needs parentheses: `(x else y)`"
-            self._report(codes.MISPLACED_ELSE, others[0].span, message, help)
+            self._report(codes.MISPLACED_ELSE, defaults[1].span, message, help)
+        default = defaults[0] if defaults else None
         constant = binder is not None and binder.value == "const"
         return tree.MapDeclaration(span, name, constant, key, value, entries, default)
 
