@@ -235,6 +235,7 @@ void dx_touch(dx_string path);
 void dx_copy_file(dx_string from, dx_string to);
 void dx_copy_link(dx_string from, dx_string to);
 void dx_make_folder(dx_string path);
+void dx_make_folder_like(dx_string path, dx_string model); /* no more open than `model` */
 void dx_rename(dx_string from, dx_string to);
 void dx_remove(dx_string path); /* a file, a link or an empty folder */
 dx_array dx_list_folder(dx_string path);

@@ -58,6 +58,14 @@ void dx_make_folder(dx_string path) {
     if (dx_c_path(path, name) && mkdir(name, 0777) != 0) fail(DX_WRITE_FAILED);
 }
 
+void dx_make_folder_like(dx_string path, dx_string model) {
+    char name[PATH_SIZE], model_name[PATH_SIZE];
+    if (!dx_c_path(path, name) || !dx_c_path(model, model_name)) return;
+    struct stat status;
+    if (stat(model_name, &status) != 0 || mkdir(name, (status.st_mode & 0777) | S_IRWXU) != 0)
+        fail(DX_WRITE_FAILED);
+}
+
 void dx_rename(dx_string from, dx_string to) {
     char source[PATH_SIZE], target[PATH_SIZE];
     if (dx_c_path(from, source) && dx_c_path(to, target) && rename(source, target) != 0)

@@ -54,17 +54,18 @@ static int wait_for(pid_t process) {
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
-static _Noreturn void tell_and_exit(int channel, message news) {
+static NOINLINE _Noreturn void tell_and_exit(int channel, int error, pid_t process) {
+    message news = {error, process};
     dx_write_all(channel, (const char *)&news, sizeof news);
     _exit(0);
 }
 
-static _Noreturn void become(char **argv, const request *wanted, int channel) {
+static NOINLINE _Noreturn void become(char **argv, const request *wanted, int channel) {
     signal(SIGXFSZ, SIG_DFL);
     if (wanted->output >= 0) dup2(wanted->output, STDOUT_FILENO);
     if (wanted->captures_errors) dup2(wanted->output, STDERR_FILENO);
     execvp(argv[0], argv);
-    tell_and_exit(channel, (message){errno, 0});
+    tell_and_exit(channel, errno, 0);
 }
 
 static NOINLINE pid_t fork_program(char **argv, const request *wanted, int channel) {
@@ -77,7 +78,7 @@ static NOINLINE pid_t fork_go_between(char **argv, const request *wanted, int ch
     pid_t child = FORK();
     if (child == 0) {
         pid_t program = fork_program(argv, wanted, channel);
-        tell_and_exit(channel, (message){program < 0 ? errno : 0, program});
+        tell_and_exit(channel, program < 0 ? errno : 0, program);
     }
     return child;
 }
