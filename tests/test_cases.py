@@ -4,7 +4,6 @@ import zlib
 
 import pytest
 
-from tests.support import needs
 from tests.support.cases import all_cases
 
 WAYS = {
@@ -32,7 +31,7 @@ def ways_to_run(case, every_mode):
 def pytest_generate_tests(metafunc):
     every_mode = metafunc.config.getoption("--every-mode")
     runs = [
-        pytest.param(case, way, id=f"{case.name} ({way})", marks=[needs("zig")] * case.uses_zig)
+        pytest.param(case, way, id=f"{case.name} ({way})", marks=case.marks)
         for case in all_cases()
         for way in ways_to_run(case, every_mode)
     ]

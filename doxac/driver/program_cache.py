@@ -20,7 +20,7 @@ class CachedProgram:
     """The place in the cache for one program, built in one way."""
 
     def __init__(self, path: str, source: bytes, settings: Settings) -> None:
-        self._key = cache.key_of(
+        self.key = cache.key_of(
             "program",
             _working_folder(),
             path,
@@ -33,7 +33,7 @@ class CachedProgram:
 
     def run(self, argv: list[str]) -> None:
         """Becomes the program. Returns only if there is no entry that is current and runs."""
-        entry = cache.load(self._key)
+        entry = cache.load(self.key)
         if entry is None or not os.access(entry.path, os.X_OK):
             return
         observations, plain, coloured = entry.details
@@ -47,7 +47,7 @@ class CachedProgram:
 
     def keep(self, executable: bytes, seen: inputs.Inputs, plain: str, coloured: str) -> None:
         """`plain` and `coloured` are the warnings to repeat."""
-        cache.store(self._key, executable, (seen.observations, plain, coloured))
+        cache.store(self.key, executable, (seen.observations, plain, coloured))
 
 
 def host_cpu() -> list[bytes]:

@@ -5,7 +5,7 @@ import shlex
 import sys
 from dataclasses import dataclass, field
 
-from tests.support import ROOT
+from tests.support import ROOT, needs
 
 _SECTION = re.compile(
     r"^--- (file|flags|args|stdin|stdout|stderr|status|error|megabytes)(?: (.*))?\n", re.MULTILINE
@@ -33,8 +33,9 @@ class Case:
     megabytes: int = 0
 
     @property
-    def uses_zig(self):
-        return bool(re.search(r'^zig \w|\.zig"', "\n".join(self.files.values()), re.MULTILINE))
+    def marks(self):
+        uses_zig = re.search(r'(?m)^zig \w|\.zig"', "\n".join(self.files.values()))
+        return [needs("zig")] if uses_zig else []
 
     def check(self, folder, mode, flags=()):
         folder.write(self.files)
