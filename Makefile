@@ -4,12 +4,12 @@ PYTHON ?= python3
 FUZZ_SECONDS ?= 60
 BIN := .venv/bin
 
-.PHONY: run test lint bench fuzz clean
+.PHONY: run test lint bench fuzz bytecode clean
 
-run: .venv/.installed
+run: .venv/.installed bytecode
 	$(BIN)/doxac run examples/showcase.doxa
 
-test: lint
+test: lint bytecode
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/.installed-dev
@@ -18,13 +18,17 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.installed
+bench: .venv/.installed bytecode
 	$(BIN)/python benchmarks/suite.py $(BENCH_FLAGS)
 	$(BIN)/python benchmarks/startup.py
 
-fuzz: .venv/.installed-dev
+fuzz: .venv/.installed-dev bytecode
 	$(BIN)/python -m fuzz.programs --seconds $(FUZZ_SECONDS)
 	$(BIN)/python -m fuzz.damaged --seconds $(FUZZ_SECONDS)
+
+# Python does this by itself, except where PYTHONDONTWRITEBYTECODE is set.
+bytecode: | $(BIN)/python
+	@$(BIN)/python -m compileall -q doxac
 
 clean:
 	rm -rf .venv build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

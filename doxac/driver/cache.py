@@ -14,7 +14,7 @@ from __future__ import annotations
 import marshal
 import os
 import stat
-from hashlib import blake2b
+from _blake2 import blake2b  # What `hashlib` gives, without the time it takes to load OpenSSL.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

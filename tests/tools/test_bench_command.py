@@ -9,7 +9,7 @@ from doxac.tools.bench.entrants import Entrant
 from tests.support import ROOT, needs
 
 FILES = {
-    "a.doxa": "var big :: byte[40_000_000]\neach b in ^big { b is 1 }\n@println(big[@int(@input())])",
+    "a.doxa": "var xs :: byte[40_000_000]\neach x in ^xs { x is 1 }\n@println(xs[@int(@input())])",
     "a.c": '#include <stdio.h>\nint main(void) { puts("0x01"); }\n',
     "input": "7\n",
 }
