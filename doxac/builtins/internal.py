@@ -1,5 +1,7 @@
 """The built-ins that only the standard library may call: each is one function of the runtime."""
 
+from collections.abc import Mapping
+
 from doxac.builtins.errors import READ, WRITE, errors
 from doxac.builtins.lowering import Runtime
 from doxac.builtins.record import Builtin, Form
@@ -15,7 +17,7 @@ _COMMAND = {"command": STRING}
 def _hidden(
     name: str,
     summary: str,
-    parameters: dict[str, Type],
+    parameters: Mapping[str, Type],
     result: Type,
     failures: tuple[Variant, ...] = (),
 ) -> Builtin:
