@@ -23,6 +23,12 @@ Row = dict[str, tuple[Any, Any]]
 _START_STATE, _END_STATE = 0, 1
 
 
+class _Rule(Rule):
+    """Hashed by identity, which saves a Python call on every reduction."""
+
+    __hash__ = object.__hash__
+
+
 class _Tables(dict[int, Row]):
     """For each state, what to do on each symbol. generate.py describes the file."""
 
@@ -49,7 +55,7 @@ class _Tables(dict[int, Row]):
         if number not in self._rules:
             origin, action, children, *symbols = self._rule_lines[number].split()
             expansion = [Symbol(self._symbols[symbol]) for symbol in symbols]
-            rule = Rule(NonTerminal(self._symbols[origin]), expansion, alias=action)
+            rule = _Rule(NonTerminal(self._symbols[origin]), expansion, alias=action)
             self.children[rule] = [] if children == "-" else list(map(int, children.split(",")))
             self._rules[number] = rule
         return self._rules[number]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from doxac.syntax.tokens import CLOSERS, OPENERS, Token
 
 _OPENER_OF = {")": "(", "]": "[", "}": "{", "STRING_TAIL": "STRING_HEAD"}
+_MAX_SKIPPED = 200  # unclosed brackets that a closer looks past, which keeps this linear
 _STATEMENT_WORDS = frozenset(("var", "const", "struct", "enum", "public", "each", "defer"))
 
 
@@ -79,7 +80,7 @@ def partners(tokens: list[Token]) -> dict[int, int]:
         if token.kind in OPENERS:
             opened.append(index)
         elif token.kind in CLOSERS:
-            for depth in reversed(range(len(opened))):
+            for depth in reversed(range(len(opened))[-_MAX_SKIPPED:]):
                 kind = tokens[opened[depth]].kind
                 if kind == _OPENER_OF[token.kind]:
                     pairs[opened[depth]] = index

@@ -39,6 +39,7 @@ class Context:
         self.automaton = automaton
         self.index = 0
         self.frames = [Frame("_BLOCK", -1, 0)]
+        self.broken_lines: set[int] = set()
         self._report = report
 
     def run(self) -> None:
@@ -141,8 +142,9 @@ class Context:
     def _close(self, token: Token) -> None:
         self.automaton.feed(token)
         opener = self.tokens[self.frames.pop().opener]
-        if token.start == token.end:  # supplied by `brackets.mend_braces`
-            help = f"add a `}}` after line {token.line}"
+        # `brackets.mend_braces` supplied it, unless a mistake on that line swallowed the real one.
+        if token.start == token.end and opener.line not in self.broken_lines:
+            help = f"add a `}}` after line {token.source.position(token.start - 1)[0]}"
             self._report(codes.UNCLOSED_BRACKET.at(opener, "this `{` is never closed", help))
 
 

@@ -119,7 +119,9 @@ class Lexer:
         if self.text[end : end + 1] > "\x7f":
             word, end = literals.read_name(self.text, start)
         before = self._kind_before(1)
-        if word in KEYWORDS and before != ".":
+        # `file.exists` has to be declared somehow, and is only ever used after a dot.
+        exported = word == "exists" and before == "function" and self._kind_before(2) == "public"
+        if word in KEYWORDS and before != "." and not exported:
             self.tokens.append(Token(self.source, start, end, *FIXED[word]))
             return end
         if before == "NAME" and self.tokens[-1].value == "alias":

@@ -17,6 +17,7 @@ _BEFORE_A_NEW_NAME = frozenset(
     {"var", "const", "function", "method", "struct", "enum", "group", "module", "map"}
     | {"each", "at", "for", "exists", "forall"}
 )
+_AFTER_A_NEW_NAME = ("is", "(", "{", "in", "at", "from", "while")
 # What is worth offering when the parser would take it. Operators nearly always fit, and never help.
 _OFFERS = {
     "then": "`then`",
@@ -127,19 +128,10 @@ def reserved_word(scene: Scene, automaton: Automaton) -> Token | None:
     if after.kind == "::":
         return found
     if before.kind in _BEFORE_A_NEW_NAME and scene.index > scene.start:
-        return (
-            found
-            if after.kind in ("is", "(", "{", "in", "at", "from", "while") and found.kind != "is"
-            else None
-        )
-    listed = scene.place == "items" or (
-        scene.place == "parentheses" and not automaton.accepts("this")
-    )
-    return (
-        found
-        if listed and after.kind in (",", ")", "}", "NEWLINE", "is") and found.kind != "PRIMITIVE"
-        else None
-    )
+        return found if after.kind in _AFTER_A_NEW_NAME and found.kind not in ("is", "in") else None
+    in_parameters = scene.place == "parentheses" and not automaton.accepts("this")
+    listed = (scene.place == "items" or in_parameters) and found.kind != "PRIMITIVE"
+    return found if listed and after.kind in (",", ")", "}", "NEWLINE", "is") else None
 
 
 def reserved(word: Token) -> Diagnostic:
@@ -173,7 +165,7 @@ def _bad_token(scene: Scene) -> Diagnostic | None:
 
 def _unclosed_string(token: Token) -> Diagnostic:
     text = re.sub(r"\\.", "__", token.text)
-    if text[0] == '"' and (brace := re.search(r'\{[^{}"]*"[^{}]*$', text)):
+    if text[0] == '"' and (brace := re.search(r'\{(?=[^{}"]*"[^{}]*$|__)', text)):
         start = token.start + brace.start()
         return codes.UNCLOSED_TEXT.at(
             Span(token.source, start, start + 1),
@@ -189,6 +181,6 @@ def _number_help(text: str) -> str:
         return "write `0x` before hex digits, `0o` before 0 to 7, and `0b` before 0 and 1"
     if re.fullmatch(r"[\d_.]+", text):
         return "`_` can stand only between two digits"
-    if re.fullmatch(r"[\d_.]+([fFdDlLuUn]+|_?[iuf](\d+|size))", text):
+    if re.fullmatch(r"[\d_.]+([fFdDn]|[lLuU]+|_?[iuf](\d+|size))", text):
         return "numbers take no suffix: `1` is an `int`, `1.0` a `float` and `0x01` a `byte`"
     return "a name cannot start with a digit; to multiply, write `*`"

@@ -32,6 +32,7 @@ class Reading:
         self.diagnostics: list[Diagnostic] = []
         # The offsets at which the text stopped making sense; not every error is one.
         self.failures: list[int] = []
+        self.progress = len(source.text)  # how much was read before the first failure
         self.lexer = Lexer(source, divides, unclosed)
         self._refusal = source_fault(source)
         if self._refusal is None:
@@ -50,22 +51,24 @@ class Reading:
 
     def parse(self, max_errors: int = _MAX_ERRORS) -> Reading:
         if self._refusal:
-            self._fail(self._refusal)
+            self._fail_early(self._refusal)
             return self
         actions = Actions()
         automaton = Automaton(actions.leaves(), actions.find)
-        context = Context(mend_braces(self.tokens), automaton, self._fail)
-        if self._run(context, max_errors):
+        context = Context(
+            mend_braces(self.tokens), automaton, lambda diagnostic: self._fail(context, diagnostic)
+        )
+        if self._run(context, actions, max_errors):
             self.statements = automaton.finish(self.tokens[-1]).statements
         for diagnostic in self.lexer.diagnostics:
-            self._fail(diagnostic)
+            self._fail_early(diagnostic)
         self.diagnostics = in_reading_order(self.diagnostics + actions.diagnostics)
         return self
 
-    def _run(self, context: Context, max_errors: int) -> bool:
+    def _run(self, context: Context, actions: Actions, max_errors: int) -> bool:
         """Whether the end of the file was reached."""
         recovery = None
-        while len(self.diagnostics) < max_errors:
+        while len(self.failures) < max_errors:
             try:
                 context.run()
                 return True
@@ -73,14 +76,26 @@ class Reading:
                 from doxac.syntax.recovery import Recovery
 
                 recovery = recovery or Recovery(context)
-                self.failures.append(context.tokens[context.index].start)
+                actions.retract(context.tokens[context.index])
+                self._fail(context, None)
                 if diagnostic := recovery.recover():
                     self.diagnostics.append(diagnostic)
         return False
 
-    def _fail(self, diagnostic: Diagnostic) -> None:
-        self.diagnostics.append(diagnostic)
+    def _fail(self, context: Context, diagnostic: Diagnostic | None) -> None:
+        """Progress is counted in code, so a comment before the failure adds none."""
+        recent = context.tokens[max(0, context.index - 2) : context.index]
+        read = [token.end for token in recent if token.kind != "NEWLINE"]
+        self.progress = min(self.progress, read[-1] if read else 0)
+        self.failures.append(context.tokens[context.index].start)
+        if diagnostic:
+            self.diagnostics.append(diagnostic)
+
+    def _fail_early(self, diagnostic: Diagnostic) -> None:
+        """For an error that was found before parsing."""
         self.failures.append(diagnostic.span.start if diagnostic.span else 0)
+        self.progress = min(self.progress, self.failures[-1])
+        self.diagnostics.append(diagnostic)
 
 
 def read(source: Source) -> Reading:
@@ -96,10 +111,10 @@ def read(source: Source) -> Reading:
         return trial
     if not as_comments.parse().failures:
         return as_comments
-    if min(as_comments.failures) > min(trial.failures):
+    if as_comments.progress > trial.progress:
         return _without_runaway_strings(as_comments)
     as_division = _without_runaway_strings(Reading(source, divides=True).parse())
-    if min(as_comments.failures) < min(trial.failures):
+    if as_comments.progress < trial.progress:
         return as_division
     readings = (as_division, _without_runaway_strings(as_comments))
     return min(readings, key=lambda reading: len(reading.diagnostics))
@@ -120,19 +135,20 @@ def _without_runaway_strings(reading: Reading) -> Reading:
         suspect = _runaway_string(reading)
         if suspect is None:
             break
-        retry = Reading(reading.source, reading.divides, {*reading.unclosed, suspect}).parse()
-        if len(retry.diagnostics) > len(reading.diagnostics):
+        retry = Reading(reading.source, reading.divides, {*reading.unclosed, suspect.start})
+        runs_into_text = suspect.end in reading.failures
+        if len(retry.parse().diagnostics) > len(reading.diagnostics) and not runs_into_text:
             break
         reading = retry
     return reading
 
 
-def _runaway_string(reading: Reading) -> int | None:
-    """The start of the first string of several lines that has an error on one of them."""
+def _runaway_string(reading: Reading) -> Span | None:
+    """The first string of several lines that has an error on one of them."""
     source = reading.source
     failures = [(offset, source.position(offset)[0]) for offset in reading.failures]
     for string in reading.lexer.multiline_strings if failures else ():
         last_line = source.position(string.end)[0]
         if any(offset >= string.start and line <= last_line for offset, line in failures):
-            return string.start
+            return string
     return None

@@ -47,6 +47,7 @@ class Recovery:
         """None if this error only follows from an earlier one."""
         context = self._context
         frames = context.frames
+        context.broken_lines.add(self._tokens[context.index].line)
         depth = max(at for at, frame in enumerate(frames) if frame.type in ("_BLOCK", "_MEMBERS"))
         start = frames[depth].item_start
         while start < context.index and self._tokens[start].kind == "NEWLINE":

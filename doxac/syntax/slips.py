@@ -59,8 +59,10 @@ class Scene:
             index = (closer if closer < self.index else index) + 1
         del before[_WORDS_KEPT:-_WORDS_KEPT]
         after = [("‸", self.found)]
-        while index < len(self.tokens) and len(after) < _WORDS_KEPT and after[-1][0] != "⏎":
+        while index < len(self.tokens) and len(after) < _WORDS_KEPT:
             token = self.tokens[index]
+            if after[-1][0] == "⏎" and token.kind != "{":
+                break
             after.append((_GROUPS[token.kind] if index in self.partners else _word(token), token))
             index = self.partners.get(index, index) + 1
         return before + after

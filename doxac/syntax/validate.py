@@ -55,6 +55,12 @@ class Actions:
             "BROKEN": lambda token: token.statement,
         } | dict.fromkeys(("STRING", "STRING_HEAD", "STRING_MIDDLE", "STRING_TAIL"), text)
 
+    def retract(self, failure: Token) -> None:
+        """An LALR parser may finish `var x` before it finds that the `:` after it cannot fit."""
+        span = self.diagnostics[-1].span if self.diagnostics else None
+        if span and span.line == failure.line:
+            self.diagnostics.pop()
+
     def _report(self, code: Code, span: Span, message: str, help: str) -> None:
         self.diagnostics.append(code.at(span, message, help))
 
