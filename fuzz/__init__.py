@@ -1,0 +1,1 @@
+"""Tools that hunt the compiler's own faults. docs/testing.md describes them."""

@@ -1,0 +1,7 @@
+"""Hunts wrong answers: random programs, run by doxac and by an evaluator that must agree.
+
+    seed ─ generator ─▶ tree ─ printer ───▶ source ─ modes ─▶ what doxac did ─┐
+                          └─── evaluator ─▶ what the spec prescribes ─────────┴─▶ verdict ─ shrinker
+
+Only `modes` and `plants` import the compiler. The rest is written from the spec alone.
+"""

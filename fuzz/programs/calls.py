@@ -1,0 +1,147 @@
+"""Statements that call, and the functions and methods that are written for them.
+
+A new function is aimed at one variable: it receives parts of it by value, with `^` or as `this`,
+and if the variable is a global it also changes it by name.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fuzz.programs import tree, types
+from fuzz.programs.expressions import call, callable_here, exact, expected, follow, testable
+from fuzz.programs.leaves import binary, require
+from fuzz.programs.scope import Route, Scope, Variable
+from fuzz.programs.statements import WRITES, block, printing, show
+from fuzz.programs.tree import Expression, Statement
+from fuzz.programs.types import INT, NOTHING, STRING, Type
+
+MAX_FUNCTIONS = 5
+
+
+def call_again(scope: Scope) -> list[Statement]:
+    return [_using(scope, call(scope, scope.pick(callable_here(scope))))]
+
+
+def call_new(scope: Scope) -> list[Statement]:
+    return _call_aimed(scope, scope.route(lambda it: it.writable and it.type != INT).variable)
+
+
+def call_while_narrowed(scope: Scope) -> list[Statement]:
+    """The callee may change the member that the caller goes on to use."""
+    route = testable(scope)
+    require(route.writable and route.chain is not None)
+    member, *others = scope.random.sample(types.members(route.type), len(types.members(route.type)))
+    arms = []
+    for pattern, held in ((member, member), (None, types.union(others))):
+        inner = scope.tested(route, held)
+        aim = next(it for it in inner.variables if it.name == route.variable.name)
+        body = _call_aimed(inner, aim) if held != NOTHING and aim.routes else []
+        arms.append(tree.Arm(pattern, (), tuple(body)))
+    return [tree.Match(follow(scope, route), tuple(arms), spelled_as=scope.chance(0.5))]
+
+
+def _call_aimed(scope: Scope, aim: Variable) -> list[Statement]:
+    require(len(scope.plan.functions) < MAX_FUNCTIONS and scope.nesting <= 1)
+    receivers = [it for it in aim.routes if isinstance(it.type, types.Struct) and it.writable]
+    receiver = scope.pick(receivers) if receivers and scope.chance(0.65) else None
+    function = _function(scope, aim, receiver)
+    statement = _using(scope.focused(aim.name), call(scope.focused(aim.name), function, receiver))
+    scope.plan.functions.append(function)
+    return [statement, printing(scope, [aim])]
+
+
+def _using(scope: Scope, result: Expression) -> Statement:
+    """Uses a result, if possible while a value or a place that the call can change is held."""
+    if result.type == NOTHING or scope.chance(0.15):
+        return tree.Do(result)
+    targets = [
+        route
+        for variable in scope.variables
+        if variable.name in scope.focus
+        for route in variable.routes
+        if route.type == result.type and route.writable
+    ]
+    if targets and scope.chance(0.6):
+        target = follow(scope, scope.pick(targets))
+        joins = result.type in (INT, STRING) or isinstance(result.type, types.Array)
+        return tree.Assign(target, "+" if joins and scope.chance(0.4) else "", result)
+    before = follow(scope, scope.route(lambda it: it.readable))
+    return tree.Print(scope.plan.fresh("at"), (before, result))
+
+
+def _related_type(scope: Scope, aim: Variable) -> Type:
+    return scope.pick(aim.routes).type if scope.chance(0.7) else scope.some_type()
+
+
+def _parameters(scope: Scope, aim: Variable) -> list[tree.Parameter]:
+    parameters = [
+        tree.Parameter(scope.plan.fresh("p"), _related_type(scope, aim))
+        for _ in range(scope.pick((0, 1, 1, 2)))
+    ]
+    if aim.lendable and scope.chance(0.5):
+        parameters.append(tree.Parameter(scope.plan.fresh("p"), aim.type, lent=True))
+    others = [it for it in scope.variables if it.lendable and it is not aim]
+    if others and scope.chance(0.15):
+        parameters.append(tree.Parameter(scope.plan.fresh("p"), scope.pick(others).type, lent=True))
+    scope.random.shuffle(parameters)
+    return parameters
+
+
+def _function(scope: Scope, aim: Variable, receiver: Route | None) -> tree.Function:
+    owner = receiver.type if receiver and isinstance(receiver.type, types.Struct) else None
+    parameters = _parameters(scope, aim)
+    variables = [Variable(it.name, it.type) for it in parameters]
+    if owner:
+        variables.append(Variable("this", owner))
+    if recursive := scope.chance(0.25):
+        parameters.insert(0, tree.Parameter(scope.plan.fresh("n"), INT))
+        variables.append(Variable(parameters[0].name, INT, writable=False))
+    result = NOTHING if scope.chance(0.25) else _related_type(scope, aim)
+    header = tree.Function(scope.plan.fresh("f"), owner, tuple(parameters), result, recursive, ())
+
+    inner = replace(scope.function_body(*variables), returns=result)
+    if scope.chance(0.35):
+        # With no global in reach, the compiler may pass plain pointers and borrowed values.
+        inner.variables = variables
+    return replace(header, body=tuple(_body(inner.focused(aim.name), header, aim)))
+
+
+def _body(scope: Scope, header: tree.Function, aim: Variable) -> list[Statement]:
+    body: list[Statement] = []
+    if header.recursive:
+        at_bottom = binary(tree.Name(INT, header.parameters[0].name), "<=", 0)
+        body.append(tree.If(at_bottom, (_returning(scope, header.result, 0),)))
+        scope = replace(scope, recursion=header)
+    if reached := [it for it in scope.variables if it.name == aim.name and scope.chance(0.7)]:
+        by_name = replace(scope, variables=reached, recursion=None)
+        body += by_name.attempt(WRITES)
+    body += block(scope, 3)
+    if header.recursive:
+        body.append(_using(scope, call(scope, header)))
+    if scope.chance(0.5):
+        body += show(scope)
+    if header.result != NOTHING:
+        body.append(_returning(scope, header.result, scope.pick((0, 1, 2))))
+    return body
+
+
+def _returning(scope: Scope, result: Type, depth: int) -> Statement:
+    value = None if result == NOTHING else expected(scope.without_exits(), result, depth)
+    return tree.Exit("return", value)
+
+
+def call_arithmetic(scope: Scope) -> list[Statement]:
+    """A small function of ints that calls itself twice, as the compiler likes to inline."""
+    require(len(scope.plan.functions) < MAX_FUNCTIONS)
+    depth, given = (tree.Parameter(scope.plan.fresh(it), INT) for it in "np")
+    header = tree.Function(scope.plan.fresh("f"), None, (depth, given), INT, True, ())
+    inner = Scope(scope.plan, [Variable(it.name, INT, writable=False) for it in (depth, given)])
+    at_bottom = binary(tree.Name(INT, depth.name), "<=", 0)
+    guard = tree.If(at_bottom, (tree.Exit("return", exact(inner, INT)),))
+    inner.recursion = header
+    both = binary(call(inner, header), scope.pick(("+", "-", "*", "+%")), call(inner, header))
+    function = replace(header, body=(guard, tree.Exit("return", both)))
+    statement = _using(scope, call(scope, function))
+    scope.plan.functions.append(function)
+    return [statement]

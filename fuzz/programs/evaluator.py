@@ -1,0 +1,461 @@
+"""Runs a generated program as the spec prescribes, with no thought for speed.
+
+Where the spec leaves a result open, it raises `Undecided` rather than choose.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from fuzz.programs import library, tree, types, values
+from fuzz.programs.operators import binary
+from fuzz.programs.places import FieldStep, IndexStep, KeyStep, MemberStep, Place, enter, variable
+from fuzz.programs.values import Panic, Shared, Undecided, Value, holds, modest, plain, printed
+
+MAX_STEPS = 40_000
+MAX_OUTPUT = 20_000
+MAX_CALL_DEPTH = 20
+
+# What the left operand must be to decide, and the result that it then decides on.
+_SHORT_CIRCUITS = {"and": (False, False), "or": (True, True), "implies": (False, True)}
+
+Names = dict[str, Place]
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a program prints, and the start of its panic's message with the statement at fault."""
+
+    output: bytes
+    panic: tuple[str, tree.Statement] | None = None
+
+
+class Leaving(Exception):
+    """A `return`, `break`, `continue` or `lift` on its way out."""
+
+    def __init__(self, keyword: str, value: Value) -> None:
+        self.keyword = keyword
+        self.value = value
+
+
+def evaluate(program: tree.Program) -> Result:
+    machine = Machine(program.functions, program.wraps)
+    try:
+        machine.run_all(program.top, machine.globals)
+        machine.run_block(program.main, {})
+    except Panic as panic:
+        return Result(machine.finished_output(), (str(panic), machine.statement))
+    return Result(machine.finished_output())
+
+
+class Machine:
+    """The state of a running program. Local variables are passed along as `Names`."""
+
+    def __init__(self, functions: Sequence[tree.Function], wraps: bool) -> None:
+        self.functions = functions
+        self.wraps = wraps
+        self.globals: Names = {}
+        self.output = bytearray()
+        self.statement = tree.Statement()
+        self.steps = 0
+        self.call_depth = 0
+        self.has_shared = False
+
+    def finished_output(self) -> bytes:
+        try:
+            self.output.decode()
+        except UnicodeDecodeError:
+            raise Undecided("a case file cannot hold this output") from None
+        return bytes(self.output)
+
+    # Statements
+
+    def run_all(self, statements: tree.Block, names: Names) -> None:
+        """Runs statements that declare their variables in `names`, and defer nothing."""
+        for statement in statements:
+            self.statement = statement
+            self.run(statement, names)
+
+    def run_block(self, block: tree.Block, outer: Names) -> None:
+        names = {} if outer is self.globals else dict(outer)
+        owner = self.statement
+        deferred: list[tuple[tree.Block, Names]] = []
+        leaving = None
+        try:
+            for statement in block:
+                if isinstance(statement, tree.Defer):
+                    deferred.append((statement.body, dict(names)))
+                else:
+                    self.run_all((statement,), names)
+        except Leaving as early:
+            leaving = early
+        with self.holding([leaving.value] if leaving and deferred else []):
+            for body, visible in reversed(deferred):
+                self.run_block(body, visible)
+        self.statement = owner
+        if leaving:
+            raise leaving
+
+    def run(self, statement: tree.Statement, names: Names) -> None:
+        match statement:
+            case tree.Assign():
+                self.assign(statement, names)
+            case tree.Do(expression):
+                self.value(expression, names)
+            case tree.Print(label, items):
+                self.output += b" ".join([label.encode(), *self.printed(items, names)]) + b"\n"
+                if len(self.output) > MAX_OUTPUT:
+                    raise Undecided("too much output")
+            case tree.If(condition, chosen, otherwise):
+                self.run_block(chosen if holds(self.value(condition, names)) else otherwise, names)
+            case tree.Declare(_, name, _, value):
+                names[name] = variable(modest(self.value(value, names)))
+            case tree.DeclareMap(name):
+                names[name] = variable({})
+            case tree.DeclareFixed(name, sizes):
+                names[name] = variable(_zeros(sizes))
+            case tree.DeclareLifted(name):
+                names[name] = variable(self.lifted(statement, names))
+            case tree.Match():
+                self.run_match(statement, names)
+            case tree.Loop(body=body):
+                self.repeat(self.counted_rounds(statement, names), body)
+            case tree.Each(body=body):
+                self.repeat(self.each_rounds(statement, names), body)
+            case tree.Exit(keyword, value):
+                result = self.value(value, names) if value else values.NOTHING
+                raise Leaving(keyword or "lift", result)
+            case _:
+                raise Undecided(f"a {type(statement).__name__} cannot stand here")
+
+    def assign(self, statement: tree.Assign, names: Names) -> None:
+        place = self.place(statement.target, names)
+        value = self.value(statement.value, names)
+        if statement.operator:
+            old = place.read()
+            if isinstance(old, Shared):
+                raise Undecided("whether += changes a shared element or replaces it")
+            value = binary(statement.operator, old, plain(value), self.wraps)
+        place.store(modest(value))
+
+    def lifted(self, statement: tree.DeclareLifted, names: Names) -> Value:
+        taken = holds(self.value(statement.condition, names))
+        try:
+            self.run_block(statement.chosen if taken else statement.otherwise, names)
+        except Leaving as leaving:
+            if leaving.keyword != "lift":
+                raise
+            return modest(leaving.value)
+        raise Undecided("a block gives no value")
+
+    def run_match(self, statement: tree.Match, names: Names) -> None:
+        subject = self.value(statement.subject, names)
+        for arm in statement.arms:
+            if _fits(subject, arm.pattern):
+                bound = {name: variable(subject.fields[name]) for name in arm.bound_fields}
+                self.run_block(arm.body, self.inner(names, it=variable(subject), **bound))
+                return
+
+    def inner(self, names: Names, **more: Place) -> Names:
+        return more if names is self.globals else names | more
+
+    # Loops. A generator gives the variables for each round, and resumes when the round is over.
+
+    def repeat(self, rounds: Iterator[Names], body: tree.Block) -> None:
+        for names in rounds:
+            self.count_step()
+            try:
+                self.run_block(body, names)
+            except Leaving as leaving:
+                if leaving.keyword == "break":
+                    return
+                if leaving.keyword != "continue":
+                    raise
+
+    def counted_rounds(self, loop: tree.Loop, names: Names) -> Iterator[Names]:
+        names = self.inner(names, **{loop.counter: variable(self.value(loop.start, names))})
+        while holds(self.value(loop.condition, names)):
+            yield names
+            if loop.step:
+                self.assign(loop.step, names)
+
+    def each_rounds(self, loop: tree.Each, names: Names) -> Iterator[Names]:
+        for position, item in self.items(loop, names):
+            bound = {loop.position: variable(position)} if loop.position else {}
+            yield self.inner(names, **{loop.item: item}, **bound)
+
+    def items(self, loop: tree.Each, names: Names) -> Iterator[tuple[Value, Place]]:
+        source = loop.source
+        if isinstance(source, tree.Binary) and source.operator == "to":
+            first, last = self.operands((source.left, source.right), names)
+            return enumerate(map(variable, range(first, last + 1)))
+        if loop.lent or (isinstance(source.type, types.Array) and _is_variable(source)):
+            return _live_items(self.place(source, names), loop.lent)
+        return self.snapshot_items(source, names)
+
+    def snapshot_items(
+        self, source: tree.Expression, names: Names
+    ) -> Iterator[tuple[Value, Place]]:
+        whole = self.value(source, names)
+        may_be_live = not isinstance(source.type, types.Map) and _is_chain(source)
+        for position, item in _numbered(plain(whole)):
+            with self.holding([whole]):
+                yield position, variable(item)
+            if may_be_live and not self.still_holds(source, names, whole):
+                raise Undecided("whether `each` sees changes to a field or a string")
+
+    def still_holds(self, chain: tree.Expression, names: Names, value: Value) -> bool:
+        try:
+            return self.value(chain, names) is value
+        except Panic:
+            return False
+
+    # Expressions
+
+    def count_step(self) -> None:
+        self.steps += 1
+        if self.steps > MAX_STEPS:
+            raise Undecided("too many steps")
+
+    def value(self, expression: tree.Expression, names: Names) -> Value:
+        self.count_step()
+        match expression:
+            case tree.Literal(_, value):
+                return value
+            case tree.Name(_, name):
+                return self.named(name, names)
+            case tree.Binary():
+                return self.binary(expression, names)
+            case tree.Field(_, base, name):
+                return self.value(base, names).fields[name]
+            case tree.Index(_, base, position):
+                return _element(*self.operands((base, position), names))
+            case tree.Entry(_, base, key, default):
+                entries, wanted = self.operands((base, key), names)
+                return plain(entries).get(wanted, default)
+            case tree.Narrowed(member, base):
+                return enter(self.value(base, names), MemberStep(member))
+            case tree.Builtin():
+                return self.builtin(expression, names)
+            case tree.Change():
+                return self.change(expression, names)
+            case tree.Collection(of, items):
+                return modest(_collection(of, self.operands(items, names)))
+            case tree.Text(_, pieces):
+                return modest(b"".join(self.printed(pieces, names)))
+            case tree.Call():
+                return self.call(expression, names)
+            case tree.Apply(_, callee, arguments):
+                closure, *given = self.operands((callee, *arguments), names)
+                return closure.call(*given)
+            case tree.Lend(_, name):
+                return self.lent(name, names)
+            case tree.Lambda():
+                return self.closure(expression, names)
+        return self.branch(expression, names)
+
+    def branch(self, expression: tree.Expression, names: Names) -> Value:
+        match expression:
+            case tree.Choice(_, condition, chosen, otherwise):
+                return self.value(
+                    chosen if holds(self.value(condition, names)) else otherwise, names
+                )
+            case tree.Test(_, subject, member, chosen, otherwise):
+                held = self.value(subject, names)
+                taken = chosen if values.is_member(held, member) else otherwise
+                return self.value(taken, self.inner(names, it=variable(held)))
+            case tree.Fallback(_, attempt, otherwise):
+                found = self.value(attempt, names)
+                return self.value(otherwise, names) if found is None else found
+            case tree.Leave(_, statement):
+                self.run(statement, names)
+        raise Undecided(f"a {type(expression).__name__} has no value here")
+
+    def named(self, name: str, names: Names) -> Value:
+        if place := names.get(name) or self.globals.get(name):
+            return place.read()
+        function = self.function(name)
+        return values.Closure(len(function.parameters), lambda *given: self.enter(function, given))
+
+    def lent(self, name: str, names: Names) -> Place:
+        place = names.get(name) or self.globals[name]
+        try:
+            place.read()
+        except Panic:
+            raise Undecided("whether lending a place that is gone is a use") from None
+        return place
+
+    def operands(self, expressions: tree.Expressions, names: Names) -> list[Value]:
+        found: list[Value] = []
+        for expression in expressions:
+            with self.holding(found):
+                value = self.value(expression, names)
+            found.append(value)
+        return found
+
+    def printed(self, expressions: tree.Expressions, names: Names) -> list[bytes]:
+        return [printed(modest(value)) for value in self.operands(expressions, names)]
+
+    @contextmanager
+    def holding(self, held: list[Value]) -> Iterator[None]:
+        """An operand keeps its value, yet a shared element changes everywhere: avoid the clash."""
+        everything = (part for value in held for part in values.parts(value))
+        before = (
+            [(it, it.held) for it in everything if isinstance(it, Shared)]
+            if self.has_shared
+            else []
+        )
+        yield
+        if any(shared.held is not old for shared, old in before):
+            raise Undecided("a shared element changed inside an operand")
+
+    def binary(self, expression: tree.Binary, names: Names) -> Value:
+        if expression.operator in _SHORT_CIRCUITS:
+            deciding, result = _SHORT_CIRCUITS[expression.operator]
+            if holds(self.value(expression.left, names)) == deciding:
+                return values.tetra(result)
+            return values.tetra(holds(self.value(expression.right, names)))
+        left, right = self.operands((expression.left, expression.right), names)
+        return binary(expression.operator, plain(left), plain(right), self.wraps)
+
+    def builtin(self, call: tree.Builtin, names: Names) -> Value:
+        subject, *rest = self.operands(call.arguments, names)
+        if call.name == "-" and self.wraps and subject == values.MIN_INT:
+            raise Undecided("whether negation wraps")
+        with self.holding([subject]):
+            return modest(library.READERS[call.name](plain(subject), *rest))
+
+    def change(self, call: tree.Change, names: Names) -> Value:
+        place = self.place(call.target, names)
+        arguments = self.change_arguments(call, names)
+        try:
+            new, result = library.CHANGERS[call.name](plain(place.read()), *arguments)
+        except values.Failure:
+            if call.asked:
+                return None
+            raise
+        place.change(lambda _: modest(new))
+        self.has_shared |= call.name == "@copy"
+        return result
+
+    def change_arguments(self, call: tree.Change, names: Names) -> list[Value]:
+        match call:
+            case tree.Change(arguments=[tree.Ordering(_, key, descending)]):
+                return [lambda item: self.value(key, {"a": variable(item)}), descending]
+            case tree.Change(_, "@resize" | "@reset", tree.Expression(types.Array(element))):
+                return [*self.operands(call.arguments, names), values.default(element)]
+        return self.operands(call.arguments, names)
+
+    def place(self, target: tree.Expression, names: Names) -> Place:
+        """Evaluates the indexes of a target, and does not yet look for it."""
+        match target:
+            case tree.Name(_, name):
+                return names.get(name) or self.globals[name]
+            case tree.Field(_, base, name):
+                return self.place(base, names).then(FieldStep(name))
+            case tree.Index(_, base, position):
+                return self.place(base, names).then(IndexStep(self.value(position, names)))
+            case tree.Entry(_, base, key, default):
+                return self.place(base, names).then(KeyStep(self.value(key, names), default))
+            case tree.Narrowed(member, base):
+                return self.place(base, names).then(MemberStep(member))
+        raise Undecided(f"a {type(target).__name__} is no place")
+
+    # Calls
+
+    def function(self, name: str) -> tree.Function:
+        return {function.name: function for function in self.functions}[name]
+
+    def call(self, call: tree.Call, names: Names) -> Value:
+        receiver = self.place(call.receiver, names) if call.receiver else None
+        arguments = self.operands(call.arguments, names)
+        return self.enter(self.function(call.name), arguments, receiver and receiver.pinned())
+
+    def enter(
+        self, function: tree.Function, arguments: Sequence[Value], this: Place | None = None
+    ) -> Value:
+        names = {"this": this} if this else {}
+        for parameter, argument in zip(function.parameters, arguments, strict=True):
+            names[parameter.name] = argument if parameter.lent else variable(argument)
+        self.call_depth += 1
+        if self.call_depth > MAX_CALL_DEPTH:
+            raise Undecided("calls go too deep")
+        result = values.NOTHING
+        try:
+            self.run_block(function.body, names)
+        except Leaving as leaving:
+            result = leaving.value
+        self.call_depth -= 1
+        return result
+
+    def closure(self, function: tree.Lambda, names: Names) -> values.Closure:
+        local = {} if names is self.globals else names
+        used = [name for name in tree.names_in(function) if name in local]
+        captured = {name: variable(self.lent(name, names).read()) for name in used}
+        home = self.statement
+
+        def call(*arguments: Value) -> Value:
+            caller, self.statement = self.statement, home
+            given = dict(zip(function.parameters, map(variable, arguments), strict=True))
+            result = self.value(function.result, captured | given)
+            self.statement = caller
+            return result
+
+        return values.Closure(len(function.parameters), call)
+
+
+def _zeros(sizes: tuple[int, ...]) -> Value:
+    return (_zeros(sizes[1:]),) * sizes[0] if sizes else 0
+
+
+def _fits(subject: Value, pattern: types.Type | range | None) -> bool:
+    if isinstance(pattern, range):
+        return subject in pattern
+    return pattern is None or values.is_member(subject, pattern)
+
+
+def _is_variable(source: tree.Expression) -> bool:
+    return isinstance(source.base if isinstance(source, tree.Narrowed) else source, tree.Name)
+
+
+def _is_chain(source: tree.Expression) -> bool:
+    if isinstance(source, tree.Field | tree.Narrowed):
+        return _is_chain(source.base)
+    return isinstance(source, tree.Name)
+
+
+def _live_items(array: Place, lent: bool) -> Iterator[tuple[Value, Place]]:
+    position = 0
+    while position < len(plain(array.read())):
+        element = array.then(IndexStep(position))
+        yield position, element if lent else variable(element.read())
+        position += 1
+
+
+def _numbered(whole: Value) -> Iterator[tuple[Value, Value]]:
+    """What `each` gives for `at`, with each item."""
+    if isinstance(whole, bytes):
+        offset = 0
+        for character in library.characters(whole):
+            yield offset, character
+            offset += len(character)
+    else:
+        yield from whole.items() if isinstance(whole, dict) else enumerate(whole)
+
+
+def _element(items: Value, position: int) -> Value:
+    if isinstance(items, bytes):
+        if position != len(items):
+            IndexStep(position).get(items)
+        return items[position : position + 1]
+    return enter(items, IndexStep(position))
+
+
+def _collection(of: types.Type, items: list[Value]) -> Value:
+    if isinstance(of, types.Struct):
+        return values.Record(of, dict(zip(of.fields, items, strict=True)))
+    if isinstance(of, types.Map):
+        return dict(zip(items[::2], items[1::2], strict=True))
+    return tuple(items)

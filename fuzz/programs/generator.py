@@ -1,0 +1,197 @@
+"""Makes the program of a seed.
+
+A program grows at its end, and each new piece is run at once by the evaluator. A piece that
+panics, runs too long or strays from what the spec decides is thrown away, so programs terminate
+and do much. One in three then ends in a piece that does panic.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from random import Random
+
+from fuzz.programs import calls, loops, statements, tree, types
+from fuzz.programs.evaluator import Machine, Names
+from fuzz.programs.printer import Listing
+from fuzz.programs.scope import DeadEnd, Plan, Scope, StatementMaker
+from fuzz.programs.types import INT, INTS, NOTHING, STRING, Array, Map, Struct, Type, Union
+from fuzz.programs.values import Panic, Undecided
+
+LINES = 36
+LONGEST_PIECE = 30
+TRIES = 60
+PANIC_RATE = 0.35
+
+Makers = list[tuple[float, StatementMaker]]
+
+_ALWAYS: Makers = [
+    (3, statements.assign),
+    (3, statements.update),
+    (3, statements.change),
+    (2, statements.declare),
+    (1, statements.show_value),
+    (2, calls.call_again),
+]
+# Each program leaves some of these out, so that the others meet more often.
+_SOMETIMES: Makers = [
+    (1.5, statements.snapshot),
+    (3, statements.shallow_copy),
+    (0.7, statements.closure),
+    (0.3, statements.declare_fixed),
+    (0.5, statements.declare_map),
+    (1, statements.declare_lifted),
+    (1, statements.branch),
+    (1.5, statements.leave_early),
+    (2, statements.defer),
+    (0.1, statements.check),
+    (4, statements.narrow),
+    (0.3, statements.switch),
+    (8, calls.call_new),
+    (2, calls.call_while_narrowed),
+    (0.3, calls.call_arithmetic),
+    (3, loops.each),
+    (1, loops.short_loop),
+    (5, loops.sweep),
+    (0.4, loops.table),
+    (0.5, loops.large_sum),
+    (0.8, loops.edge_loop),
+]
+_ENDINGS: Makers = [
+    (6, loops.sweep),
+    (3, loops.edge_loop),
+    (1, loops.large_sum),
+    (0.5, loops.table),
+    (2, loops.each),
+    (4, calls.call_new),
+    (1, statements.narrow),
+    (3, calls.call_while_narrowed),
+]
+
+
+def generate(seed: int) -> tree.Program:
+    random = Random(seed)
+    structs, pool = _types(random)
+    makers = _ALWAYS + [maker for maker in _SOMETIMES if random.random() < 0.65]
+    plan = Plan(random, [INT, STRING, *pool, *pool], makers, random.choice((0, 0.02, 0.15)))
+    draft = _Draft(plan, structs, wraps=random.random() < 0.04)
+    for of in (INT, STRING, *pool):
+        if random.random() < 0.1:
+            draft.open_main()
+        draft.declare(of)
+    if random.random() < 0.3:
+        draft.open_main()
+    for _ in range(TRIES):
+        if draft.lines < LINES:
+            draft.extend(makers)
+    draft.extend([(1, lambda scope: [statements.printing(scope, scope.variables)])])
+    if random.random() < PANIC_RATE:
+        # Keeping to one kind for a while gives a chance to those that seldom panic.
+        endings = [[(1.0, draft.scope.weighted(_ENDINGS))]] * (TRIES // 3) + [_ENDINGS] * 10
+        any(draft.extend(ending, must_panic=True) for ending in endings)
+    return draft.program()
+
+
+def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
+    """A few types, which are built from each other so that their values can meet."""
+    simple: list[Type] = [INT, STRING, STRING, INTS, INTS, Array(STRING)]
+    item = Struct("Item")
+    item.fields.update(n=INT, a=random.choice(simple))
+    either = Union(tuple(random.sample([INT, STRING, NOTHING, random.choice(simple[3:]), item], 3)))
+    if random.random() < 0.3:
+        item.fields["b"] = random.choice([types.FLOAT, types.BYTE, types.TETRA, types.HUE, STRING])
+    crate = Struct("Crate")
+    inside: list[Type] = [item, Array(item), either, INTS, Array(INTS), Map(STRING, INTS)]
+    crate.fields.update(zip("cd", random.sample(inside, 2), strict=True))
+    link = Struct("Link")
+    chain = Union((random.choice((NOTHING, NOTHING, STRING)), link))
+    link.fields.update(e=random.choice(simple), next=random.choice((chain, chain, Array(link))))
+    step = types.Callback((random.choice((INT, STRING)),), random.choice(simple))
+    key = random.choice((INT, STRING, STRING, types.HUE))
+    small = random.choice((types.FLOAT, types.FLOAT, types.BYTE))
+    families: list[list[Type]] = [
+        [INTS],
+        [INTS, Array(INTS)],
+        [Array(INTS), Array(Array(INTS))],
+        [Array(STRING)],
+        [Array(Array(STRING))],
+        [item, Array(item)],
+        [crate],
+        [Array(crate)],
+        [either, item],
+        [either],
+        [either, Array(either)],
+        [link, link.fields["next"]],
+        [Map(key, random.choice([*simple, item, either]))],
+        [random.choice((Array(Map(key, STRING)), Map(key, INTS), Map(key, Map(INT, STRING))))],
+        [step, random.choice((step, Array(step)))],
+        [small, Array(small)],
+    ]
+    pool = list(dict.fromkeys(of for family in random.sample(families, 2) for of in family))
+    used = {*pool, *(inner for of in pool for inner in types.contents(of))}
+    return tuple(struct for struct in (item, crate, link) if struct in used), pool
+
+
+class _Draft:
+    """A program so far, with the evaluator's state at its end."""
+
+    def __init__(self, plan: Plan, structs: tuple[Struct, ...], wraps: bool) -> None:
+        self.plan = plan
+        self.structs = structs
+        self.wraps = wraps
+        self.scope = Scope(plan, is_top=True)
+        self.top: list[tree.Statement] = []
+        self.main: list[tree.Statement] = []
+        self.lines = 0
+        self.replay()
+
+    def program(self) -> tree.Program:
+        functions = tuple(self.plan.functions)
+        return tree.Program(self.structs, functions, tuple(self.top), tuple(self.main), self.wraps)
+
+    def open_main(self) -> None:
+        """What follows goes into the entry function, where variables are not globals."""
+        self.scope.is_top = False
+
+    def replay(self) -> None:
+        self.machine = Machine(self.plan.functions, self.wraps)
+        self.locals: Names = {}
+        self.machine.run_all(tuple(self.top), self.machine.globals)
+        self.machine.run_all(tuple(self.main), self.locals)
+
+    def declare(self, of: Type) -> None:
+        any(self.extend([(1, lambda it: statements.declare(it, of))]) for _ in range(TRIES))
+
+    def extend(self, makers: Makers, must_panic: bool = False) -> bool:
+        """Tries to add a piece, and says whether it did."""
+        scope = replace(self.scope, variables=list(self.scope.variables))
+        known = len(self.plan.functions)
+        try:
+            piece = tuple(scope.attempt(makers))
+        except DeadEnd:
+            piece = ()
+        added = tree.Program((), tuple(self.plan.functions[known:]), piece, (), self.wraps)
+        lines = len(Listing(added).lines)
+        if piece and lines <= LONGEST_PIECE:
+            if self.runs_as_wanted(piece, must_panic):
+                (self.top if scope.is_top else self.main).extend(piece)
+                self.scope = scope
+                self.lines += lines
+                return True
+            self.replay()
+        del self.plan.functions[known:]
+        return False
+
+    def runs_as_wanted(self, piece: tree.Block, must_panic: bool) -> bool:
+        try:
+            try:
+                self.machine.run_all(
+                    piece, self.machine.globals if self.scope.is_top else self.locals
+                )
+            finally:
+                self.machine.finished_output()
+        except Undecided:
+            return False
+        except Panic:
+            # A panic at the head of the piece would show nothing about its loops and calls.
+            return must_panic and self.machine.statement not in piece[:-1]
+        return not must_panic

@@ -1,0 +1,85 @@
+"""The simplest expressions, and short ways to put expressions together."""
+
+from __future__ import annotations
+
+from fuzz.programs import tree, types, values
+from fuzz.programs.evaluator import Machine
+from fuzz.programs.scope import DeadEnd, Scope
+from fuzz.programs.tree import Expression
+from fuzz.programs.types import INT, TETRA, Type
+from fuzz.programs.values import MAX_INT, MIN_INT, Panic, Undecided
+
+EDGES = (
+    *(MAX_INT, MAX_INT - 1, MAX_INT - 3, MIN_INT, MIN_INT + 1, MIN_INT + 3),
+    *(2**62, -(2**62), 2**61, MAX_INT // 3, 2**57, 2**40, 2**32, 2**31, -(2**31), 3_037_000_500),
+)
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+# A string of up to 8 bytes needs no memory, so most of these are about that long.
+_STRINGS = ("", "a", "b", "é", "a,b", "seven77", "eight888", "nine99999", "naïve,ab", "on the heap")
+_SCALARS: dict[Type, tuple[values.Value, ...]] = {
+    types.STRING: tuple(text.encode() for text in _STRINGS),
+    types.FLOAT: (0.0, 0.1, 0.5, -1.5, 3.0, 1e16, 0.001),
+    types.BYTE: tuple(map(values.Byte, (0, 1, 2, 7, 127, 128, 255))),
+    types.TETRA: (values.TRUE, values.FALSE, values.BOTH, values.NEITHER),
+    types.HUE: values.HUES,
+    types.NOTHING: (values.NOTHING,),
+}
+
+
+def number(value: int) -> Expression:
+    return tree.Literal(INT, value)
+
+
+def between(scope: Scope, low: int, high: int) -> Expression:
+    return number(scope.random.randint(low, high))
+
+
+def scalar(scope: Scope, of: Type) -> tree.Literal:
+    if of != INT:
+        return tree.Literal(of, scope.pick(_SCALARS[of]))
+    edge = scope.chance(scope.plan.edge_rate)
+    return tree.Literal(of, scope.pick(EDGES) if edge else scope.random.randint(-3, 12))
+
+
+def counter(scope: Scope) -> Expression:
+    return tree.Name(INT, scope.pick([it.name for it in scope.variables if it.is_counter]))
+
+
+def binary(left: Expression, operator: str, right: Expression | int) -> Expression:
+    right = number(right) if isinstance(right, int) else right
+    return tree.Binary(TETRA if operator in COMPARISONS else left.type, operator, left, right)
+
+
+def plus(left: Expression, amount: int) -> Expression:
+    if isinstance(left, tree.Literal):
+        return number(max(MIN_INT, min(left.value + amount, MAX_INT)))
+    return binary(left, "+" if amount > 0 else "-", abs(amount)) if amount else left
+
+
+def length(items: Expression) -> Expression:
+    return tree.Builtin(INT, "@length", (items,))
+
+
+def span(first: Expression, last: Expression) -> Expression:
+    return tree.Binary(types.INTS, "to", first, last)
+
+
+def is_constant_fault(made: Expression) -> bool:
+    """Whether it is a fault in an expression of constants, which the compiler may refuse."""
+    if not isinstance(made, tree.Binary | tree.Builtin) or not is_constant(made):
+        return False
+    try:
+        Machine((), wraps=False).value(made, {})
+    except (Panic, Undecided):
+        return True
+    return False
+
+
+def is_constant(made: Expression) -> bool:
+    return not any(isinstance(it, tree.Name | tree.Call | tree.Leave) for it in tree.walk(made))
+
+
+def require(condition: object) -> None:
+    if not condition:
+        raise DeadEnd

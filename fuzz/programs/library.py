@@ -1,0 +1,228 @@
+"""What the built-ins give.
+
+A function in `READERS` takes the arguments and gives the result. One in `CHANGERS` takes the old
+value of the target and the other arguments, and gives the new value and the result.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+from fuzz.programs.operators import fitted, wrapped
+from fuzz.programs.values import (
+    FALSE,
+    MAX_SIZE,
+    NOTHING,
+    TRUE,
+    Byte,
+    Closure,
+    Failure,
+    Panic,
+    Shared,
+    Undecided,
+    Value,
+    clone,
+    equal,
+    holds,
+    plain,
+    printed,
+    tetra,
+)
+
+Items = tuple[Value, ...]
+Changed = tuple[Value, Value]
+
+
+def characters(text: bytes) -> list[bytes]:
+    """Whole UTF-8 characters, and each invalid byte alone."""
+    return [it.encode(errors="surrogateescape") for it in text.decode(errors="surrogateescape")]
+
+
+def _find(items: Value, wanted: Value) -> int:
+    if isinstance(items, bytes):
+        return items.find(wanted)
+    return next((position for position, it in enumerate(items) if equal(it, wanted)), -1)
+
+
+def _strict_slice(items: Value, start: int, length: int) -> Value:
+    outside = not 0 <= start <= len(items)
+    if length < 0 and outside:
+        raise Undecided("either error would be right")
+    if length < 0:
+        raise Failure("InvalidRange")
+    if outside or start + length > len(items):
+        raise Failure("IndexOutOfRange")
+    return items[start : start + length]
+
+
+def _slice(items: Value, begin: int, end: int | None = None) -> Value:
+    if isinstance(items, bytes):
+        return b"".join(characters(items)[begin:end])
+    return items[begin:end]
+
+
+def _repeat(items: Value, times: int) -> Value:
+    if times > MAX_SIZE:
+        raise Undecided("too many copies")
+    return items * max(times, 0)
+
+
+def _shift_count(count: int) -> int:
+    if not 0 <= count < 64:
+        raise Failure("InvalidRange")
+    return count
+
+
+def _to_int(number: Byte | float) -> int:
+    if isinstance(number, Byte):
+        return number.number
+    if math.isnan(number) or number >= 2.0**63:
+        raise Failure("Overflow")
+    if number < -(2.0**63):
+        raise Failure("Underflow")
+    return int(number)
+
+
+def _to_byte(number: int) -> Byte:
+    if number < 0:
+        raise Failure("Underflow")
+    return Byte(fitted(number, 0, 255))
+
+
+def _assert(condition: Value) -> Value:
+    if not holds(condition):
+        raise Panic("assertion failed")
+    return NOTHING
+
+
+def _results(items: Items, callback: Closure) -> Iterator[Value]:
+    for position, item in enumerate(items):
+        yield callback.call(*(item, position)[: callback.arity])
+
+
+def _kept(items: Items, callback: Closure) -> Iterator[Value]:
+    pairs = zip(items, _results(items, callback), strict=True)
+    return (item for item, verdict in pairs if holds(verdict))
+
+
+def _reduce(items: Items, callback: Closure, so_far: Value) -> Value:
+    for position, item in enumerate(items):
+        so_far = callback.call(*(so_far, item, position)[: callback.arity])
+    return so_far
+
+
+# A built-in that gives None has found nothing, and a fallback follows it.
+READERS: dict[str, Callable[..., Value]] = {
+    "-": lambda number: -number if isinstance(number, float) else fitted(-number),
+    "not": lambda truth: {TRUE: FALSE, FALSE: TRUE}.get(truth, truth),
+    "@length": len,
+    "@find": _find,
+    "@contains": lambda items, wanted: tetra(_find(items, wanted) >= 0),
+    "@slice": _strict_slice,
+    "@keys": tuple,
+    "@values": lambda entries: tuple(entries.values()),
+    "@clone": clone,
+    "@join": lambda items, separator: separator.join(map(printed, items)),
+    "@split": lambda text, by: tuple(text.split(by) if by else characters(text)),
+    "@abs": lambda number: fitted(abs(number)),
+    "@min": min,
+    "@max": max,
+    "@compare": lambda left, right: (left > right) - (left < right),
+    "@band": lambda left, right: left & right,
+    "@bor": lambda left, right: left | right,
+    "@bxor": lambda left, right: left ^ right,
+    "@shl": lambda number, count: wrapped(number << _shift_count(count)),
+    "@shr": lambda number, count: wrapped(number % 2**64 >> _shift_count(count)),
+    "@string": printed,
+    "@int": _to_int,
+    "@float": float,
+    "@byte": _to_byte,
+    "@assert": _assert,
+    ".len": lambda items: len(characters(items) if isinstance(items, bytes) else items),
+    ".slice": _slice,
+    ".repeat": _repeat,
+    ".replace": lambda text, old, new: text.replace(old, new) if old else text,
+    ".starts_with": lambda text, start: tetra(text.startswith(start)),
+    ".concat": lambda items, more: items + plain(more),
+    ".at": lambda items, position: (
+        items[position] if -len(items) <= position < len(items) else None
+    ),
+    ".map": lambda items, callback: tuple(_results(items, callback)),
+    ".filter": lambda items, callback: tuple(_kept(items, callback)),
+    ".find": lambda items, callback: next(_kept(items, callback), None),
+    ".some": lambda items, callback: tetra(any(map(holds, _results(items, callback)))),
+    ".every": lambda items, callback: tetra(all(map(holds, _results(items, callback)))),
+    ".reduce": _reduce,
+}
+
+
+def _piece(items: Value, item: Value) -> Value:
+    return item if isinstance(items, bytes) else (item,)
+
+
+def _insert(items: Value, position: int, item: Value) -> Changed:
+    if not 0 <= position <= len(items):
+        raise Failure("IndexOutOfRange")
+    return items[:position] + _piece(items, item) + items[position:], NOTHING
+
+
+def _pop(items: Value) -> Changed:
+    if not items:
+        raise Failure("EmptyCollection")
+    if isinstance(items, bytes):
+        last = characters(items)[-1]
+        return items[: -len(last)], last
+    return items[:-1], items[-1]
+
+
+def _remove(items: Value, at: Value) -> Changed:
+    if isinstance(items, dict):
+        if at not in items:
+            raise Failure("KeyNotFound")
+        return {key: value for key, value in items.items() if key != at}, items[at]
+    if not 0 <= at < len(items):
+        raise Failure("IndexOutOfRange")
+    removed = items[at : at + 1] if isinstance(items, bytes) else items[at]
+    return items[:at] + items[at + 1 :], removed
+
+
+def _resize(items: Items, length: int, filler: Value) -> Changed:
+    if length < 0:
+        raise Failure("InvalidRange")
+    return items[:length] + _repeat((filler,), length - len(items)), NOTHING
+
+
+def _sort(items: Items, key: Callable[[Value], Value] | None = None, down: bool = False) -> Changed:
+    return tuple(sorted(items, key=key or (lambda item: item), reverse=down)), NOTHING
+
+
+def _copy(items: Value) -> Changed:
+    """`@copy` changes its argument too, whose elements are shared from then on."""
+
+    def shared(item: Value) -> Value:
+        return Shared(item) if isinstance(item, tuple | dict) else item
+
+    if isinstance(items, dict):
+        entries = {key: shared(value) for key, value in items.items()}
+        return entries, entries
+    elements = tuple(map(shared, items))
+    return elements, elements
+
+
+CHANGERS: dict[str, Callable[..., Changed]] = {
+    "@push": lambda items, item: _insert(items, len(items), item),
+    "@insert": _insert,
+    "@pop": _pop,
+    "@remove": _remove,
+    "@clear": lambda items: (type(items)(), NOTHING),
+    "@resize": _resize,
+    "@reset": lambda items, filler: ((filler,) * len(items), NOTHING),
+    "@copy": _copy,
+    ".push": lambda items, item: _insert(items, len(items), item),
+    ".unshift": lambda items, item: _insert(items, 0, item),
+    ".pop": lambda items: (items[:-1], items[-1] if items else None),
+    ".shift": lambda items: (items[1:], items[0] if items else None),
+    ".reverse": lambda items: (items[::-1], NOTHING),
+    ".sort": _sort,
+}

@@ -1,0 +1,129 @@
+"""The ways to run a program through doxac.
+
+Starting Python, Lark and LLVM takes longer than compiling a small program. So a worker loads the
+compiler once, and forks a copy of itself for each command, under limits on time and memory.
+"""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import os
+import resource
+import shutil
+import signal
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from fuzz.programs.verdict import FILE, VALGRIND_STATUS, Case, Outcome
+
+WALL_SECONDS = 120
+LIMITS = {
+    resource.RLIMIT_CPU: 20,
+    resource.RLIMIT_AS: 6 << 30,
+    resource.RLIMIT_FSIZE: 64 << 20,
+    resource.RLIMIT_CORE: 0,
+}
+
+
+@dataclass(frozen=True)
+class Mode:
+    """Unless every mode is asked for, one seed in `period` is run in this one."""
+
+    name: str
+    period: int
+    flags: tuple[str, ...] = ()
+    is_executable: bool = False
+    uses_valgrind: bool = False
+
+    @property
+    def is_available(self) -> bool:
+        return not self.uses_valgrind or shutil.which("valgrind") is not None
+
+
+# The periods share no factor, so the samples are spread over different programs.
+MODES = (
+    Mode("jit", 1),
+    Mode("jit-O0", 7, ("-O0",)),
+    Mode("exe", 19, is_executable=True),
+    Mode("exe-O0", 53, ("-O0",), is_executable=True),
+    Mode("valgrind", 41, ("--cpu=baseline",), is_executable=True, uses_valgrind=True),
+)
+
+
+def load_compiler() -> None:
+    """Compiles a little program in this process, so that its forks have nothing left to load."""
+    from doxac.cli.main import run_command
+
+    os.environ["DOXAC_VALIDATE"] = "1"
+    with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
+        source = Path(folder, FILE)
+        source.write_text('var xs is [1].map(function(x) => "{x}")\neach x in xs { @print(x) }\n')
+        if run_command(["compile", str(source), "-o", str(source.with_suffix(""))]) != 0:
+            raise RuntimeError("doxac cannot compile even a little program")
+    for name in ("cli.run", "driver.script", "driver.jit"):
+        importlib.import_module(f"doxac.{name}")
+    # A collection in a fork would touch, and so copy, every page.
+    gc.freeze()
+    gc.enable()
+
+
+def run(case: Case, mode: Mode) -> Outcome:
+    options = ["--no-cache", *mode.flags, *case.flags, FILE]
+    with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
+        Path(folder, FILE).write_text(case.source, encoding="utf-8")
+        if not mode.is_executable:
+            return _in_child(folder, partial(_be_doxac, ["run", *options]))
+        built = _in_child(folder, partial(_be_doxac, ["compile", *options, "-o", "program"]))
+        return built if built.status else _in_child(folder, partial(_be_program, case, mode))
+
+
+def _be_doxac(words: list[str]) -> None:
+    from doxac.cli.main import main
+
+    sys.argv = ["doxac", *words]
+    main()
+
+
+def _be_program(case: Case, mode: Mode) -> None:
+    """With these settings glibc overwrites what is freed, so a late use shows without valgrind."""
+    command = ["./program"]
+    if mode.uses_valgrind:
+        leaks = f"--leak-check={'no' if case.panic else 'full'}"
+        command = ["valgrind", "-q", leaks, f"--error-exitcode={VALGRIND_STATUS}", *command]
+    tunables = "glibc.malloc.perturb=165:glibc.malloc.tcache_count=0"
+    os.execvpe(
+        command[0], command, os.environ | {"DOXA_DEBUG_HEAP": "1", "GLIBC_TUNABLES": tunables}
+    )
+
+
+def _in_child(folder: str, become: Callable[[], None]) -> Outcome:
+    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
+        child = os.fork()
+        if child == 0:
+            try:
+                os.dup2(stdout.fileno(), 1)
+                os.dup2(stderr.fileno(), 2)
+                _confine(folder)
+                become()
+            except BaseException:
+                os.write(2, traceback.format_exc().encode())
+            finally:
+                os._exit(os.EX_SOFTWARE)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        stdout.seek(0)
+        stderr.seek(0)
+        return Outcome(status, *(it.read().decode(errors="replace") for it in (stdout, stderr)))
+
+
+def _confine(folder: str) -> None:
+    os.chdir(folder)
+    signal.alarm(WALL_SECONDS)
+    for kind, limit in LIMITS.items():
+        hard = resource.getrlimit(kind)[1]
+        resource.setrlimit(kind, (limit if hard < 0 else min(limit, hard), hard))

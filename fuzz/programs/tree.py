@@ -1,0 +1,403 @@
+"""The tree of a generated program: the part of Doxa that the generator writes.
+
+Nodes never change and compare by identity. Every expression carries its type.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar, dataclass_transform
+
+from fuzz.programs.types import Struct, Type
+from fuzz.programs.values import Value
+
+T = TypeVar("T")
+
+
+@dataclass_transform(frozen_default=True)
+def node(cls: type[T]) -> type[T]:
+    return dataclass(frozen=True, eq=False)(cls)
+
+
+@node
+class Node:
+    """Anything in a program."""
+
+
+@node
+class Expression(Node):
+    """Something that gives a value."""
+
+    type: Type
+
+
+@node
+class Statement(Node):
+    """Something that starts a line."""
+
+
+Block = tuple[Statement, ...]
+Expressions = tuple[Expression, ...]
+
+
+@node
+class Literal(Expression):
+    """A scalar."""
+
+    value: Value
+
+
+@node
+class Collection(Expression):
+    """An array, a struct in the order of its fields, or a map as key, value, key, value."""
+
+    items: Expressions
+
+
+@node
+class Text(Expression):
+    """A string with interpolations."""
+
+    pieces: Expressions
+
+
+@node
+class Name(Expression):
+    """A variable, `this`, `it`, or a named function as a value."""
+
+    name: str
+
+
+@node
+class Field(Expression):
+    """`base.name`."""
+
+    base: Expression
+    name: str
+
+
+@node
+class Index(Expression):
+    """`base[position]`, on an array or a string."""
+
+    base: Expression
+    position: Expression
+
+
+@node
+class Entry(Expression):
+    """`base[key]`, on a map. `default` is the one that the variable was declared with."""
+
+    base: Expression
+    key: Expression
+    default: Value | None
+
+
+@node
+class Narrowed(Expression):
+    """A variable or a chain of fields inside a branch that tested it."""
+
+    base: Expression
+
+
+@node
+class Binary(Expression):
+    """`left operator right`."""
+
+    operator: str
+    left: Expression
+    right: Expression
+
+
+@node
+class Builtin(Expression):
+    """`@name(a, b)`, `a.name(b)`, or the prefix operator `-` or `not`."""
+
+    name: str
+    arguments: Expressions
+
+
+@node
+class Change(Expression):
+    """A built-in that changes `target`. If its error is `asked` for, a `Fallback` follows."""
+
+    name: str
+    target: Expression
+    arguments: Expressions
+    asked: bool = False
+
+
+@node
+class Call(Expression):
+    """A call of a declared function, or with a receiver of a method."""
+
+    name: str
+    receiver: Expression | None
+    arguments: Expressions
+
+
+@node
+class Lend(Expression):
+    """The argument `^name`."""
+
+    name: str
+
+
+@node
+class Apply(Expression):
+    """A call of a function value."""
+
+    callee: Expression
+    arguments: Expressions
+
+
+@node
+class Lambda(Expression):
+    """An anonymous function: `=> result` if it is `short`, otherwise `{ return result }`."""
+
+    parameters: tuple[str, ...]
+    result: Expression
+    short: bool
+
+
+@node
+class Ordering(Expression):
+    """A consistent argument for `.sort`, which compares `key` of two elements named `a`."""
+
+    key: Expression
+    descending: bool
+
+
+@node
+class Choice(Expression):
+    """`if condition then chosen else otherwise`."""
+
+    condition: Expression
+    chosen: Expression
+    otherwise: Expression
+
+
+@node
+class Test(Expression):
+    """`subject as member then chosen else otherwise`."""
+
+    subject: Expression
+    member: Type
+    chosen: Expression
+    otherwise: Expression
+
+
+@node
+class Fallback(Expression):
+    """`attempt else otherwise`, where the attempt may give nothing or an error."""
+
+    attempt: Expression
+    otherwise: Expression
+
+
+@node
+class Leave(Expression):
+    """A `return`, `break` or `continue` in the place of a value."""
+
+    exit: Exit
+
+
+@node
+class Declare(Statement):
+    """`keyword name :: type is value`, with the type left out if it is None."""
+
+    keyword: str
+    name: str
+    type: Type | None
+    value: Expression
+
+
+@node
+class DeclareFixed(Statement):
+    """`var name :: int[rows][columns]`."""
+
+    name: str
+    sizes: tuple[int, ...]
+
+
+@node
+class DeclareMap(Statement):
+    """`var map name :: K returns V { else default }`."""
+
+    name: str
+    type: Type
+    default: Value
+
+
+@node
+class DeclareLifted(Statement):
+    """`var name :: type is if condition { … } else { … }`; both blocks end in a `lift`."""
+
+    name: str
+    type: Type
+    condition: Expression
+    chosen: Block
+    otherwise: Block
+
+
+@node
+class Assign(Statement):
+    """`target is value` if `operator` is empty, otherwise `target += value` or one of its kin."""
+
+    target: Expression
+    operator: str
+    value: Expression
+
+
+@node
+class Do(Statement):
+    """An expression whose value is dropped."""
+
+    expression: Expression
+
+
+@node
+class Print(Statement):
+    """A line of output that starts with a label."""
+
+    label: str
+    items: Expressions
+
+
+@node
+class If(Statement):
+    """`if condition { … } else { … }`."""
+
+    condition: Expression
+    chosen: Block
+    otherwise: Block = ()
+
+
+@node
+class Arm(Node):
+    """An arm for a member, for a range of ints, or with None for the rest."""
+
+    pattern: Type | range | None
+    bound_fields: tuple[str, ...]
+    body: Block
+
+
+@node
+class Match(Statement):
+    """A `match`, or if it is `spelled_as` a test with `as` that has two arms."""
+
+    subject: Expression
+    arms: tuple[Arm, ...]
+    spelled_as: bool
+
+
+@node
+class Loop(Statement):
+    """`for counter is start while condition do step { … }`."""
+
+    counter: str
+    start: Expression
+    condition: Expression
+    step: Assign | None
+    body: Block
+
+
+@node
+class Each(Statement):
+    """`each item at position in source { … }`, with `^source` if it is `lent`."""
+
+    item: str
+    position: str | None
+    source: Expression
+    lent: bool
+    body: Block
+
+
+@node
+class Defer(Statement):
+    """`defer { … }`."""
+
+    body: Block
+
+
+@node
+class Exit(Statement):
+    """`return`, `break`, `continue` or `lift`; with no keyword, a block's last expression."""
+
+    keyword: str
+    value: Expression | None = None
+
+
+@node
+class Parameter(Node):
+    """`name :: type`, with a `^` if it is `lent`."""
+
+    name: str
+    type: Type
+    lent: bool = False
+
+
+@node
+class Function(Node):
+    """A function, or a method of `owner`. If it is `recursive`, it counts a depth down."""
+
+    name: str
+    owner: Struct | None
+    parameters: tuple[Parameter, ...]
+    result: Type
+    recursive: bool
+    body: Block
+
+
+@node
+class Program(Node):
+    """Runs `top`, then `main` as the entry function. It is built to wrap if it `wraps`."""
+
+    structs: tuple[Struct, ...]
+    functions: tuple[Function, ...]
+    top: Block
+    main: Block
+    wraps: bool
+
+
+N = TypeVar("N", bound=Node)
+
+
+def children(parent: Node) -> Iterator[Node]:
+    for held in vars(parent).values():
+        for child in held if isinstance(held, tuple) else (held,):
+            if isinstance(child, Node):
+                yield child
+
+
+def walk(root: Node) -> Iterator[Node]:
+    yield root
+    for child in children(root):
+        yield from walk(child)
+
+
+def names_in(root: Node) -> list[str]:
+    """The variables that are mentioned, in order and each once."""
+    found = (inner.name for inner in walk(root) if isinstance(inner, Name | Lend))
+    return list(dict.fromkeys(found))
+
+
+def rewrite(root: N, rule: Callable[[Any], Any]) -> N:
+    """A copy in which `rule` has replaced each node, from the leaves up."""
+
+    def visit(held: Any) -> Any:
+        if isinstance(held, tuple):
+            return tuple(map(visit, held))
+        if isinstance(held, Node):
+            return rule(replace(held, **{name: visit(part) for name, part in vars(held).items()}))
+        return held
+
+    rewritten: N = visit(root)
+    return rewritten
+
+
+def renamed(root: N, old: str, new: str) -> N:
+    return rewrite(
+        root, lambda it: replace(it, name=new) if isinstance(it, Name) and it.name == old else it
+    )

@@ -1,0 +1,206 @@
+"""The evaluator's values, with their printed form and their equality.
+
+A value never changes, so holding one is holding a deep copy. The one exception is `Shared`,
+which only `@copy` makes. An array is a tuple, a map a dict, and a string is bytes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from fuzz.programs import types
+
+# The generator writes only well-typed programs, so the evaluator need not tell values apart.
+Value = Any
+
+MAX_INT = 2**63 - 1
+MIN_INT = -(2**63)
+MAX_SIZE = 400
+
+
+class Undecided(Exception):
+    """The program is of no use as a test: the spec leaves its result open, or it is too large."""
+
+
+class Panic(Exception):
+    """The program panics, with a message that starts with this text."""
+
+
+class Failure(Panic):
+    """A built-in has failed, which is a panic unless the program asked for the error."""
+
+
+@dataclass(frozen=True)
+class Byte:
+    """A `byte`."""
+
+    number: int
+
+
+@dataclass(frozen=True)
+class Word:
+    """A tetra, an enum's variant or `nothing`."""
+
+    type: types.Scalar
+    printed: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """A struct's value."""
+
+    type: types.Struct
+    fields: dict[str, Value]
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A function value."""
+
+    arity: int
+    call: Callable[..., Value]
+
+
+@dataclass(eq=False)
+class Shared:
+    """An array or a map that `@copy` has shared."""
+
+    held: Value
+
+
+TRUE, FALSE, BOTH, NEITHER = (Word(types.TETRA, it) for it in ("true", "false", "both", "neither"))
+NOTHING = Word(types.NOTHING, "nothing")
+HUES = tuple(Word(types.HUE, f".{name}") for name in types.HUES)
+
+
+def tetra(truth: bool) -> Word:
+    return TRUE if truth else FALSE
+
+
+def holds(condition: Value) -> bool:
+    return condition is TRUE or condition is BOTH
+
+
+def plain(value: Value) -> Value:
+    """What a value holds at this moment, whether or not it is shared."""
+    return value.held if isinstance(value, Shared) else value
+
+
+def parts(value: Value) -> Iterator[Value]:
+    """A value and everything inside it."""
+    yield value
+    value = plain(value)
+    if isinstance(value, Record):
+        value = value.fields
+    if isinstance(value, tuple | dict):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from parts(inner)
+
+
+def modest(value: Value) -> Value:
+    """The value, unless it is so large that the test would be slow."""
+    if isinstance(value, bytes):
+        too_large = len(value) > MAX_SIZE
+    else:
+        too_large = any(True for _ in islice(parts(value), MAX_SIZE, None))
+    if too_large:
+        raise Undecided("a value is too large")
+    return value
+
+
+def is_member(value: Value, of: types.Type) -> bool:
+    """Whether a union's value is of a type that consists of some of its members."""
+    value = plain(value)
+    if isinstance(value, tuple):
+        return any(isinstance(member, types.Array) for member in types.members(of))
+    if isinstance(value, Word | Record):
+        return value.type in types.members(of)
+    return (types.INT if isinstance(value, int) else types.STRING) in types.members(of)
+
+
+def default(of: types.Type) -> Value:
+    match of:
+        case types.Array():
+            return ()
+        case types.Map():
+            return {}
+        case types.Struct(_, fields):
+            return Record(of, {name: default(inner) for name, inner in fields.items()})
+        case types.Union(members):
+            return default(members[0])
+    return _SCALAR_DEFAULTS[of]
+
+
+_SCALAR_DEFAULTS: dict[types.Type, Value] = {
+    types.INT: 0,
+    types.FLOAT: 0.0,
+    types.BYTE: Byte(0),
+    types.TETRA: FALSE,
+    types.STRING: b"",
+    types.NOTHING: NOTHING,
+    types.HUE: HUES[0],
+}
+
+
+def equal(left: Value, right: Value) -> bool:
+    """`==`. Python's own would take an array to equal itself even if it held `nan`."""
+    left, right = plain(left), plain(right)
+    if type(left) is not type(right):
+        return False
+    if isinstance(left, tuple):
+        return len(left) == len(right) and all(map(equal, left, right))
+    if isinstance(left, dict):
+        return left.keys() == right.keys() and all(equal(left[key], right[key]) for key in left)
+    if isinstance(left, Record):
+        return left.type is right.type and equal(left.fields, right.fields)
+    return bool(left == right)
+
+
+def clone(value: Value) -> Value:
+    value = plain(value)
+    if isinstance(value, tuple):
+        return tuple(map(clone, value))
+    if isinstance(value, dict):
+        return {key: clone(inner) for key, inner in value.items()}
+    if isinstance(value, Record):
+        return Record(value.type, clone(value.fields))
+    return value
+
+
+def printed(value: Value) -> bytes:
+    return value if isinstance(value, bytes) else _printed_inside(value)
+
+
+def _printed_inside(value: Value) -> bytes:
+    match plain(value):
+        case int(number):
+            return b"%d" % number
+        case bytes(text):
+            return b'"%s"' % text.replace(b"\\", b"\\\\").replace(b'"', b'\\"')
+        case tuple(items):
+            return b"[%s]" % b", ".join(map(_printed_inside, items))
+        case dict(entries):
+            pairs = (b": ".join(map(_printed_inside, entry)) for entry in entries.items())
+            return b"{%s}" % b", ".join(pairs)
+        case Record(_, fields):
+            named = (b"%s: %s" % (key.encode(), _printed_inside(it)) for key, it in fields.items())
+            return b"{ %s }" % b", ".join(named)
+        case Word(_, word):
+            return word.encode()
+        case Byte(number):
+            return b"0x%02X" % number
+        case float(real):
+            return _printed_float(real).encode()
+    return b"function"
+
+
+def _printed_float(real: float) -> str:
+    if not math.isfinite(real):
+        return repr(real)
+    digits = format(Decimal(repr(real)), "f")
+    return digits if "." in digits else digits + ".0"
