@@ -107,6 +107,8 @@ def _expected(scene: Scene, automaton: Automaton) -> tuple[str, str | None]:
         return "a path in quotes or `@std()`", None
     if accepts("NUMBER"):
         return "a number", None
+    if scene.near(-2).kind in ("var", "const"):
+        return "`is` or `::`", "write `var total is 0` or `var total :: int`"
     if accepts("_END") and scene.place == "block":
         return "the end of the statement", "start a new statement on a new line, or after `;`"
     if accepts("_END"):

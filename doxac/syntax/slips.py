@@ -21,6 +21,13 @@ from doxac.syntax.tokens import Token
 _WORDS_KEPT = 40  # at a statement's start, and on each side of the failure
 _GROUPS = {"(": "(…)", "[": "[…]", "{": "{…}", "STRING_HEAD": "STRING"}
 _WORDS = {"NEWLINE": "⏎", "EOF": "⏎", "STRAY": "}"}
+# In the order in which they are expanded.
+_SHORTHANDS = {
+    "VALUE": "(?:NAME|NUMBER|STRING|true|false|this|nothing|(…)|[…])",
+    "TYPE": "(?:NAME|int|float|string|tetra|byte)",
+    "NAME": r"'\S+",
+    **{group: re.escape(group) for group in ("(…)", "[…]", "{…}")},
+}
 _PLACES = {
     "_BLOCK": "block",
     "_MAP": "map",
@@ -88,8 +95,9 @@ def recognise(scene: Scene) -> Diagnostic | None:
     shape = " ".join(word for word, _ in words) + " "
     for slip in all_slips():
         if scene.place in slip.get("in", scene.place).split():
-            pattern = slip["shape"].replace("NAME", r"'\S+").replace("(…)", r"\(…\)")
-            pattern = pattern.replace("[…]", r"\[…\]").replace("{…}", r"\{…\}")
+            pattern = slip["shape"]
+            for shorthand, meaning in _SHORTHANDS.items():
+                pattern = pattern.replace(shorthand, meaning)
             if found := re.search(f"(?<!\\S)(?:{pattern}) ", shape):
                 return _diagnostic(slip, found, scene, [token for _, token in words])
     return None
