@@ -74,8 +74,9 @@ static NOINLINE pid_t fork_program(char **argv, const request *wanted, int chann
     return child;
 }
 
-static NOINLINE pid_t fork_go_between(char **argv, const request *wanted, int channel) {
-    pid_t child = FORK();
+/* A real fork, since the child of a vfork may not fork again. */
+static pid_t fork_go_between(char **argv, const request *wanted, int channel) {
+    pid_t child = fork();
     if (child == 0) {
         pid_t program = fork_program(argv, wanted, channel);
         tell_and_exit(channel, program < 0 ? errno : 0, program);
