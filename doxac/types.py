@@ -13,6 +13,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from doxac.source import Span
+
 MAX_INT = 2**63 - 1
 MIN_INT = -(2**63)
 
@@ -23,6 +25,8 @@ TETRA_NAMES = ("false", "true", "neither", "both")
 
 class Type:
     """`str` of a type is how a program would write it."""
+
+    is_counted: bool | None = None  # remembered by `doxac.ir.walk.is_counted`
 
     def __repr__(self) -> str:
         return str(self)
@@ -125,6 +129,7 @@ class Variant(Type):
     def __init__(self, enum: Enum, name: str) -> None:
         self.enum = enum
         self.name = name
+        self.span: Span | None = None  # where it is declared
         self.info = ""  # a predefined error's explanation
         self.code = 0  # a predefined error's number, which the C runtime shares
 

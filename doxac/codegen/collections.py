@@ -1,0 +1,68 @@
+"""Where the elements of arrays and the entries of maps lie.
+
+An array or map that `@copy` has shared is a *cell*: a box whose first word is -1, followed by the
+real value. An array's length is then -1 as well. Only types that a program shares are ever tested.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from doxac.codegen.layout import Layout, Word, Words, layout, record
+from doxac.codegen.memory import BOX, Address
+from doxac.codegen.writer import Writer
+from doxac.types import INT, Array, Map, Type
+
+# The fields of dx_map.
+LENGTH, USED, ROOM, MASK, ENTRIES, SLOTS = range(0, 48, 8)
+
+
+def element_at(writer: Writer, kind: Array, data: Word, index: Word) -> Address:
+    return Address(writer, writer.index(data, index, layout(kind.element).size), kind)
+
+
+def map_field(writer: Writer, table: Word, field: int) -> Address:
+    return Address(writer, table, "map", field)
+
+
+def entry_layout(kind: Map) -> Layout:
+    return record(INT, kind.key, kind.value)
+
+
+class Entry:
+    def __init__(self, writer: Writer, kind: Map, table: Word, position: Word) -> None:
+        shape = entry_layout(kind)
+        entries = map_field(writer, table, ENTRIES).load("ptr")
+        start = Address(writer, writer.index(entries, position, shape.size), kind)
+        self.hash, self.key, self.value = (start.plus(offset) for offset in shape.offsets)
+
+
+def each_entry(writer: Writer, kind: Map, table: Word) -> Iterator[Entry]:
+    """Runs the caller's loop body on each live entry."""
+    with writer.counting(map_field(writer, table, USED).load("i64")) as position:
+        entry = Entry(writer, kind, table, position)
+        with writer.when(writer.compare("ne", entry.hash.load("i64"), 0)):
+            yield entry
+
+
+def is_cell(writer: Writer, kind: Type, value: Words) -> Word:
+    mark = value[1] if isinstance(kind, Array) else writer.load("i64", value[0])
+    return writer.compare("slt", mark, 0)
+
+
+@contextmanager
+def cell_contents(writer: Writer, kind: Type, value: Words) -> Iterator[Address]:
+    """A branch that is taken if `value` is a cell."""
+    with writer.when(is_cell(writer, kind, value)):
+        yield Address(writer, value[0], BOX, 8)
+
+
+def opened(writer: Writer, kind: Type, value: Words) -> Words:
+    """The array or map itself, borrowed, whether or not `value` is a cell."""
+    if kind not in writer.module.shared:
+        return value
+    result = writer.local(*value)
+    with cell_contents(writer, kind, value) as contents:
+        result.set(*contents.read(kind))
+    return result.words

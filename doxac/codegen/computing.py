@@ -1,0 +1,239 @@
+"""The instructions that give a value and change nothing."""
+
+from __future__ import annotations
+
+from doxac.codegen import arrays, comparing, numbers, sharing, showing, strings, unions
+from doxac.codegen.collections import USED, Entry, map_field
+from doxac.codegen.counting import release, retain
+from doxac.codegen.frame import Frame, emits
+from doxac.codegen.layout import Word, Words, layout
+from doxac.codegen.memory import is_shared
+from doxac.codegen.writer import i64
+from doxac.ir import ops
+from doxac.ir.nodes import Instruction, Place
+from doxac.types import Array, Map, Type
+
+
+def tetra(frame: Frame, condition: Word) -> Words:
+    return [frame.cast("zext", condition, "i8")]
+
+
+def result_of(instruction: Instruction) -> Type:
+    assert instruction.target
+    return instruction.target.type
+
+
+def array_of(instruction: Instruction) -> Array:
+    kind = result_of(instruction)
+    assert isinstance(kind, Array)
+    return kind
+
+
+@emits(ops.COPY, ops.STRUCT)
+def copy(frame: Frame, instruction: Instruction) -> Words:
+    return frame.all_words(instruction.operands)
+
+
+@emits(ops.LOAD)
+def load(frame: Frame, instruction: Instruction) -> Words | None:
+    place = instruction.operands[0]
+    assert isinstance(place, Place)
+    if instruction.target:
+        return frame.words(place)
+    frame.locate(place, to_write=False)
+    return None
+
+
+@emits(ops.RETAIN, ops.RELEASE)
+def count(frame: Frame, instruction: Instruction) -> None:
+    (value,) = instruction.operands
+    if instruction.op is ops.RETAIN:
+        retain(frame, value.type, frame.words(value))
+    else:
+        release(frame, value.type, frame.words(value))
+
+
+@emits(ops.RETURN)
+def give(frame: Frame, instruction: Instruction) -> None:
+    frame.give(frame.all_words(instruction.operands))
+
+
+# Numbers and logic
+
+
+@emits(*numbers.ARITHMETIC)
+def arithmetic(frame: Frame, instruction: Instruction) -> Words:
+    a, b = frame.all_words(instruction.operands)
+    site = frame.site if instruction.checked else None
+    return [numbers.arithmetic(frame, instruction.op, a, b, site)]
+
+
+@emits(ops.OVERFLOWS)
+def overflows(frame: Frame, instruction: Instruction) -> Words:
+    a, b = frame.all_words(instruction.operands)
+    return tetra(frame, numbers.with_overflow(frame, instruction.detail, a, b)[1])
+
+
+@emits(ops.FLOAT_FUNCTION)
+def float_function(frame: Frame, instruction: Instruction) -> Words:
+    (value,) = frame.all_words(instruction.operands)
+    if instruction.detail == "negate":
+        return [frame.value("double", f"fneg {value}")]
+    return [frame.intrinsic(instruction.detail, value)]
+
+
+@emits(ops.BIT_LENGTH)
+def bit_length(frame: Frame, instruction: Instruction) -> Words:
+    zeros = frame.intrinsic("ctlz", *frame.all_words(instruction.operands), "i1 false")
+    return [frame.binary("sub", i64(64), zeros)]
+
+
+@emits(ops.NOT)
+def negate(frame: Frame, instruction: Instruction) -> Words:
+    return [numbers.negation(frame, *frame.all_words(instruction.operands))]
+
+
+@emits(ops.SELECT)
+def select(frame: Frame, instruction: Instruction) -> Words:
+    condition, first, second = map(frame.words, instruction.operands)
+    taken = frame.cast("trunc", condition[0], "i1")
+    return [frame.select(taken, a, b) for a, b in zip(first, second, strict=True)]
+
+
+@emits(ops.CAST)
+def cast(frame: Frame, instruction: Instruction) -> Words:
+    (value,) = frame.all_words(instruction.operands)
+    return [numbers.cast_number(frame, value, layout(result_of(instruction)).types[0])]
+
+
+@emits(ops.RANGE_LENGTH)
+def range_length(frame: Frame, instruction: Instruction) -> Words:
+    return [numbers.range_length(frame, *frame.all_words(instruction.operands))]
+
+
+@emits(ops.RANGE_ITEM)
+def range_item(frame: Frame, instruction: Instruction) -> Words:
+    first, position, _ = frame.all_words(instruction.operands)
+    return [frame.binary("add nsw", first, position)]
+
+
+@emits(ops.EQUAL, ops.NOT_EQUAL)
+def equal(frame: Frame, instruction: Instruction) -> Words:
+    a, b = instruction.operands
+    same = comparing.equal(frame, a.type, frame.words(a), frame.words(b))
+    return tetra(frame, same if instruction.op is ops.EQUAL else frame.binary("xor", same, 1))
+
+
+@emits(ops.LESS, ops.LESS_OR_EQUAL)
+def less(frame: Frame, instruction: Instruction) -> Words:
+    a, b = instruction.operands
+    predicate = "lt" if instruction.op is ops.LESS else "le"
+    return tetra(frame, comparing.ordered(frame, a.type, predicate, frame.words(a), frame.words(b)))
+
+
+@emits(ops.ORDER)
+def order(frame: Frame, instruction: Instruction) -> Words:
+    a, b = instruction.operands
+    return [comparing.order(frame, a.type, frame.words(a), frame.words(b))]
+
+
+@emits(ops.IN_BOUNDS)
+def in_bounds(frame: Frame, instruction: Instruction) -> Words:
+    index, length = frame.all_words(instruction.operands)
+    return tetra(frame, frame.compare("ult", index, length))
+
+
+# Unions
+
+
+@emits(ops.CONVERT)
+def convert(frame: Frame, instruction: Instruction) -> Words:
+    (value,) = instruction.operands
+    return unions.convert(frame, value.type, frame.words(value), result_of(instruction))
+
+
+@emits(ops.HOLDS)
+def holds(frame: Frame, instruction: Instruction) -> Words:
+    (value,) = instruction.operands
+    return tetra(frame, unions.holds(frame, value.type, frame.words(value), instruction.detail))
+
+
+@emits(ops.VARIANT_TEXT)
+def variant_text(frame: Frame, instruction: Instruction) -> Words:
+    return showing.variant_text(frame, instruction.detail, frame.all_words(instruction.operands))
+
+
+@emits(ops.CLONE)
+def clone(frame: Frame, instruction: Instruction) -> Words:
+    return sharing.clone(frame, result_of(instruction), frame.all_words(instruction.operands))
+
+
+# Strings
+
+
+@emits(ops.CHARACTER)
+def character(frame: Frame, instruction: Instruction) -> Words:
+    text, (index,) = map(frame.words, instruction.operands)
+    if instruction.checked:
+        return strings.character(frame, None, text, index, frame.site)
+    return [*strings.byte_at(frame, None, text, index), i64(1)]
+
+
+@emits(ops.WHOLE_CHARACTER)
+def whole_character(frame: Frame, instruction: Instruction) -> Words:
+    text, (index,) = map(frame.words, instruction.operands)
+    return strings.whole_character(frame, None, text, index)
+
+
+@emits(ops.FIRST_BYTE)
+def first_byte(frame: Frame, instruction: Instruction) -> Words:
+    return [frame.cast("trunc", frame.all_words(instruction.operands)[0], "i8")]
+
+
+# Arrays and maps
+
+
+@emits(ops.ARRAY)
+def array(frame: Frame, instruction: Instruction) -> Words:
+    items = [frame.words(item) for item in instruction.operands]
+    return arrays.literal(frame, array_of(instruction), items, frame.site)
+
+
+@emits(ops.EMPTY_ARRAY)
+def empty_array(frame: Frame, instruction: Instruction) -> Words:
+    (capacity,) = frame.all_words(instruction.operands)
+    return [arrays.new_storage(frame, array_of(instruction), capacity, frame.site), i64(0)]
+
+
+@emits(ops.FILLED)
+def filled(frame: Frame, instruction: Instruction) -> Words:
+    count, *item = frame.all_words(instruction.operands)
+    return arrays.filled(frame, array_of(instruction), count, item, frame.site)
+
+
+@emits(ops.SLICE)
+def sliced(frame: Frame, instruction: Instruction) -> Words:
+    data, _, start, count = frame.all_words(instruction.operands)
+    return arrays.sliced(frame, array_of(instruction), data, start, count, frame.site)
+
+
+@emits(ops.IS_UNIQUE)
+def is_unique(frame: Frame, instruction: Instruction) -> Words:
+    data = frame.all_words(instruction.operands)[0]
+    return tetra(frame, frame.binary("xor", is_shared(frame, data), 1))
+
+
+@emits(ops.FIND, ops.IS_LIVE)
+def in_map(frame: Frame, instruction: Instruction) -> Words:
+    kind = instruction.operands[0].type
+    assert isinstance(kind, Map)
+    table, *wanted = frame.all_words(instruction.operands)
+    if instruction.op is ops.FIND:
+        return [comparing.find(frame, kind, table, wanted)]
+    hashed = Entry(frame, kind, table, *wanted).hash.load("i64")
+    return tetra(frame, frame.compare("ne", hashed, 0))
+
+
+@emits(ops.POSITIONS)
+def positions(frame: Frame, instruction: Instruction) -> Words:
+    return [map_field(frame, frame.all_words(instruction.operands)[0], USED).load("i64", "length")]

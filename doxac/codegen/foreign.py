@@ -1,0 +1,95 @@
+"""Calls that leave Doxa: of the runtime, of C and of Zig."""
+
+from __future__ import annotations
+
+from doxac.codegen.frame import Frame, emits
+from doxac.codegen.layout import Word, Words, layout
+from doxac.codegen.memory import spill
+from doxac.codegen.strings import STRING_WORDS, bytes_of, is_long
+from doxac.codegen.writer import bare, result_type, type_of
+from doxac.ir import ops
+from doxac.ir.nodes import Instruction
+from doxac.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Type
+
+# Functions of libm, by their number of arguments, that LLVM can fold, hoist or do in one step.
+MATH_INTRINSICS = {
+    1: {"sqrt", "fabs", "floor", "ceil", "trunc", "round", "sin", "cos", "tan", "asin", "acos"}
+    | {"atan", "exp", "exp2", "log", "log2", "log10"},
+    2: {"atan2", "copysign"},
+    3: {"fma"},
+}
+C_RESULTS: dict[Type, list[str]] = {
+    INT: ["i64"],
+    FLOAT: ["double"],
+    BYTE: ["i8"],
+    TETRA: ["i1"],
+    NOTHING: [],
+    STRING: ["ptr"],
+}
+
+
+def runtime_arguments(frame: Frame, instruction: Instruction) -> Words:
+    words = frame.all_words(instruction.operands)
+    return [frame.cast("zext", word, "i64") if type_of(word) == "i8" else word for word in words]
+
+
+@emits(ops.RUNTIME)
+def runtime(frame: Frame, instruction: Instruction) -> Words:
+    """A byte or a truth value travels as an int64_t."""
+    gives = layout(instruction.target.type).types if instruction.target else []
+    widened = ["i64" if type == "i8" else type for type in gives]
+    words = frame.external(instruction.detail, widened, *runtime_arguments(frame, instruction))
+    return [frame.cast("trunc", word, type) for word, type in zip(words, gives, strict=True)]
+
+
+@emits(ops.PANIC)
+def panic(frame: Frame, instruction: Instruction) -> None:
+    frame.panic(instruction.detail, frame.site, *runtime_arguments(frame, instruction))
+
+
+@emits(ops.FAILURE)
+def failure(frame: Frame, instruction: Instruction) -> Words:
+    return [frame.load("i64", frame.module.runtime_variable("dx_failure"))]
+
+
+@emits(ops.FOREIGN)
+def foreign(frame: Frame, instruction: Instruction) -> Words:
+    symbol, abi = instruction.detail
+    result = instruction.target.type if instruction.target else NOTHING
+    types = [operand.type for operand in instruction.operands]
+    if abi == "c" and {result, *types} == {FLOAT} and symbol in MATH_INTRINSICS.get(len(types), ()):
+        return [frame.intrinsic(symbol, *frame.all_words(instruction.operands))]
+
+    frame.module.foreign_symbols.add(symbol)
+    arguments: Words = []
+    copies: Words = []
+    for operand in instruction.operands:
+        words = frame.words(operand)
+        if operand.type is STRING and abi == "c":
+            words = frame.external("dx_to_c_string", ["ptr"], *words)
+            copies += words
+        elif operand.type is STRING:
+            words = [zig_bytes(frame, words), words[1]]
+        elif operand.type is TETRA:
+            words = [frame.cast("trunc", words[0], "i1")]
+        arguments += words
+    gives = ["ptr", "i64"] if result is STRING and abi == "zig" else C_RESULTS[result]
+    name = frame.module.declare(symbol, result_type(gives), [type_of(each) for each in arguments])
+    words = frame.call(name, gives, list(map(extended, arguments)), " nobuiltin")
+    # The result may point into an argument, so it is copied before they are freed.
+    if result is STRING:
+        copier = "dx_from_c_string" if abi == "c" else "dx_from_bytes"
+        words = frame.external(copier, STRING_WORDS, *words)
+    for copy in copies:
+        frame.external("dx_free_c_string", [], copy)
+    return [frame.cast("zext", words[0], "i8")] if result is TETRA else words
+
+
+def extended(word: Word) -> Word:
+    type = type_of(word)
+    return f"{type} zeroext {bare(word)}" if type in ("i1", "i8") else word
+
+
+def zig_bytes(frame: Frame, text: Words) -> Word:
+    short = spill(frame, INT, text[:1]).pointer
+    return frame.select(is_long(frame, text), bytes_of(frame, text), short)

@@ -1,0 +1,144 @@
+"""How values lie in registers and in memory.
+
+In registers a value is a flat list of LLVM scalars, its *words*. In memory each has an offset.
+
+    string       | word | length |        up to 8 bytes lie in the word; else it points at them
+    array        | data | length |        the count, and more, lie before the data (see doxa.h)
+    map          | map |
+    function     | code | environment |
+    struct       its fields, in order
+    enum         | tag |                  also any union of variants and `nothing`
+    union        | tag | payload ... |    a member lies in the payload as it would anywhere else
+    Tree|nothing | box or null |          a struct that contains itself is boxed in any union
+
+A tag names a variant or a member type throughout the program, so widening a union keeps it.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+from doxac.types import (
+    BYTE,
+    FLOAT,
+    INT,
+    NOTHING,
+    STRING,
+    TETRA,
+    Array,
+    Map,
+    Signature,
+    Struct,
+    Type,
+    Union,
+    Variant,
+    components,
+)
+
+Word = str  # an LLVM operand with its type, such as "i64 %5"
+Words = list[Word]
+
+SIZES = {"i8": 1, "i32": 4, "i64": 8, "double": 8, "ptr": 8}
+SHORT_STRING = 8
+REFERENCES, CAPACITY, EXTRA = -8, -16, -24  # the header's offsets
+
+
+class Leaf:
+    """One word. Its `role` lets LLVM be told which values it can have."""
+
+    def __init__(self, type: str, offset: int = 0, role: str = "") -> None:
+        self.type = type
+        self.offset = offset
+        self.role = role
+
+
+class Layout:
+    def __init__(self, leaves: list[Leaf]) -> None:
+        self.leaves = leaves
+        self.types = [leaf.type for leaf in leaves]
+        self.alignment = max((SIZES[leaf.type] for leaf in leaves), default=1)
+        end = max((leaf.offset + SIZES[leaf.type] for leaf in leaves), default=1)
+        self.size = aligned(end, self.alignment)
+        self.offsets: list[int] = []  # of a record's parts
+        self.spans: list[slice] = []  # which words are each part's
+
+
+def aligned(offset: int, alignment: int) -> int:
+    return -(-offset // alignment) * alignment
+
+
+@cache
+def record(*parts: Type) -> Layout:
+    """Values of these types, one after another."""
+    leaves: list[Leaf] = []
+    offsets, spans, end = [], [], 0
+    for inner in map(layout, parts):
+        start = aligned(end, inner.alignment)
+        offsets.append(start)
+        spans.append(slice(len(leaves), len(leaves) + len(inner.leaves)))
+        leaves += [Leaf(leaf.type, start + leaf.offset, leaf.role) for leaf in inner.leaves]
+        end = start + inner.size * bool(inner.leaves)
+    whole = Layout(leaves)
+    whole.offsets, whole.spans = offsets, spans
+    return whole
+
+
+PRIMITIVES: dict[Type, list[Leaf]] = {
+    INT: [Leaf("i64")],
+    FLOAT: [Leaf("double")],
+    BYTE: [Leaf("i8")],
+    TETRA: [Leaf("i8", role="tetra")],
+    NOTHING: [],
+    STRING: [Leaf("i64"), Leaf("i64", 8, "length")],
+}
+
+
+@cache
+def layout(kind: Type) -> Layout:
+    match kind:
+        case Array():
+            return Layout([Leaf("ptr"), Leaf("i64", 8, "length")])
+        case Map():
+            return Layout([Leaf("ptr")])
+        case Signature():
+            return Layout([Leaf("ptr"), Leaf("ptr", 8)])
+        case Struct():
+            return record(*kind.fields.values())
+        case Union() if nullable(kind):
+            return Layout([Leaf("ptr")])
+        case Union():
+            count = max(map(payload_words, kind.atoms))
+            return Layout([Leaf("i32"), *(Leaf("i64", 8 + 8 * word) for word in range(count))])
+    return Layout(PRIMITIVES.get(kind, [Leaf("i32")]))
+
+
+def payload_words(member: Type) -> int:
+    if isinstance(member, Variant) or member is NOTHING:
+        return 0
+    return 1 if is_boxed(member) else aligned(layout(member).size, 8) // 8
+
+
+@cache
+def is_boxed(member: Type) -> bool:
+    """Whether it is a struct that contains itself with no array or map in between."""
+    if not isinstance(member, Struct):
+        return False
+    seen: set[Type] = set()
+    pending = list(components(member))
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Struct | Union) and part not in seen:
+            seen.add(part)
+            pending += components(part)
+    return member in seen
+
+
+def nullable(kind: Type) -> Type | None:
+    """The boxed struct, if `kind` is that or `nothing`."""
+    if isinstance(kind, Union) and len(kind.atoms) == 2 and NOTHING in kind.atoms:
+        return next(filter(is_boxed, kind.atoms), None)
+    return None
+
+
+def split(words: Words, *parts: Type) -> list[Words]:
+    return [words[span] for span in record(*parts).spans]

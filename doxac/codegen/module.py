@@ -1,0 +1,105 @@
+"""What the functions of one LLVM module share: names, declarations, static data and metadata."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+
+from doxac.codegen.layout import Word
+from doxac.codegen.runtime import RUNTIME_ATTRIBUTES, RUNTIME_VARIABLES
+from doxac.source import Span
+from doxac.types import Type, Variant
+
+PLAIN = frozenset(range(0x20, 0x7F)) - set(b'"\\')
+ESCAPES = [chr(byte) if byte in PLAIN else f"\\{byte:02X}" for byte in range(256)]
+
+
+def quoted(text: str | bytes) -> str:
+    """Any text as an LLVM string, so that nothing a user wrote is read as IR."""
+    data = text.encode(errors="surrogateescape") if isinstance(text, str) else text
+    return '"' + "".join([ESCAPES[byte] for byte in data]) + '"'
+
+
+class Module:
+    def __init__(self, shared: frozenset[Type]) -> None:
+        self.shared = shared
+        self.parts: list[str] = []
+        self.pending: list[Callable[[], None]] = []  # functions named but not yet written
+        self.names: dict[Hashable, str] = {}
+        self.stems: Counter[str] = Counter()
+        self.declared: set[str] = {"main"}
+        self.nodes: dict[str, str] = {}
+        self.tags: dict[Type, int] = {}
+        self.foreign_symbols: set[str] = set()
+
+    def fresh_name(self, stem: str) -> str:
+        """The prefix keeps it apart from every C symbol."""
+        stem = stem[:60]
+        self.stems[stem] += 1
+        number = self.stems[stem]
+        return "@" + quoted(f"doxa.{stem}" if number == 1 else f"doxa.{stem}#{number}")
+
+    def static(self, key: Hashable, stem: str, definition: Callable[[], str]) -> Word:
+        if key not in self.names:
+            self.names[key] = self.fresh_name(stem)
+            self.parts.append(f"{self.names[key]} = {definition()}")
+        return f"ptr {self.names[key]}"
+
+    def c_string(self, text: str) -> Word:
+        def definition() -> str:
+            data = text.encode(errors="surrogateescape") + b"\0"
+            return f"private unnamed_addr constant [{len(data)} x i8] c{quoted(data)}"
+
+        return self.static(("c string", text), "text", definition)
+
+    def site(self, span: Span) -> Word:
+        return self.c_string(span.place)
+
+    def declare(self, symbol: str, result: str, parameters: list[str], attributes: str = "") -> str:
+        name = "@" + quoted(symbol)
+        if symbol not in self.declared:
+            self.declared.add(symbol)
+            attributes = attributes or RUNTIME_ATTRIBUTES.get(symbol, "")
+            self.parts.append(
+                f"declare {result} {name}({', '.join(parameters)}) nounwind {attributes}"
+            )
+        return name
+
+    def runtime_variable(self, symbol: str) -> Word:
+        if symbol not in self.declared:
+            self.declared.add(symbol)
+            self.parts.append(f"@{symbol} = external global {RUNTIME_VARIABLES[symbol]}, align 8")
+        return f"ptr @{symbol}"
+
+    def metadata(self, text: str) -> str:
+        if text not in self.nodes:
+            self.nodes[text] = f"!{len(self.nodes)}"
+        return self.nodes[text]
+
+    def alias_class(self, region: Hashable) -> str:
+        """An attachment which tells LLVM that accesses in different regions never overlap."""
+        key = ("region", region)
+        if key not in self.names:
+            root = self.metadata('!{!"doxa"}')
+            kind = self.metadata(f'!{{!"region {len(self.names)}", {root}, i64 0}}')
+            self.names[key] = ", !tbaa " + self.metadata(f"!{{{kind}, {kind}, i64 0}}")
+        return self.names[key]
+
+    def bounds(self, role: str) -> tuple[str, int, int]:
+        """The values that a word with this role can have. A length of -1 marks a shared array."""
+        return ("i8", 0, 4) if role == "tetra" else ("i64", -1 if self.shared else 0, 2**48)
+
+    def tag(self, atom: Type) -> int:
+        """Tags start at 1, since a blank union holds no member. An enum's are consecutive."""
+        if atom not in self.tags:
+            for each in atom.enum.variants.values() if isinstance(atom, Variant) else [atom]:
+                self.tags[each] = len(self.tags) + 1
+        return self.tags[atom]
+
+    def write_pending(self) -> None:
+        while self.pending:
+            self.pending.pop()()
+
+    def text(self) -> str:
+        nodes = (f"{name} = {text}" for text, name in self.nodes.items())
+        return "\n".join([*self.parts, *nodes, ""])

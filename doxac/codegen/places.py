@@ -1,0 +1,154 @@
+"""Following the steps of a place. On the way to a write, whatever is shared is copied."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from doxac.codegen import unions
+from doxac.codegen.arrays import HeldArray
+from doxac.codegen.collections import LENGTH, Entry, element_at, is_cell, map_field, opened
+from doxac.codegen.comparing import find
+from doxac.codegen.counting import retain
+from doxac.codegen.layout import Word, Words, is_boxed, layout, nullable
+from doxac.codegen.maps import find_or_add, unshared_map
+from doxac.codegen.memory import BOX, Address, add_references, is_shared, new_box, spill
+from doxac.codegen.numbers import panic_if
+from doxac.codegen.writer import Writer, generated
+from doxac.ir.nodes import Into, Step, Value
+from doxac.types import Array, Map, Struct, Type
+
+# A value in registers has no address, but its parts can be read all the same.
+Location = Address | Words
+
+
+def read(location: Location, kind: Type) -> Words:
+    return location.read(kind) if isinstance(location, Address) else location
+
+
+def address_of(writer: Writer, location: Location, kind: Type) -> Address:
+    return location if isinstance(location, Address) else spill(writer, kind, location)
+
+
+class Walker:
+    """`operand` gives the words of an index or key. `site` may stand in for each step's own."""
+
+    def __init__(
+        self, writer: Writer, operand: Callable[[Value], Words], to_write: bool, site: Word = ""
+    ) -> None:
+        self.writer = writer
+        self.operand = operand
+        self.to_write = to_write
+        self.fixed_site = site
+
+    def site(self, step: Step) -> Word:
+        return self.fixed_site or self.writer.module.site(step.site)
+
+    def follow(self, location: Location, kind: Type, steps: Sequence[Step]) -> Location:
+        for step in steps:
+            location = STEPS[step.into](self, location, kind, step)
+            kind = step.type
+        return location
+
+    def field(self, whole: Location, kind: Struct, step: Step) -> Location:
+        position = list(kind.fields).index(step.name)
+        if isinstance(whole, Address):
+            return whole.plus(layout(kind).offsets[position])
+        return whole[layout(kind).spans[position]]
+
+    def length(self, whole: Location, kind: Type, step: Step) -> Location:
+        if isinstance(kind, Map):
+            return [map_field(self.writer, read(whole, kind)[0], LENGTH).load("i64", "length")]
+        return [whole.plus(8).load("i64", "length")] if isinstance(whole, Address) else whole[1:]
+
+    def element(self, whole: Location, kind: Array, step: Step) -> Location:
+        writer = self.writer
+        data, length = read(whole, kind)
+        (index,) = self.operand(step.operands[0])
+        if step.checked:
+            with writer.when(writer.compare("uge", index, length), likely=False):
+                writer.panic("dx_panic_index", self.site(step), index, length)
+        if self.to_write and not step.unique:
+            assert isinstance(whole, Address)
+            array = HeldArray(writer, kind, whole, self.site(step))
+            array.own()
+            data = array.data
+        return element_at(writer, kind, data, index)
+
+    def member(self, whole: Location, kind: Type, step: Step) -> Location:
+        writer, member = self.writer, step.type
+        value = read(whole, kind)
+        if step.checked:
+            holds = unions.holds(writer, kind, value, member)
+            with writer.when(writer.binary("xor", holds, "i1 true"), likely=False):
+                writer.panic("dx_panic_wrong_type", self.site(step))
+        if not is_boxed(member):
+            if isinstance(whole, Address):
+                return whole.plus(8)
+            return unions.member_of(writer, kind, value, member)
+        box = unions.box_of(writer, kind, value)
+        if not self.to_write:
+            return box
+        assert isinstance(whole, Address)
+        holder = whole if nullable(kind) else whole.plus(8)
+        with writer.when(is_shared(writer, box.pointer), likely=False):
+            holder.store(*unshare_box(writer, member, box.pointer))
+        return Address(writer, holder.load("ptr"), BOX)
+
+    def entry(self, whole: Location, kind: Map, step: Step) -> Location:
+        writer = self.writer
+        key, *default = map(self.operand, step.operands)
+        if self.to_write:
+            assert isinstance(whole, Address)
+            table = unshared_map(writer, kind, whole)
+        else:
+            (table,) = read(whole, kind)
+        if self.to_write and default:
+            position, is_new = find_or_add(writer, kind, table, key)
+            value = Entry(writer, kind, table, position).value
+            with writer.when(is_new):
+                retain(writer, kind.value, default[0])
+                value.write(kind.value, default[0])
+            return value
+        position = find(writer, kind, table, key)
+        is_missing = writer.compare("slt", position, 0)
+        if not default:
+            panic_if(writer, is_missing, "KeyNotFound", self.site(step))
+            return Entry(writer, kind, table, position).value
+        found = writer.local(spill(writer, kind.value, default[0]).pointer)
+        with writer.when(writer.compare("sge", position, 0)):
+            found.set(Entry(writer, kind, table, position).value.pointer)
+        return Address(writer, found.word)
+
+    def at_position(self, whole: Location, kind: Map, step: Step) -> Location:
+        entry = Entry(self.writer, kind, read(whole, kind)[0], *self.operand(step.operands[0]))
+        return entry.key if step.into is Into.KEY_AT else entry.value
+
+    def contents(self, whole: Location, kind: Type, step: Step) -> Location:
+        writer = self.writer
+        if not isinstance(whole, Address):
+            return opened(writer, kind, whole)
+        value = whole.read(kind)
+        inside = writer.value("ptr", f"getelementptr i8, {value[0]}, i64 8")
+        return Address(writer, writer.select(is_cell(writer, kind, value), inside, whole.pointer))
+
+
+STEPS: dict[Into, Callable[..., Location]] = {
+    Into.FIELD: Walker.field,
+    Into.LENGTH: Walker.length,
+    Into.ELEMENT: Walker.element,
+    Into.MEMBER: Walker.member,
+    Into.ENTRY: Walker.entry,
+    Into.KEY_AT: Walker.at_position,
+    Into.VALUE_AT: Walker.at_position,
+    Into.CONTENTS: Walker.contents,
+}
+
+
+@generated(["ptr"], "cold noinline")
+def unshare_box(writer: Writer, kind: Type, box: Word) -> Words:
+    value = Address(writer, box, BOX).read(kind)
+    retain(writer, kind, value)
+    add_references(writer, box, -1)
+    copy = new_box(writer, layout(kind).size)
+    copy.write(kind, value)
+    return [copy.pointer]

@@ -1,0 +1,136 @@
+"""Whole functions and their control flow, and the `main` that hands the program to the runtime."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from doxac.codegen.constants import define_variant_tables
+from doxac.codegen.debug import DebugInfo
+from doxac.codegen.frame import RULES, Frame
+from doxac.codegen.layout import Word, layout
+from doxac.codegen.memory import Address
+from doxac.codegen.module import Module
+from doxac.codegen.runtime import DENY_EXEC
+from doxac.codegen.symbols import function_symbol
+from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type
+from doxac.ir.nodes import (
+    Block,
+    Function,
+    If,
+    Instruction,
+    Jump,
+    Label,
+    Loop,
+    Program,
+    Statement,
+    Storage,
+    Variable,
+)
+
+# Importing these registers their rules.
+for _module in ("calls", "changing", "computing", "foreign"):
+    import_module(f"doxac.codegen.{_module}")
+
+
+def generate(program: Program, deny_exec: bool, debug_info: bool) -> Module:
+    module = Module(program.shared)
+    debug = DebugInfo(module, program.main.site) if debug_info else None
+    for function in program.functions:
+        FunctionWriter(module, function, debug).write()
+    write_main(module, program, DENY_EXEC if deny_exec else 0)
+    module.write_pending()
+    define_variant_tables(module)
+    return module
+
+
+def write_main(module: Module, program: Program, flags: int) -> None:
+    writer = Writer(module)
+    arguments = [writer.parameter("i32"), writer.parameter("ptr")]
+    top_level = f"ptr {function_symbol(module, program.main)}"
+    name = module.c_string(program.main.site.source.path)
+    writer.external("dx_start", [], *arguments, top_level, name, i64(flags))
+    writer.finish(f"i32 @main({', '.join(arguments)}) nounwind")
+
+
+class FunctionWriter:
+    def __init__(self, module: Module, function: Function, debug: DebugInfo | None) -> None:
+        self.function = function
+        self.frame = Frame(module, function)
+        self.debug = debug
+        self.subprogram = debug.subprogram(function) if debug else ""
+        self.labels: dict[Label, str] = {}
+
+    def write(self) -> None:
+        frame, function = self.frame, self.function
+        self.move_to(function)
+        parameters = [word for each in function.parameters for word in self.receive(each)]
+        self.body(function.body)
+        attributes = ATTRIBUTES
+        if function.is_pure:
+            attributes += " memory(none) noinline"
+        if self.debug:
+            attributes += f' "frame-pointer"="all" !dbg {self.subprogram}'
+        result = result_type(layout(function.result).types)
+        symbol = function_symbol(frame.module, function)
+        frame.finish(f"internal {result} {symbol}({', '.join(parameters)}) {attributes}")
+
+    def receive(self, parameter: Variable) -> list[str]:
+        """Gives a parameter its value, and gives its declarations."""
+        frame, shape = self.frame, layout(parameter.type)
+        if parameter.storage is Storage.LOCAL:
+            words = [frame.parameter(type) for type in shape.types]
+            frame.assign(parameter, words)
+            pairs = zip(words, shape.leaves, strict=True)
+            return [self.with_range(word, leaf.role) for word, leaf in pairs]
+        pointer = frame.parameter("ptr")
+        if parameter.storage is Storage.FOUND:
+            frame.directions[parameter] = pointer
+            return [pointer]
+        frame.locations[parameter] = Address(frame, pointer)
+        if not shape.leaves:
+            return [pointer]
+        promises = f"noalias align {shape.alignment} dereferenceable({shape.size})"
+        return [f"ptr {promises} {bare(pointer)}"]
+
+    def with_range(self, word: Word, role: str) -> str:
+        if not role:
+            return word
+        type, low, high = self.frame.module.bounds(role)
+        return f"{type} range({type} {low}, {high}) {bare(word)}"
+
+    def move_to(self, source: Function | Instruction) -> None:
+        self.frame.span = source.site
+        if self.debug:
+            self.frame.location = self.debug.location(self.subprogram, source.site)
+
+    def body(self, body: list[Statement]) -> None:
+        frame = self.frame
+        for statement in body:
+            match statement:
+                case Instruction():
+                    self.move_to(statement)
+                    words = RULES[statement.op](frame, statement)
+                    if statement.target:
+                        frame.assign(statement.target, words or [])
+                case If():
+                    self.branch(statement)
+                case Block(label, inner):
+                    with frame.block() as self.labels[label]:
+                        self.body(inner)
+                case Loop(inner):
+                    with frame.loop():
+                        self.body(inner)
+                case Jump(label):
+                    frame.jump(self.labels[label])
+
+    def branch(self, statement: If) -> None:
+        frame = self.frame
+        condition = frame.cast("trunc", frame.words(statement.condition)[0], "i1")
+        if not statement.otherwise:
+            with frame.when(condition):
+                self.body(statement.then)
+            return
+        with frame.block() as end:
+            with frame.when(condition, then_to=end):
+                self.body(statement.then)
+            self.body(statement.otherwise)

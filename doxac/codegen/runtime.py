@@ -1,0 +1,36 @@
+"""What LLVM is told about the C runtime, beyond the signatures that the calls themselves give."""
+
+_PANIC = "cold noreturn"
+_READS = "memory(read) willreturn"
+
+RUNTIME_ATTRIBUTES = {
+    "dx_start": "noreturn",
+    "dx_exit": "noreturn",
+    "dx_panic": _PANIC,
+    "dx_panic_error": _PANIC,
+    "dx_panic_index": _PANIC,
+    "dx_panic_length": _PANIC,
+    "dx_panic_wrong_type": _PANIC,
+    "dx_panic_unreachable": _PANIC,
+    "dx_postpone": "cold",
+    "dx_resume": "cold",
+    "dx_string_hash": _READS,
+    "dx_string_compare": _READS,
+    "dx_character_size": _READS,
+    "dx_last_character_size": _READS,
+    "dx_starts_with": _READS,
+    "dx_ends_with": _READS,
+}
+
+SMALL_BLOCK = 256
+IMMORTAL = 2**62
+DENY_EXEC = 1
+
+RUNTIME_VARIABLES = {
+    "dx_failure": "i64",
+    "dx_debug_heap": "i64",
+    "dx_postponed": "i64",
+    "dx_free_lists": f"[{SMALL_BLOCK // 8 + 1} x ptr]",
+    "dx_empty_header": "[3 x i64]",
+    "dx_empty_map": "[7 x i64]",
+}

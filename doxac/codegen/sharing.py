@@ -1,0 +1,66 @@
+"""`@copy` turns elements into cells that copies share, and `@clone` makes a value with none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from doxac.codegen import unions
+from doxac.codegen.arrays import HeldArray
+from doxac.codegen.collections import each_entry, is_cell, opened
+from doxac.codegen.counting import release, retain
+from doxac.codegen.layout import Words, layout, record, split
+from doxac.codegen.maps import unshared_map
+from doxac.codegen.memory import Address, new_box, spill
+from doxac.codegen.writer import NULL, Writer, generated, i64
+from doxac.types import INT, Array, Map, Struct, Type, Union, reachable
+
+
+def own_items(writer: Writer, kind: Array | Map, holder: Address) -> Iterator[tuple[Type, Address]]:
+    """Runs the caller's loop body on each element or value, which it may replace."""
+    if isinstance(kind, Map):
+        for entry in each_entry(writer, kind, unshared_map(writer, kind, holder)):
+            yield kind.value, entry.value
+    else:
+        array = HeldArray(writer, kind, holder, NULL)
+        array.own()
+        with writer.counting(array.length) as index:
+            yield kind.element, array.at(index)
+
+
+def share_items(writer: Writer, kind: Array | Map, holder: Address) -> None:
+    for item, address in own_items(writer, kind, holder):
+        value = address.read(item)
+        with writer.when(writer.binary("xor", is_cell(writer, item, value), "i1 true")):
+            cell = new_box(writer, record(INT, item).size)
+            cell.write(record(INT, item), [i64(-1), *value])
+            address.write(item, [cell.pointer, i64(-1)][: len(value)])
+
+
+def clone(writer: Writer, kind: Type, value: Words) -> Words:
+    if writer.module.shared.isdisjoint({kind, *reachable(kind)}):
+        retain(writer, kind, value)
+        return value
+    return clone_contents(writer, kind, value)
+
+
+@generated(lambda kind: layout(kind).types, "noinline")
+def clone_contents(writer: Writer, kind: Type, value: Words) -> Words:
+    if isinstance(kind, Struct):
+        fields = kind.fields.values()
+        parts = zip(fields, split(value, *fields), strict=True)
+        return [word for field, words in parts for word in clone(writer, field, words)]
+    if isinstance(kind, Union):
+        for member in unions.each_member(writer, kind, value, kind.members):
+            twin = clone(writer, member, unions.member_of(writer, kind, value, member))
+            writer.give(unions.convert(writer, member, twin, kind))
+        return []
+    assert isinstance(kind, Array | Map)
+    value = opened(writer, kind, value)
+    retain(writer, kind, value)
+    holder = spill(writer, kind, value)
+    if not writer.module.shared.isdisjoint(reachable(kind)):
+        for item, address in own_items(writer, kind, holder):
+            original = address.read(item)
+            address.write(item, clone(writer, item, original))
+            release(writer, item, original)
+    return holder.read(kind)

@@ -1,0 +1,112 @@
+"""The hot paths on strings. A short string lies in its word, so one byte of a string is a number,
+and `text[i] == "a"` comes down to comparing two."""
+
+from __future__ import annotations
+
+from doxac.codegen.layout import CAPACITY, SHORT_STRING, Word, Words
+from doxac.codegen.memory import header, is_shared
+from doxac.codegen.writer import Writer, generated, i64
+
+STRING_WORDS = ("i64", "i64")
+
+
+def is_long(writer: Writer, text: Words) -> Word:
+    return writer.compare("sgt", text[1], SHORT_STRING)
+
+
+def bytes_of(writer: Writer, text: Words) -> Word:
+    return writer.cast("inttoptr", text[0], "ptr")
+
+
+@generated(["i64"], "alwaysinline")
+def byte_at(writer: Writer, _: None, text: Words, index: Word) -> Words:
+    with writer.when(is_long(writer, text)):
+        pointer = writer.index(bytes_of(writer, text), index, 1)
+        byte = writer.load("i8", pointer, writer.module.alias_class("text"))
+        writer.give([writer.cast("zext", byte, "i64")])
+    shifted = writer.binary("lshr", text[0], writer.binary("shl", index, 3))
+    return [writer.binary("and", shifted, 255)]
+
+
+@generated(STRING_WORDS, "alwaysinline")
+def character(writer: Writer, _: None, text: Words, index: Word, site: Word) -> Words:
+    with writer.when(writer.compare("uge", index, text[1]), likely=False):
+        with writer.when(writer.compare("ne", index, text[1])):
+            writer.panic("dx_panic_index", site, index, text[1])
+        writer.give([i64(0), i64(0)])
+    return [*byte_at(writer, None, text, index), i64(1)]
+
+
+@generated(STRING_WORDS, "alwaysinline")
+def whole_character(writer: Writer, _: None, text: Words, index: Word) -> Words:
+    (first,) = byte_at(writer, None, text, index)
+    with writer.when(writer.compare("uge", first, 0x80), likely=False):
+        (size,) = writer.external("dx_character_size", ["i64"], *text, index)
+        word, length = writer.external("dx_substring", STRING_WORDS, *text, index, size)
+        writer.give([word, writer.intrinsic("umin", length, i64(4))])
+    return [first, i64(1)]
+
+
+@generated(STRING_WORDS, "inlinehint")
+def append(writer: Writer, _: None, text: Words, piece: Words) -> Words:
+    """Takes `text`."""
+    total = writer.binary("add nsw", text[1], piece[1])
+    with writer.when(writer.compare("sle", total, SHORT_STRING)):
+        shift = writer.binary("and", writer.binary("shl", text[1], 3), 63)
+        writer.give([writer.binary("or", text[0], writer.binary("shl", piece[0], shift)), total])
+    with writer.block() as slow:
+        writer.require(is_long(writer, text), slow)
+        data = bytes_of(writer, text)
+        is_full = writer.compare("sgt", total, header(writer, data, CAPACITY))
+        with writer.when(writer.binary("or", is_shared(writer, data), is_full), False, slow):
+            pass
+        end = writer.index(data, text[1], 1)
+        with writer.when(is_long(writer, piece)):
+            writer.move_bytes(end, bytes_of(writer, piece), piece[1], may_overlap=False)
+            writer.give([text[0], total])
+        writer.store(piece[0], end, writer.module.alias_class("text"), alignment=1)
+        writer.give([text[0], total])
+    return [writer.external("dx_append", STRING_WORDS, *text, *piece)[0], total]
+
+
+@generated(["i1"], "alwaysinline")
+def strings_equal(writer: Writer, _: None, a: Words, b: Words) -> Words:
+    same_length = writer.compare("eq", a[1], b[1])
+    both_long = writer.binary("and", is_long(writer, a), is_long(writer, b))
+    with writer.when(writer.binary("and", same_length, both_long)):
+        (order,) = writer.external(
+            "memcmp", ["i32"], bytes_of(writer, a), bytes_of(writer, b), a[1]
+        )
+        writer.give([writer.compare("eq", order, 0)])
+    return [writer.binary("and", same_length, writer.compare("eq", a[0], b[0]))]
+
+
+def short_keys(writer: Writer, a: Words, b: Words) -> tuple[Word, Word]:
+    """Numbers that are ordered as two short strings are: their bytes, and then their lengths."""
+    keys = []
+    for word, length in (a, b):
+        high = writer.cast("zext", writer.intrinsic("bswap", word), "i128")
+        low = writer.cast("zext", length, "i128")
+        keys.append(writer.binary("or", writer.binary("shl", high, 64), low))
+    return keys[0], keys[1]
+
+
+@generated(["i1"], "alwaysinline")
+def strings_ordered(writer: Writer, predicate: str, a: Words, b: Words) -> Words:
+    """`predicate` is "lt" or "le"."""
+    with writer.when(writer.binary("or", is_long(writer, a), is_long(writer, b))):
+        (order,) = writer.external("dx_string_compare", ["i64"], *a, *b)
+        writer.give([writer.compare(f"s{predicate}", order, 0)])
+    # Equal words differ in length only by trailing NUL bytes.
+    first, second = (writer.intrinsic("bswap", text[0]) for text in (a, b))
+    by_length = writer.compare(f"u{predicate}", a[1], b[1])
+    up_to, below = writer.compare("ule", first, second), writer.compare("ult", first, second)
+    return [writer.select(by_length, up_to, below)]
+
+
+@generated(["i64"], "inlinehint")
+def strings_order(writer: Writer, _: None, a: Words, b: Words) -> Words:
+    with writer.when(writer.binary("or", is_long(writer, a), is_long(writer, b))):
+        writer.give(writer.external("dx_string_compare", ["i64"], *a, *b))
+    first, second = short_keys(writer, a, b)
+    return writer.external("llvm.ucmp.i64.i128", ["i64"], first, second)

@@ -1,0 +1,301 @@
+"""Writes the text of one LLVM function, with structured control flow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from doxac.codegen.layout import SIZES, Word, Words
+from doxac.codegen.module import Module
+
+# A frame never jumps the guard page, and endless recursion stays recursion at every -O.
+ATTRIBUTES = 'nounwind uwtable "probe-stack"="inline-asm" "disable-tail-calls"="true"'
+NULL = "ptr null"
+
+
+def i64(value: int) -> Word:
+    return f"i64 {value}"
+
+
+def type_of(word: Word) -> str:
+    return word.partition(" ")[0]
+
+
+def bare(word: Word) -> str:
+    return word.partition(" ")[2]
+
+
+def like(word: Word, value: int) -> Word:
+    return f"{type_of(word)} {value}"
+
+
+def result_type(types: Sequence[str]) -> str:
+    if len(types) > 1:
+        return "{" + ",".join(types) + "}"
+    return types[0] if types else "void"
+
+
+class Writer:
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.entry: list[str] = []  # stack slots, which belong in the first block
+        self.lines: list[str] = []
+        self.count = 0
+        self.is_open = True  # whether the current block still lacks a terminator
+        self.location = ""  # the debug location that each instruction gets
+
+    def finish(self, head: str) -> None:
+        if self.is_open:
+            self.end("unreachable")
+        self.module.parts.append("\n".join([f"define {head} {{", *self.entry, *self.lines, "}"]))
+
+    # Instructions
+
+    def fresh(self, stem: str = "v") -> str:
+        self.count += 1
+        return f"%{stem}{self.count}"
+
+    def parameter(self, type: str) -> Word:
+        return f"{type} {self.fresh()}"
+
+    def line(self, text: str) -> None:
+        if not self.is_open:
+            self.start(self.fresh("dead"))
+        self.lines.append(text + self.location)
+
+    def value(self, type: str, text: str) -> Word:
+        name = self.fresh()
+        self.line(f"{name} = {text}")
+        return f"{type} {name}"
+
+    def binary(self, operation: str, a: Word, b: Word | int) -> Word:
+        return self.value(type_of(a), f"{operation} {a}, {b if isinstance(b, int) else bare(b)}")
+
+    def compare(self, predicate: str, a: Word, b: Word | int) -> Word:
+        kind = "fcmp" if type_of(a) == "double" else "icmp"
+        return self.value("i1", f"{kind} {predicate} {a}, {b if isinstance(b, int) else bare(b)}")
+
+    def cast(self, operation: str, word: Word, type: str) -> Word:
+        return word if type_of(word) == type else self.value(type, f"{operation} {word} to {type}")
+
+    def select(self, condition: Word, a: Word, b: Word) -> Word:
+        return self.value(type_of(a), f"select {condition}, {a}, {b}")
+
+    def offset(self, pointer: Word, distance: int) -> Word:
+        if not distance:
+            return pointer
+        return self.value("ptr", f"getelementptr inbounds i8, {pointer}, i64 {distance}")
+
+    def index(self, pointer: Word, position: Word, size: int) -> Word:
+        return self.value("ptr", f"getelementptr inbounds [{size} x i8], {pointer}, {position}")
+
+    def load(self, type: str, pointer: Word, notes: str = "", alignment: int = 0) -> Word:
+        return self.value(type, f"load {type}, {pointer}, align {alignment or SIZES[type]}{notes}")
+
+    def store(self, word: Word, pointer: Word, notes: str = "", alignment: int = 0) -> None:
+        self.line(f"store {word}, {pointer}, align {alignment or SIZES[type_of(word)]}{notes}")
+
+    def stack(self, size: int) -> Word:
+        name = self.fresh("slot")
+        self.entry.append(f"{name} = alloca [{size} x i8], align 8")
+        return f"ptr {name}"
+
+    def local(self, *initial: Word) -> Local:
+        return Local(self, list(initial))
+
+    # Calls
+
+    def call(self, callee: str, gives: Sequence[str], arguments: Words, suffix: str = "") -> Words:
+        result = result_type(gives)
+        text = f"call {result} {callee}({', '.join(arguments)}){suffix}"
+        if not gives:
+            self.line(text)
+            return []
+        whole = self.value(result, text)
+        if len(gives) == 1:
+            return [whole]
+        return [self.value(type, f"extractvalue {whole}, {i}") for i, type in enumerate(gives)]
+
+    def external(self, symbol: str, gives: Sequence[str], *arguments: Word) -> Words:
+        """Calls the C runtime, the C library or an LLVM intrinsic."""
+        parameters = [type_of(argument) for argument in arguments]
+        name = self.module.declare(symbol, result_type(gives), parameters)
+        return self.call(name, gives, list(arguments))
+
+    def intrinsic(self, name: str, *arguments: Word) -> Word:
+        type = type_of(arguments[0])
+        suffix = "f64" if type == "double" else type
+        return self.external(f"llvm.{name}.{suffix}", [type], *arguments)[0]
+
+    def move_bytes(self, target: Word, source: Word, count: Word, may_overlap: bool) -> None:
+        name = "memmove" if may_overlap else "memcpy"
+        self.external(f"llvm.{name}.p0.p0.i64", [], target, source, count, "i1 false")
+
+    def panic(self, symbol: str, site: Word, *arguments: Word) -> None:
+        self.external(symbol, [], site, *arguments)
+        self.end("unreachable")
+
+    # Control flow
+
+    def start(self, label: str) -> None:
+        if self.is_open:
+            self.jump(label)
+        self.lines.append(f"{label[1:]}:")
+        self.is_open = True
+
+    def end(self, terminator: str) -> None:
+        self.line(terminator)
+        self.is_open = False
+
+    def jump(self, label: str) -> None:
+        if self.is_open:
+            self.end(f"br label {label}")
+
+    def give(self, words: Words) -> None:
+        if len(words) > 1:
+            type = result_type([type_of(word) for word in words])
+            whole = f"{type} poison"
+            for position, word in enumerate(words):
+                whole = self.value(type, f"insertvalue {whole}, {word}, {position}")
+            words = [whole]
+        self.end(f"ret {words[0]}" if words else "ret void")
+
+    def branch(self, condition: Word, yes: str, no: str, likely: bool | None = None) -> None:
+        weights = ""
+        if likely is not None:
+            odds = "i32 2000, i32 1" if likely else "i32 1, i32 2000"
+            weights = ", !prof " + self.module.metadata(f'!{{!"branch_weights", {odds}}}')
+        self.end(f"br {condition}, label {yes}, label {no}{weights}")
+
+    @contextmanager
+    def when(
+        self, condition: Word, likely: bool | None = None, then_to: str = ""
+    ) -> Iterator[None]:
+        """After its body it goes on, or jumps to `then_to`."""
+        yes, no = self.fresh("then"), self.fresh("next")
+        self.branch(condition, yes, no, likely)
+        self.start(yes)
+        yield
+        self.jump(then_to or no)
+        self.start(no)
+
+    @contextmanager
+    def block(self) -> Iterator[str]:
+        """Gives the label of its end."""
+        end = self.fresh("end")
+        yield end
+        self.start(end)
+
+    @contextmanager
+    def loop(self) -> Iterator[str]:
+        """Gives the label that leaves it."""
+        head = self.fresh("loop")
+        with self.block() as end:
+            self.start(head)
+            yield end
+            self.jump(head)
+
+    def require(self, condition: Word, otherwise: str) -> None:
+        onward = self.fresh("next")
+        self.branch(condition, onward, otherwise)
+        self.start(onward)
+
+    @contextmanager
+    def counting(self, end: Word, start: Word = "i64 0") -> Iterator[Word]:
+        counter = self.local(start)
+        with self.loop() as done:
+            position = counter.word
+            self.require(self.compare("slt", position, end), done)
+            yield position
+            counter.set(self.binary("add nsw", position, 1))
+
+
+class Local:
+    """Some words on the stack, which LLVM turns into registers."""
+
+    def __init__(self, writer: Writer, initial: Words) -> None:
+        self.writer = writer
+        self.slots = [(type_of(word), writer.stack(8)) for word in initial]
+        self.set(*initial)
+
+    def set(self, *words: Word) -> None:
+        for word, (_, slot) in zip(words, self.slots, strict=True):
+            self.writer.store(word, slot)
+
+    @property
+    def words(self) -> Words:
+        return [self.writer.load(type, slot) for type, slot in self.slots]
+
+    @property
+    def word(self) -> Word:
+        return self.words[0]
+
+
+Subject = TypeVar("Subject", bound=Hashable)
+Arguments = ParamSpec("Arguments")
+Body = Callable[Concatenate[Writer, Subject, Arguments], Words | None]
+
+
+def name_of(
+    module: Module,
+    body: Callable[..., Words | None],
+    subject: Hashable,
+    shapes: Sequence[str | list[str]],
+    gives: Sequence[str] = (),
+    attributes: str = "",
+) -> str:
+    """The function that `body` writes for `subject`. It is written once, and only if it is used.
+
+    A shape is the type of an argument that is a word, or the types of one that is several.
+    """
+    key = (body, subject)
+    if key not in module.names:
+        name = module.names[key] = module.fresh_name(
+            f"{body.__name__} {getattr(subject, 'name', subject or '')}".strip()
+        )
+
+        def write() -> None:
+            writer = Writer(module)
+            arguments = [
+                writer.parameter(shape)
+                if isinstance(shape, str)
+                else [writer.parameter(type) for type in shape]
+                for shape in shapes
+            ]
+            result = body(writer, subject, *arguments)
+            if writer.is_open and (result or not gives):
+                writer.give(result or [])
+            signature = f"{result_type(gives)} {name}({', '.join(flat(arguments))})"
+            writer.finish(f"internal {signature} {ATTRIBUTES} {attributes}")
+
+        module.pending.append(write)
+    return module.names[key]
+
+
+def flat(arguments: Sequence[Word | Words]) -> Words:
+    return [word for each in arguments for word in ([each] if isinstance(each, str) else each)]
+
+
+def generated(
+    gives: Sequence[str] | Callable[[Any], Sequence[str]] = (), attributes: str = ""
+) -> Callable[[Body[Subject, Arguments]], Callable[Concatenate[Writer, Subject, Arguments], Words]]:
+    """Makes a function that writes LLVM code into one that calls that code.
+
+    Its first argument after the writer, most often a type, picks which copy is called. The others
+    are words, and become the LLVM function's parameters.
+    """
+
+    def decorate(body: Callable[..., Words | None]) -> Callable[..., Words]:
+        def call(writer: Writer, subject: Hashable, *arguments: Word | Words) -> Words:
+            types = gives(subject) if callable(gives) else gives
+            shapes = [
+                type_of(each) if isinstance(each, str) else [type_of(word) for word in each]
+                for each in arguments
+            ]
+            name = name_of(writer.module, body, subject, shapes, types, attributes)
+            return writer.call(name, types, flat(arguments))
+
+        return call
+
+    return decorate

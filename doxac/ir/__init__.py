@@ -1,0 +1,1 @@
+"""doxac's own intermediate representation: typed, structured, and small."""

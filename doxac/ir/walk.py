@@ -1,0 +1,264 @@
+"""Walking, questioning and copying IR."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
+
+from doxac.ir import ops
+from doxac.ir.nodes import (
+    Block,
+    Function,
+    If,
+    Instruction,
+    Jump,
+    Label,
+    Loop,
+    Operand,
+    Place,
+    Program,
+    Statement,
+    Step,
+    Storage,
+    Value,
+    Variable,
+)
+from doxac.types import STRING, Array, Map, Signature, Struct, Type, Union, components
+
+
+def bodies(statement: Statement) -> tuple[list[Statement], ...]:
+    if isinstance(statement, If):
+        return (statement.then, statement.otherwise)
+    if isinstance(statement, Block | Loop):
+        return (statement.body,)
+    return ()
+
+
+def statements(body: Iterable[Statement]) -> Iterator[Statement]:
+    """Every statement at any depth, in the order written."""
+    pending = [iter(body)]
+    while pending:
+        for statement in pending[-1]:
+            yield statement
+            if not isinstance(statement, Instruction):
+                pending.extend(iter(inner) for inner in reversed(bodies(statement)))
+                break
+        else:
+            pending.pop()
+
+
+def instructions(body: Iterable[Statement]) -> list[Instruction]:
+    return [statement for statement in statements(body) if isinstance(statement, Instruction)]
+
+
+def rewrite(body: list[Statement], replace: Callable[[Instruction], list[Statement]]) -> None:
+    """Puts `replace(instruction)` in the place of every instruction."""
+    rewritten: list[Statement] = []
+    for statement in body:
+        if isinstance(statement, Instruction):
+            rewritten += replace(statement)
+        else:
+            for inner in bodies(statement):
+                rewrite(inner, replace)
+            rewritten.append(statement)
+    body[:] = rewritten
+
+
+def places(instruction: Instruction) -> list[Place]:
+    return [operand for operand in instruction.operands if isinstance(operand, Place)]
+
+
+def mentioned(statement: Statement) -> list[Variable]:
+    """The variables that a statement itself reads or changes in place: not its target."""
+    if isinstance(statement, If):
+        return [statement.condition] if isinstance(statement.condition, Variable) else []
+    found: list[Value] = []
+    if isinstance(statement, Instruction):
+        for operand in statement.operands:
+            if isinstance(operand, Place):
+                found.append(operand.root)
+                for step in operand.steps:
+                    found += step.operands
+            else:
+                found.append(operand)
+    return [value for value in found if isinstance(value, Variable)]
+
+
+def count_mentions(body: Iterable[Statement]) -> Counter[Variable]:
+    return Counter(variable for statement in statements(body) for variable in mentioned(statement))
+
+
+def can_panic(instruction: Instruction) -> bool:
+    return instruction.checked or any(
+        step.checked for place in places(instruction) for step in place.steps
+    )
+
+
+def completes(body: list[Statement]) -> bool:
+    """Whether control can reach the end of `body`."""
+    last = body[-1] if body else None
+    if isinstance(last, Instruction):
+        return not last.op.ends
+    if isinstance(last, If):
+        return completes(last.then) or completes(last.otherwise)
+    if isinstance(last, Block):
+        return completes(last.body) or any(
+            isinstance(statement, Jump) and statement.label is last.label
+            for statement in statements(last.body)
+        )
+    return last is None
+
+
+def halts(body: list[Statement]) -> bool:
+    """Whether `body` is a straight line to the end of the program."""
+    last = body[-1] if body else None
+    return (
+        isinstance(last, Instruction)
+        and last.op is ops.PANIC
+        and all(isinstance(statement, Instruction) for statement in body)
+    )
+
+
+def size(body: Iterable[Statement]) -> int:
+    """A rough measure of the machine code that `body` makes."""
+    return sum(instruction.op is not ops.COPY for instruction in instructions(body))
+
+
+def is_counted(held: Type) -> bool:
+    """Whether a value of the type can hold a counted reference."""
+    if isinstance(held, Struct | Union):
+        return _holds_reference(held, set())
+    return held is STRING or isinstance(held, Array | Map | Signature)
+
+
+def _holds_reference(held: Type, enclosing: set[Type]) -> bool:
+    if not isinstance(held, Struct | Union):
+        return is_counted(held)
+    if held.is_counted is None:
+        if held in enclosing:
+            return True  # it contains itself, so it is boxed
+        held.is_counted = any(
+            _holds_reference(part, enclosing | {held}) for part in components(held)
+        )
+    return held.is_counted
+
+
+def referenced_functions(function: Function) -> list[Function]:
+    details = (instruction.detail for instruction in instructions(function.body))
+    return [detail for detail in details if isinstance(detail, Function)]
+
+
+def callees_first(main: Function) -> list[Function]:
+    """The functions that `main` can reach, each after those it refers to, except in a cycle."""
+    order: list[Function] = []
+    seen = {main}
+
+    def visit(function: Function) -> None:
+        for callee in referenced_functions(function):
+            if callee not in seen:
+                seen.add(callee)
+                visit(callee)
+        order.append(function)
+
+    visit(main)
+    return order
+
+
+def drop_unreachable(program: Program) -> None:
+    program.functions = callees_first(program.main)
+
+
+def altered(step: Step, **changes: object) -> Step:
+    twin = copy(step)
+    twin.__dict__.update(changes)
+    return twin
+
+
+def trusted(place: Place) -> Place:
+    """The same place, for use straight after it has been found once."""
+    steps = (altered(step, checked=False) if step.checked else step for step in place.steps)
+    return Place(place.root, tuple(steps))
+
+
+def has_default(place: Place) -> bool:
+    return any(len(step.operands) == 2 for step in place.steps)
+
+
+def without_defaults(place: Place) -> Place:
+    """The same place, to be found again later: an entry that has gone is not made anew."""
+    steps = (altered(step, operands=step.operands[:1]) for step in place.steps)
+    return Place(place.root, tuple(steps))
+
+
+def normalised(instruction: Instruction) -> Instruction:
+    """A load or store of a whole local is a copy."""
+    if instruction.op in (ops.LOAD, ops.STORE):
+        place, *value = instruction.operands
+        assert isinstance(place, Place)
+        if place.is_local_value and not value:
+            instruction.op, instruction.operands = ops.COPY, [place.root]
+        elif place.is_local_value and isinstance(place.root, Variable):
+            instruction.op, instruction.target, instruction.operands = ops.COPY, place.root, value
+    return instruction
+
+
+class Copier:
+    """Copies statements with new labels, and new locals for those that `is_private` picks.
+
+    `replaced` may start with other places for some variables to stand for.
+    """
+
+    def __init__(
+        self,
+        is_private: Callable[[Variable], bool] = lambda variable: True,
+        replaced: dict[Value, Place] | None = None,
+    ) -> None:
+        self.is_private = is_private
+        self.replaced = replaced or {}
+        self.labels: dict[Label, Label] = {}
+        self.copies: dict[Instruction, Instruction] = {}
+
+    def body(self, body: list[Statement]) -> list[Statement]:
+        return [self.statement(statement) for statement in body]
+
+    def statement(self, statement: Statement) -> Statement:
+        match statement:
+            case Instruction():
+                twin = self.copies[statement] = copy(statement)
+                twin.target = statement.target and self.variable(statement.target)
+                twin.operands = [self.operand(operand) for operand in statement.operands]
+                return normalised(twin)
+            case If(condition, then, otherwise):
+                return If(self.value(condition), self.body(then), self.body(otherwise))
+            case Block(label, body):
+                self.labels[label] = Label()
+                return Block(self.labels[label], self.body(body))
+            case Loop(body):
+                return Loop(self.body(body))
+            case Jump(label):
+                return Jump(self.labels.get(label, label))
+
+    def operand(self, operand: Operand) -> Operand:
+        if not isinstance(operand, Place):
+            return self.value(operand)
+        steps = tuple(
+            altered(step, operands=tuple(map(self.value, step.operands))) if step.operands else step
+            for step in operand.steps
+        )
+        root = self.value(operand.root)
+        start = self.replaced.get(operand.root)
+        return Place(root, start.steps + steps if start else steps)
+
+    def value(self, value: Value) -> Value:
+        if value not in self.replaced:
+            if not isinstance(value, Variable) or value.storage is not Storage.LOCAL:
+                return value
+            private = self.is_private(value)
+            self.replaced[value] = Place(Variable(value.name, value.type) if private else value)
+        return self.replaced[value].root
+
+    def variable(self, variable: Variable) -> Variable:
+        twin = self.value(variable)
+        assert isinstance(twin, Variable)
+        return twin

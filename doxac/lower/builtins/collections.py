@@ -1,0 +1,286 @@
+"""Built-ins on arrays, strings and maps. Each tests for its errors before it changes anything."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from doxac.ir import ops
+from doxac.ir.nodes import Constant, Into, Place, Value, integer, truth
+from doxac.lower.builtins.call import BuiltinCall, inline
+from doxac.lower.context import Lowerer
+from doxac.lower.control import over_entries
+from doxac.lower.places import at_position, locate
+from doxac.lower.values import new_array, show_all, text
+from doxac.types import INT, NOTHING, STRING, Array, Map, Signature, Type, reachable
+
+ZERO, ONE = integer(0), integer(1)
+
+
+def element_type(collection: Type) -> Type:
+    if isinstance(collection, Map):
+        return collection.value
+    return collection.element if isinstance(collection, Array) else collection
+
+
+def make_room(lowerer: Lowerer, call: BuiltinCall, collection: Place, extra: Value) -> None:
+    """Growing panics by itself, so room is made first only when the program asks for errors."""
+    if call.node.handled:
+        lowerer.do(ops.RESERVE, collection, extra)
+        call.check_failure()
+
+
+def subject_if_given(lowerer: Lowerer, call: BuiltinCall, subject: Place) -> Value | None:
+    return None if call.success is NOTHING else lowerer.load(subject)
+
+
+def cut_out(lowerer: Lowerer, string: Place, start: Value, count: Value) -> Value:
+    whole = lowerer.load(string)
+    piece = lowerer.compute(ops.RUNTIME, STRING, whole, start, count, detail="dx_substring")
+    lowerer.do(ops.SPLICE, string, start, count, text(""))
+    return piece
+
+
+@inline("length")
+def length(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    collection = locate(lowerer, call.node.arguments[0], to_change=False)
+    return lowerer.length(lowerer.contents(collection))
+
+
+@inline("push", "unshift")
+def push(lowerer: Lowerer, call: BuiltinCall) -> Value | None:
+    collection, (item,) = call.subject()
+    if collection.type is STRING:
+        make_room(lowerer, call, collection, lowerer.length(Place(item)))
+        lowerer.do(ops.APPEND, collection, item)
+    else:
+        make_room(lowerer, call, collection, ONE)
+        lowerer.do(ops.PUSH if call.name == "push" else ops.UNSHIFT, collection, item)
+    return subject_if_given(lowerer, call, collection)
+
+
+@inline("pop", "shift")
+def pop(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    collection, _ = call.subject()
+    size = lowerer.length(collection)
+    call.fail_if(lowerer.test(ops.EQUAL, size, ZERO), "EmptyCollection")
+    if collection.type is STRING:
+        whole = lowerer.load(collection)
+        count = lowerer.compute(ops.RUNTIME, INT, whole, detail="dx_last_character_size")
+        return cut_out(lowerer, collection, lowerer.integer(ops.SUBTRACT, size, count), count)
+    op = ops.POP if call.name == "pop" else ops.SHIFT
+    return lowerer.compute(op, element_type(collection.type), collection)
+
+
+@inline("insert")
+def insert(lowerer: Lowerer, call: BuiltinCall) -> None:
+    collection, (index, item) = call.subject()
+    size = lowerer.length(collection)
+    fits = lowerer.test(ops.IN_BOUNDS, index, lowerer.integer(ops.ADD, size, ONE))
+    call.require_index(fits, index, size)
+    if collection.type is STRING:
+        make_room(lowerer, call, collection, lowerer.length(Place(item)))
+        lowerer.do(ops.SPLICE, collection, index, ZERO, item)
+    else:
+        make_room(lowerer, call, collection, ONE)
+        lowerer.do(ops.INSERT, collection, index, item)
+
+
+@inline("remove")
+def remove(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    collection, (position,) = call.subject()
+    if isinstance(collection.type, Map):
+        position = lowerer.integer(ops.FIND, lowerer.load(collection), position)
+        call.fail_if(lowerer.test(ops.LESS, position, ZERO), "KeyNotFound")
+    else:
+        size = lowerer.length(collection)
+        call.require_index(lowerer.test(ops.IN_BOUNDS, position, size), position, size)
+    if collection.type is STRING:
+        return cut_out(lowerer, collection, position, ONE)
+    return lowerer.compute(ops.REMOVE, element_type(collection.type), collection, position)
+
+
+@inline("clear")
+def clear(lowerer: Lowerer, call: BuiltinCall) -> None:
+    collection, _ = call.subject()
+    if isinstance(collection.type, Array):
+        lowerer.do(ops.TRUNCATE, collection, ZERO)
+    else:
+        lowerer.do(ops.FIND_TO_CHANGE, collection)
+        lowerer.store(collection, Constant(collection.type, None))
+
+
+@inline("resize")
+def resize(lowerer: Lowerer, call: BuiltinCall) -> None:
+    array, (wanted, default) = call.subject()
+    size = lowerer.length(array)
+    call.fail_if(lowerer.test(ops.LESS, wanted, ZERO), "InvalidRange")
+    with lowerer.when(lowerer.test(ops.LESS, size, wanted)):
+        extra = lowerer.integer(ops.SUBTRACT, wanted, size)
+        make_room(lowerer, call, array, extra)
+        lowerer.do(ops.FILL, array, extra, default)
+    with lowerer.otherwise():
+        lowerer.do(ops.TRUNCATE, array, wanted)
+
+
+@inline("reset")
+def reset(lowerer: Lowerer, call: BuiltinCall) -> None:
+    array, (default,) = call.subject()
+    size = lowerer.length(array)
+    lowerer.do(ops.TRUNCATE, array, ZERO)
+    lowerer.do(ops.FILL, array, size, default)
+
+
+@inline("reverse")
+def reverse(lowerer: Lowerer, call: BuiltinCall) -> None:
+    lowerer.do(ops.REVERSE, call.subject()[0])
+
+
+def from_the_end(lowerer: Lowerer, position: Value, size: Value) -> Value:
+    """A negative position counts from the end."""
+    shift = lowerer.integer(ops.SELECT, lowerer.test(ops.LESS, position, ZERO), size, ZERO)
+    return lowerer.integer(ops.ADD, position, shift)
+
+
+def clamped(lowerer: Lowerer, position: Value, size: Value) -> Value:
+    position = lowerer.integer(ops.MAXIMUM, from_the_end(lowerer, position, size), ZERO)
+    return lowerer.integer(ops.MINIMUM, position, size)
+
+
+@inline("at")
+def at(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    array, position = call.arguments()
+    size = lowerer.length(Place(array))
+    index = from_the_end(lowerer, position, size)
+    call.require_index(lowerer.test(ops.IN_BOUNDS, index, size), position, size)
+    return lowerer.load(lowerer.element(Place(array), index))
+
+
+def search(
+    lowerer: Lowerer, call: BuiltinCall, start: Value, found: Callable[[Value], Value], *at: Value
+) -> None:
+    array, wanted = at
+    with lowerer.counting(lowerer.length(Place(array)), start) as index:
+        item = lowerer.load(lowerer.element(Place(array), index))
+        with lowerer.when(lowerer.test(ops.EQUAL, item, wanted)):
+            call.finish(found(index))
+
+
+def collection_and_values(lowerer: Lowerer, call: BuiltinCall) -> list[Value]:
+    first, *others = call.node.arguments
+    return [lowerer.snapshot(lowerer.value(first)), *lowerer.values(others)]
+
+
+@inline("index_of")
+def index_of(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    array, wanted, start = collection_and_values(lowerer, call)
+    start = clamped(lowerer, start, lowerer.length(Place(array)))
+    search(lowerer, call, start, lambda index: index, array, wanted)
+    return integer(-1)
+
+
+@inline("contains")
+def contains(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    collection, wanted = collection_and_values(lowerer, call)
+    if isinstance(collection.type, Map):
+        return lowerer.test(ops.LESS_OR_EQUAL, ZERO, lowerer.integer(ops.FIND, collection, wanted))
+    search(lowerer, call, ZERO, lambda index: truth(True), collection, wanted)
+    return truth(False)
+
+
+@inline("slice")
+def strict_slice(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    collection, start, count = call.arguments()
+    size = lowerer.length(Place(collection))
+    starts_inside = lowerer.test(ops.IN_BOUNDS, start, lowerer.integer(ops.ADD, size, ONE))
+    call.require_index(starts_inside, start, size)
+    call.fail_if(lowerer.test(ops.LESS, count, ZERO), "InvalidRange")
+    left = lowerer.integer(ops.SUBTRACT, size, start)
+    call.require_index(lowerer.test(ops.LESS_OR_EQUAL, count, left), size, size)
+    if collection.type is STRING:
+        return lowerer.compute(ops.RUNTIME, STRING, collection, start, count, detail="dx_substring")
+    return lowerer.compute(ops.SLICE, collection.type, collection, start, count)
+
+
+@inline("clamped_slice")
+def clamped_slice(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    array, *ends = call.arguments()
+    size = lowerer.length(Place(array))
+    begin, end = (clamped(lowerer, position, size) for position in ends)
+    count = lowerer.integer(ops.MAXIMUM, lowerer.integer(ops.SUBTRACT, end, begin), ZERO)
+    return lowerer.compute(ops.SLICE, array.type, array, begin, count)
+
+
+@inline("concat")
+def concat(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    first, second = call.arguments()
+    joined = lowerer.variable(first)
+    lowerer.do(ops.APPEND, Place(joined), second)
+    return joined
+
+
+@inline("repeat")
+def repeat(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    array, times = call.arguments()
+    size = lowerer.length(Place(array))
+    times = lowerer.integer(ops.MAXIMUM, times, ZERO)
+    call.fail_if(lowerer.test(ops.OVERFLOWS, size, times, detail=ops.MULTIPLY), "CapacityExceeded")
+    total = lowerer.integer(ops.MULTIPLY, size, times)
+    repeated = Place(lowerer.variable(Constant(array.type, None)))
+    lowerer.do(ops.RESERVE, repeated, total)
+    call.check_failure()
+    with lowerer.when(lowerer.test(ops.EQUAL, size, ONE)):
+        lowerer.do(ops.FILL, repeated, total, lowerer.load(lowerer.element(Place(array), ZERO)))
+    with lowerer.otherwise(), lowerer.loop() as done:
+        lowerer.require(lowerer.test(ops.LESS, lowerer.length(repeated), total), done)
+        lowerer.do(ops.APPEND, repeated, array)
+    return repeated.root
+
+
+@inline("keys", "values")
+def keys_or_values(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (collection,) = call.arguments()
+    assert isinstance(call.success, Array)
+    array = new_array(lowerer, call.success, lowerer.length(Place(collection)))
+    part = Into.KEY_AT if call.name == "keys" else Into.VALUE_AT
+    with over_entries(lowerer, collection) as position:
+        lowerer.do(ops.PUT, array, at_position(lowerer, collection, position, part))
+    return array.root
+
+
+@inline("join")
+def join(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    array, separator = call.arguments()
+    joined = Place(lowerer.variable(text("")))
+    with lowerer.counting(lowerer.length(Place(array))) as index:
+        with lowerer.when(lowerer.test(ops.LESS, ZERO, index)):
+            show_all(lowerer, joined, [separator])
+        show_all(lowerer, joined, [lowerer.load(lowerer.element(Place(array), index))])
+    return joined.root
+
+
+@inline("clone")
+def clone(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    """Values are copied anyway, so there is work only where `@copy` has shared something."""
+    (value,) = call.arguments()
+    if lowerer.unit.shared.isdisjoint(reachable(value.type)):
+        return value
+    return lowerer.compute(ops.CLONE, value.type, value)
+
+
+def can_be_shared(element: Type) -> bool:
+    """Sharing what can contain itself or a function could make a value circular."""
+    inside = reachable(element)
+    return isinstance(element, Array | Map) and not any(
+        isinstance(part, Signature) or part in reachable(part) for part in inside | {element}
+    )
+
+
+@inline("copy")
+def copy(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    kind = call.success
+    if not isinstance(kind, Array | Map) or not can_be_shared(element_type(kind)):
+        return call.arguments()[0]
+    lowerer.unit.found_shared.add(element_type(kind))
+    original, _ = call.subject()
+    lowerer.do(ops.SHARE, original)
+    return lowerer.load(original)

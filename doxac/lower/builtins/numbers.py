@@ -1,0 +1,133 @@
+"""Built-ins on numbers, and conversions to them."""
+
+from __future__ import annotations
+
+from doxac.ir import ops
+from doxac.ir.nodes import Constant, Place, Value, Variable, integer, known_integer
+from doxac.lower.builtins.call import BuiltinCall, inline
+from doxac.lower.context import Lowerer
+from doxac.lower.operators import coerce
+from doxac.lower.places import narrow
+from doxac.types import BYTE, FLOAT, INT, MIN_INT, STRING, Union
+
+ZERO = integer(0)
+BINARY = {
+    "min": ops.MINIMUM,
+    "max": ops.MAXIMUM,
+    "compare": ops.ORDER,
+    "band": ops.AND,
+    "bor": ops.OR,
+    "bxor": ops.XOR,
+}
+
+
+@inline(*BINARY)
+def binary(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    return lowerer.compute(BINARY[call.name], call.success, *call.arguments())
+
+
+@inline("bnot")
+def bitwise_not(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (value,) = call.arguments()
+    ones = Constant(value.type, 255 if value.type is BYTE else -1)
+    return lowerer.compute(ops.XOR, value.type, value, ones)
+
+
+@inline("shl", "shr")
+def shift(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    value, count = call.arguments()
+    width = 8 if value.type is BYTE else 64
+    if known_integer(count) not in range(width):
+        call.fail_unless(lowerer.test(ops.IN_BOUNDS, count, integer(width)), "InvalidRange")
+    op = ops.SHIFT_LEFT if call.name == "shl" else ops.SHIFT_RIGHT
+    return lowerer.compute(op, value.type, value, coerce(lowerer, count, value.type))
+
+
+@inline("abs")
+def absolute(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (value,) = call.arguments()
+    if value.type is FLOAT:
+        return lowerer.compute(ops.FLOAT_FUNCTION, FLOAT, value, detail="fabs")
+    if value.type is BYTE:
+        return value
+    call.fail_if(lowerer.test(ops.EQUAL, value, integer(MIN_INT)), "Overflow")
+    return lowerer.integer(ops.MAXIMUM, value, lowerer.integer(ops.SUBTRACT, ZERO, value))
+
+
+@inline("div")
+def divide(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    dividend, divisor = call.arguments()
+    if call.node.handled:
+        call.fail_if(lowerer.test(ops.EQUAL, divisor, ZERO), "DivideByZero")
+        with lowerer.when(lowerer.test(ops.EQUAL, divisor, integer(-1))):
+            call.fail_if(lowerer.test(ops.EQUAL, dividend, integer(MIN_INT)), "Overflow")
+    return lowerer.compute(ops.FLOOR_DIVIDE, INT, dividend, divisor, checked=True)
+
+
+def truncated(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
+    limit = 2.0**63
+    call.fail_unless(lowerer.test(ops.LESS, value, Constant(FLOAT, limit)), "Overflow")  # and nan
+    call.fail_if(lowerer.test(ops.LESS, value, Constant(FLOAT, -limit)), "Underflow")
+    return lowerer.compute(ops.CAST, INT, value)
+
+
+@inline("round", "floor", "ceil")
+def rounded(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (value,) = call.arguments()
+    if value.type is not FLOAT:
+        return coerce(lowerer, value, INT)
+    whole = lowerer.compute(ops.FLOAT_FUNCTION, FLOAT, value, detail=call.name)
+    return truncated(lowerer, call, whole)
+
+
+@inline("int", "float", "byte")
+def conversion(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (value,) = call.arguments()
+    convert = {"int": to_int, "float": to_float, "byte": to_byte}[call.name]
+    if not isinstance(value.type, Union):
+        return convert(lowerer, call, value)
+    *tested, last = value.type.members
+    for member in tested:
+        with lowerer.when(lowerer.test(ops.HOLDS, value, detail=member)):
+            call.finish(convert(lowerer, call, lowerer.load(narrow(lowerer, Place(value), member))))
+    return convert(lowerer, call, lowerer.load(narrow(lowerer, Place(value), last)))
+
+
+def to_float(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
+    if value.type is STRING:
+        return call.runtime("dx_parse_float", FLOAT, value)
+    return coerce(lowerer, value, FLOAT)
+
+
+def to_int(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
+    if value.type is FLOAT:
+        return truncated(lowerer, call, value)
+    if value.type is not STRING:
+        return coerce(lowerer, value, INT)
+    # Scanners convert one digit at a time, which is not worth a call.
+    number = Variable("", INT)
+    with lowerer.block() as parsed:
+        with lowerer.when(has_one_byte(lowerer, value)):
+            code = coerce(lowerer, lowerer.compute(ops.FIRST_BYTE, BYTE, value), INT)
+            lowerer.assign(number, lowerer.integer(ops.SUBTRACT, code, integer(ord("0"))))
+            with lowerer.when(lowerer.test(ops.IN_BOUNDS, number, integer(10))):
+                lowerer.jump(parsed)
+        lowerer.assign(number, call.runtime("dx_parse_int", INT, value))
+    return number
+
+
+def has_one_byte(lowerer: Lowerer, text: Value) -> Value:
+    return lowerer.test(ops.EQUAL, lowerer.length(Place(text)), integer(1))
+
+
+def to_byte(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
+    if value.type is BYTE:
+        return value
+    if value.type is STRING:
+        with lowerer.when(has_one_byte(lowerer, value)):
+            call.finish(lowerer.compute(ops.FIRST_BYTE, BYTE, value))
+    number = to_int(lowerer, call, value)
+    with lowerer.unless(lowerer.test(ops.IN_BOUNDS, number, integer(256))):
+        call.fail_if(lowerer.test(ops.LESS, number, ZERO), "Underflow")
+        call.fail("Overflow")
+    return lowerer.compute(ops.CAST, BYTE, number)

@@ -1,0 +1,88 @@
+"""Printing, describing values, assertions and `@syscall`."""
+
+from __future__ import annotations
+
+from doxac.ir import ops
+from doxac.ir.nodes import NO_VALUE, Place, Value, integer
+from doxac.lower.builtins.call import BuiltinCall, inline
+from doxac.lower.context import Lowerer
+from doxac.lower.places import narrow
+from doxac.lower.values import printed, text
+from doxac.types import (
+    BYTE,
+    INT,
+    STRING,
+    Array,
+    Map,
+    Signature,
+    Struct,
+    Type,
+    Union,
+    Variant,
+    holds,
+)
+
+
+@inline("print", "println", "eprint", "eprintln")
+def write(lowerer: Lowerer, call: BuiltinCall) -> None:
+    lowerer.do(ops.RUNTIME, printed(lowerer, call.arguments()), detail=f"dx_{call.name}")
+
+
+@inline("string")
+def string(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (value,) = call.arguments()
+    raw = Array(BYTE)
+    if isinstance(value.type, Union) and holds(value.type, raw):
+        with lowerer.when(lowerer.test(ops.HOLDS, value, detail=raw)):
+            data = lowerer.snapshot(lowerer.load(narrow(lowerer, Place(value), raw)))
+            call.finish(lowerer.compute(ops.RUNTIME, STRING, data, detail="dx_pack"))
+    return printed(lowerer, [value])
+
+
+def kind_name(kind: Type) -> str:
+    if isinstance(kind, Variant):
+        return kind.enum.name
+    return {Array: "array", Map: "map", Signature: "function"}.get(type(kind)) or str(kind)
+
+
+@inline("type")
+def type_name(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    (value,) = call.arguments()
+    *tested, last = value.type.members if isinstance(value.type, Union) else (value.type,)
+    for member in tested:
+        with lowerer.when(lowerer.test(ops.HOLDS, value, detail=member)):
+            call.finish(text(kind_name(member)))
+    return text(kind_name(last))
+
+
+@inline("name", "info")
+def variant_text(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    return lowerer.compute(ops.VARIANT_TEXT, STRING, *call.arguments(), detail=call.name)
+
+
+@inline("assert")
+def assertion(lowerer: Lowerer, call: BuiltinCall) -> None:
+    with lowerer.unless(lowerer.value(call.node.arguments[0])):
+        message = call.arguments(start=1)
+        heading = text("assertion failed: " if message else "assertion failed")
+        lowerer.do(ops.PANIC, printed(lowerer, [heading, *message]), detail="dx_panic")
+
+
+@inline("panic")
+def panic(lowerer: Lowerer, call: BuiltinCall) -> None:
+    lowerer.do(ops.PANIC, printed(lowerer, call.arguments()), detail="dx_panic")
+
+
+# What dx_syscall gives: a string's two words, where a negative length marks something else.
+ANSWER = Struct("answer")
+ANSWER.fields = {"word": INT, "length": INT}
+
+
+@inline("syscall")
+def syscall(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    answer = Place(call.runtime("dx_syscall", ANSWER, *call.arguments()))
+    word, length = (lowerer.load(lowerer.field(answer, name)) for name in ANSWER.fields)
+    for mark, value in ((-1, word), (-2, NO_VALUE)):
+        with lowerer.when(lowerer.test(ops.EQUAL, length, integer(mark))):
+            call.finish(value)
+    return lowerer.compute(ops.STRUCT, STRING, word, length)

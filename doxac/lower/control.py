@@ -1,0 +1,202 @@
+"""Blocks, branches, loops and `defer`. A deferred statement is written out at every exit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from doxac.check import typed
+from doxac.ir import ops
+from doxac.ir.nodes import NO_VALUE, Into, Label, Place, Value, Variable, integer
+from doxac.ir.walk import has_default, without_defaults
+from doxac.lower.context import Exit, Lowerer, held, lowers
+from doxac.lower.operators import require
+from doxac.lower.places import at_position, locate, widest
+from doxac.lower.values import over_range
+from doxac.types import NOTHING, STRING, Map, Type
+
+
+def result_variable(kind: Type) -> Variable | None:
+    return None if held(kind) is NOTHING else Variable("", kind)
+
+
+def give(lowerer: Lowerer, result: Variable | None, expression: typed.Expression | None) -> None:
+    value = lowerer.value(expression) if expression else NO_VALUE
+    if result:
+        lowerer.assign(result, lowerer.convert(value, result.type))
+
+
+def run_deferred(lowerer: Lowerer, depth: int) -> None:
+    pending = lowerer.deferred
+    try:
+        for position in reversed(range(depth, len(pending))):
+            lowerer.deferred = pending[:position]
+            lowerer.value(pending[position])
+    finally:
+        lowerer.deferred = pending
+
+
+def leave(lowerer: Lowerer, destination: Exit) -> Value:
+    run_deferred(lowerer, destination.depth)
+    lowerer.jump(destination.label)
+    return NO_VALUE
+
+
+@lowers(typed.Block)
+def lower_block(lowerer: Lowerer, node: typed.Block) -> Value:
+    result = result_variable(node.type)
+    depth = len(lowerer.deferred)
+    try:
+        with lowerer.block() as end:
+            if node.label:
+                lowerer.exits[node.label] = Exit(end, depth, result)
+            for statement in node.statements:
+                lowerer.value(statement)
+            give(lowerer, result, node.result)
+            run_deferred(lowerer, depth)
+    finally:
+        del lowerer.deferred[depth:]
+    return result or NO_VALUE
+
+
+@lowers(typed.Defer)
+def lower_defer(lowerer: Lowerer, node: typed.Defer) -> Value:
+    lowerer.deferred.append(node.body)
+    return NO_VALUE
+
+
+@lowers(typed.Leave)
+def lower_leave(lowerer: Lowerer, node: typed.Leave) -> Value:
+    destination = lowerer.exits[node.label]
+    give(lowerer, destination.result, node.value)
+    return leave(lowerer, destination)
+
+
+@lowers(typed.Break)
+def lower_break(lowerer: Lowerer, node: typed.Break) -> Value:
+    return leave(lowerer, lowerer.exits[node.label])
+
+
+@lowers(typed.Continue)
+def lower_continue(lowerer: Lowerer, node: typed.Continue) -> Value:
+    return leave(lowerer, lowerer.next_turns[node.label])
+
+
+@lowers(typed.Return)
+def lower_return(lowerer: Lowerer, node: typed.Return) -> Value:
+    value = lowerer.value(node.value)
+    run_deferred(lowerer, 0)
+    return lowerer.compute(ops.RETURN, NOTHING, value)
+
+
+@lowers(typed.Unreachable)
+def lower_unreachable(lowerer: Lowerer, node: typed.Unreachable) -> Value:
+    return lowerer.compute(ops.PANIC, NOTHING, detail="dx_panic_unreachable")
+
+
+@lowers(typed.If)
+def lower_if(lowerer: Lowerer, node: typed.If) -> Value:
+    """All but the last branch jump to the end, so that a long chain is flat."""
+    result = result_variable(node.type)
+    with lowerer.block() as end:
+        for number, (condition, body) in enumerate(node.branches, 1):
+            with lowerer.when(lowerer.value(condition)):
+                give(lowerer, result, body)
+                if number < len(node.branches):
+                    lowerer.jump(end)
+        if node.branches:
+            with lowerer.otherwise():
+                give(lowerer, result, node.otherwise)
+        else:
+            give(lowerer, result, node.otherwise)
+    return result or NO_VALUE
+
+
+def run_turn(lowerer: Lowerer, node: typed.Loop | typed.Each, done: Label) -> None:
+    depth = len(lowerer.deferred)
+    lowerer.exits[node.label] = Exit(done, depth)
+    with lowerer.block() as next_turn:
+        lowerer.next_turns[node.label] = Exit(next_turn, depth)
+        lowerer.value(node.body)
+
+
+@lowers(typed.Loop)
+def lower_loop(lowerer: Lowerer, node: typed.Loop) -> Value:
+    with lowerer.block() as done, lowerer.forever(), lowerer.block() as again:
+        # A `break` or `continue` may stand in the condition or the step too.
+        lowerer.exits[node.label] = Exit(done, len(lowerer.deferred))
+        lowerer.next_turns[node.label] = Exit(again, len(lowerer.deferred))
+        if node.condition:
+            require(lowerer, node.condition, done)
+        run_turn(lowerer, node, done)
+        lowerer.next_turns[node.label] = Exit(again, len(lowerer.deferred))
+        if node.step:
+            lowerer.value(node.step)
+    return NO_VALUE
+
+
+@lowers(typed.Each)
+def lower_each(lowerer: Lowerer, node: typed.Each) -> Value:
+    with lowerer.block() as done, over(lowerer, node.source) as (item, position):
+        if isinstance(item, Place):
+            lowerer.locals[node.item] = item
+        else:
+            lowerer.declare(node.item, item)
+        if node.position:
+            lowerer.declare(node.position, position)
+        run_turn(lowerer, node, done)
+    return NO_VALUE
+
+
+@contextmanager
+def over(lowerer: Lowerer, source: typed.Expression) -> Iterator[tuple[Value | Place, Value]]:
+    """A loop over each item of `source`, with its position."""
+    if isinstance(source, typed.Range):
+        with over_range(lowerer, *lowerer.values([source.first, source.last])) as turn:
+            yield turn
+    elif isinstance(source, typed.Lend):
+        array = found_once(lowerer, lowerer.contents(locate(lowerer, source.place, True)))
+        with lowerer.counting(array) as index:
+            yield lowerer.element(array, index, checked=True), index
+    elif source.type is STRING:
+        with over_characters(lowerer, lowerer.value(source)) as turn:
+            yield turn
+    elif isinstance(source.type, Map):
+        collection = lowerer.snapshot(lowerer.value(source))
+        with over_entries(lowerer, collection) as position:
+            value = at_position(lowerer, collection, position, Into.VALUE_AT)
+            yield value, at_position(lowerer, collection, position, Into.KEY_AT)
+    else:
+        if isinstance(widest(source), typed.Read):
+            array = lowerer.contents(locate(lowerer, source, to_change=False))
+        else:
+            array = Place(lowerer.snapshot(lowerer.value(source)))
+        with lowerer.counting(array) as index:
+            yield lowerer.load(lowerer.element(array, index)), index
+
+
+def found_once(lowerer: Lowerer, place: Place) -> Place:
+    """A map's default is inserted now. If the entry is gone later, that is KeyNotFound."""
+    if has_default(place):
+        lowerer.do(ops.FIND_TO_CHANGE, place)
+    return without_defaults(place)
+
+
+@contextmanager
+def over_characters(lowerer: Lowerer, text: Value) -> Iterator[tuple[Value, Value]]:
+    offset = lowerer.variable(integer(0))
+    with lowerer.loop() as done:
+        lowerer.require(lowerer.test(ops.LESS, offset, lowerer.length(Place(text))), done)
+        start = lowerer.load(Place(offset))
+        character = lowerer.compute(ops.WHOLE_CHARACTER, STRING, text, start)
+        lowerer.assign(offset, lowerer.integer(ops.ADD, start, lowerer.length(Place(character))))
+        yield character, start
+
+
+@contextmanager
+def over_entries(lowerer: Lowerer, collection: Value) -> Iterator[Value]:
+    with (
+        lowerer.counting(lowerer.integer(ops.POSITIONS, collection)) as position,
+        lowerer.when(lowerer.test(ops.IS_LIVE, collection, position)),
+    ):
+        yield position

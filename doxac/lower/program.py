@@ -1,0 +1,78 @@
+"""Whole functions, and the `main` that runs the top levels and then the entry function."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from doxac.check import typed
+from doxac.ir import ops
+from doxac.ir.nodes import NO_VALUE, Constant, Function, Place, Program, integer
+from doxac.ir.walk import callees_first
+from doxac.lower.context import Lowerer, Unit
+from doxac.lower.places import narrow
+from doxac.lower.values import printed
+from doxac.types import INT, NOTHING, STRING, Type, Variant, atoms, holds, union
+
+# Importing these registers their rules.
+for _module in ("builtins", "calls", "changes", "control", "operators"):
+    import_module(f"doxac.lower.{_module}")
+
+
+def lower_program(source: typed.Program, wraps: bool) -> Program:
+    """`wraps` makes `+ - *` wrap around instead of panicking."""
+    unit = Unit(wraps, frozenset())
+    main = lower_reachable(unit, source)
+    if unit.found_shared:
+        # Only now is it known which types `@copy` shares. Other programs pay nothing for it.
+        unit = Unit(wraps, frozenset(unit.found_shared))
+        main = lower_reachable(unit, source)
+    return Program(main, callees_first(main), unit.shared)
+
+
+def lower_reachable(unit: Unit, source: typed.Program) -> Function:
+    main = Function("top level", [], INT, source.span)
+    lowerer = Lowerer(unit, main)
+    with lowerer.inside(main.body):
+        for file in source.files:
+            lowerer.value(file)
+        if source.entry:
+            call_entry(lowerer, source.entry)
+        lowerer.do(ops.RETURN, integer(0))
+    while unit.pending:
+        lower_function(unit, unit.pending.pop())
+    return main
+
+
+def call_entry(lowerer: Lowerer, entry: typed.Function) -> None:
+    """An int from the entry function is the exit status, and a variant is an error."""
+    function = lowerer.unit.function(entry)
+    result = lowerer.compute(ops.CALL, function.result, detail=function)
+    errors: Type = union(atom for atom in atoms(result.type) if isinstance(atom, Variant))
+    if holds(result.type, INT):
+        with lowerer.when(lowerer.test(ops.HOLDS, result, detail=INT)):
+            lowerer.do(ops.RETURN, lowerer.load(narrow(lowerer, Place(result), INT)))
+    if atoms(errors):
+        with lowerer.when(lowerer.test(ops.HOLDS, result, detail=errors)):
+            name = printed(lowerer, [Constant(STRING, b"error: "), result])
+            lowerer.do(ops.RUNTIME, name, detail="dx_eprintln")
+            lowerer.do(ops.RETURN, integer(1))
+
+
+def lower_function(unit: Unit, source: typed.Function) -> None:
+    function = unit.functions[source]
+    lowerer = Lowerer(unit, function)
+    for declared, parameter in zip(
+        source.parameters + source.captures, function.parameters, strict=True
+    ):
+        lowerer.locals[declared] = Place(parameter)
+    with lowerer.inside(function.body):
+        if source.foreign:
+            arguments = [lowerer.load(Place(each)) for each in function.parameters]
+            detail = (source.foreign.symbol, source.foreign.abi)
+            result = lowerer.compute(ops.FOREIGN, function.result, *arguments, detail=detail)
+            lowerer.do(ops.RETURN, result)
+        assert source.body
+        lowerer.value(source.body)
+        if holds(function.result, NOTHING):
+            lowerer.do(ops.RETURN, lowerer.convert(NO_VALUE, function.result))
+        lowerer.do(ops.PANIC, detail="dx_panic_unreachable")

@@ -1,0 +1,139 @@
+"""Finds the parameters and variables that need no reference of their own."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from operator import itemgetter
+
+from doxac.ir import ops
+from doxac.ir.nodes import (
+    Constant,
+    Function,
+    Instruction,
+    Into,
+    Loop,
+    Place,
+    Program,
+    Statement,
+    Storage,
+    Value,
+    Variable,
+)
+from doxac.ir.walk import bodies, instructions, is_counted, mentioned
+from doxac.passes.effects import Effects, Writes, is_volatile, single_assignments
+
+
+def taken(instruction: Instruction) -> list[Value]:
+    """The operands whose references pass to the instruction."""
+    if instruction.op is ops.CALL:
+        callee: Function = instruction.detail
+        pairs = zip(instruction.operands, callee.parameters, strict=True)
+        operands = [operand for operand, parameter in pairs if parameter in callee.owned]
+    else:
+        operands = instruction.operands[instruction.op.takes]
+    return [operand for operand in operands if not isinstance(operand, Place)]
+
+
+def choose_owned_parameters(program: Program, effects: Effects) -> None:
+    """A parameter that is changed or kept is owned, so that a caller's last use can move it."""
+    unsettled: list[tuple[Function, set[Variable], list[Instruction]]] = []
+    for function in program.functions:
+        counted = {
+            each
+            for each in function.parameters
+            if each.storage is Storage.LOCAL and is_counted(each.type)
+        }
+        if counted and not function.borrows_all:
+            function.owned = counted - single_assignments(function, effects).keys()
+            unsettled.append((function, counted, instructions(function.body)))
+    has_grown = True
+    while has_grown:
+        has_grown = False
+        for function, counted, body in unsettled:
+            if kept := (counted - function.owned).intersection(
+                value for instruction in body for value in taken(instruction)
+            ):
+                function.owned |= kept
+                has_grown = True
+
+
+class Borrows:
+    """`lenders` maps each borrowed variable to the local that must outlive it, if there is one.
+
+    Statements are numbered in the order written. A variable is in use from its assignment to its
+    last mention, or to the end of a loop that mentions it and began after the assignment.
+    """
+
+    def __init__(self, function: Function, effects: Effects) -> None:
+        self.effects = effects
+        self.lenders: dict[Value, Value | None] = {
+            each: None for each in function.parameters if each not in function.owned
+        }
+        self.sources: dict[Value, Place] = {}
+        self.order: list[Instruction] = []
+        self.assigned_at: dict[Value, int] = {}
+        self.last_use: dict[Value, int] = {}
+        self.number(function.body, [])
+        self.threats = self.find_threats()
+        for variable, assignment in single_assignments(function, effects).items():
+            if assignment and is_counted(variable.type):
+                self.try_borrowing(variable, assignment)
+
+    def number(self, body: list[Statement], loops: list[tuple[int, set[Value]]]) -> None:
+        for statement in body:
+            if isinstance(statement, Instruction):
+                self.note_uses(statement, loops)
+                continue
+            outliving: set[Value] = set()
+            is_loop = isinstance(statement, Loop)
+            for inner in bodies(statement):
+                self.number(inner, [*loops, (len(self.order), outliving)] if is_loop else loops)
+            self.last_use.update(dict.fromkeys(outliving, len(self.order) - 1))
+
+    def note_uses(self, instruction: Instruction, loops: list[tuple[int, set[Value]]]) -> None:
+        for variable in mentioned(instruction):
+            self.last_use[variable] = len(self.order)
+            assigned_at = self.assigned_at.get(variable, -1)
+            for start, outliving in loops:
+                if start > assigned_at:
+                    outliving.add(variable)
+                    break
+        if instruction.target:
+            self.assigned_at[instruction.target] = len(self.order)
+        self.order.append(instruction)
+
+    def find_threats(self) -> dict[Value | None, list[tuple[int, Place]]]:
+        """For each root, when it may be changed or given away. None stands for any global."""
+        threats: dict[Value | None, list[tuple[int, Place]]] = {}
+        for position, instruction in enumerate(self.order):
+            places = self.effects.changed(instruction)
+            places += [Place(each) for each in taken(instruction) if each not in self.lenders]
+            places += [Place(instruction.target)] if instruction.target else []
+            for place in places:
+                root = None if place.root.storage is Storage.FOUND else place.root
+                threats.setdefault(root, []).append((position, place))
+        return threats
+
+    def try_borrowing(self, variable: Value, assignment: Instruction) -> None:
+        if assignment.op not in (ops.LOAD, ops.COPY):
+            return
+        operand = assignment.operands[0]
+        source = operand if isinstance(operand, Place) else Place(operand)
+        if any(step.into is Into.ENTRY for step in source.steps) or is_volatile(source):
+            return
+        if outer := self.sources.get(source.root):
+            source = Place(outer.root, outer.steps + source.steps)
+        if isinstance(source.root, Constant) or not self.is_threatened(variable, source):
+            self.sources[variable] = source
+            self.lenders[variable] = self.lenders.get(source.root, source.root)
+
+    def is_threatened(self, variable: Value, source: Place) -> bool:
+        start = self.assigned_at[variable]
+        end = self.last_use.get(variable, start)
+        for root in (source.root, None):
+            threats = self.threats.get(root, [])
+            first = bisect_right(threats, start, key=itemgetter(0))
+            last = bisect_right(threats, end, key=itemgetter(0))
+            if Writes(place for _, place in threats[first:last]).touches(source):
+                return True
+        return False
