@@ -9,8 +9,6 @@
 #include <malloc.h>
 #endif
 
-#define KILOBYTE ((int64_t)1 << 10)
-#define MEGABYTE ((int64_t)1 << 20)
 #define BATCH_SIZE (2 * KILOBYTE)
 #define SMALLEST_CHUNK (64 * KILOBYTE)
 #define LARGEST_CHUNK (32 * MEGABYTE)
@@ -46,21 +44,13 @@ void dx_start_heap(void) {
 #endif
 }
 
-void dx_prefer_huge_pages(void *start, int64_t size) {
-#ifdef MADV_HUGEPAGE
-    uintptr_t into_page = (uintptr_t)start % (uintptr_t)getpagesize();
-    madvise((char *)start - into_page, size + into_page, MADV_HUGEPAGE);
-#else
-    (void)start, (void)size;
-#endif
-}
-
 /* Huge pages make filling and walking a block much cheaper. The advice covers the whole of a
  * mapping, since one that is split in two can no longer grow in place. */
 static void *advised(void *block, int64_t size) {
     if (!block || size < HUGE_BLOCK || dx_debug_heap) return block;
-#ifdef __GLIBC__
-    dx_prefer_huge_pages(block, malloc_usable_size(block));
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+    uintptr_t into_page = (uintptr_t)block % (uintptr_t)getpagesize();
+    madvise((char *)block - into_page, into_page + malloc_usable_size(block), MADV_HUGEPAGE);
 #endif
     return block;
 }

@@ -22,13 +22,13 @@ typedef struct {
 
 static int64_t size_of(range text) { return text.end - text.begin; }
 
-static int digit_value(char byte) {
+static inline int digit_value(char byte) {
     if (byte >= '0' && byte <= '9') return byte - '0';
     char letter = byte | 0x20;
     return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : 16;
 }
 
-static bool take(range *rest, char byte) {
+static inline bool take(range *rest, char byte) {
     bool is_next = rest->begin < rest->end && *rest->begin == byte;
     rest->begin += is_next;
     return is_next;
@@ -37,14 +37,14 @@ static bool take(range *rest, char byte) {
 /* Tells whether the sign was a minus. */
 static bool take_sign(range *rest) { return !take(rest, '+') && take(rest, '-'); }
 
-static range take_digits(range *rest, int base) {
+static inline range take_digits(range *rest, int base) {
     const char *begin = rest->begin;
     while (rest->begin < rest->end && digit_value(*rest->begin) < base) rest->begin++;
     return (range){begin, rest->begin};
 }
 
 /* Gives UINT64_MAX for anything too large. */
-static uint64_t value_of(range digits, int base, uint64_t value) {
+static inline uint64_t value_of(range digits, int base, uint64_t value) {
     for (const char *digit = digits.begin; digit < digits.end; digit++) {
         if (__builtin_mul_overflow(value, (uint64_t)base, &value) ||
             __builtin_add_overflow(value, (uint64_t)digit_value(*digit), &value))
@@ -63,7 +63,7 @@ static bool take_exponent(range *rest, numeral *number) {
     return size_of(digits) > 0;
 }
 
-static bool scan(range rest, numeral *number) {
+static inline bool scan(range rest, numeral *number) {
     *number = (numeral){.negative = take_sign(&rest), .base = 10};
     if (size_of(rest) > 2 && rest.begin[0] == '0' && rest.begin[1] == 'x') {
         number->base = 16;
@@ -135,7 +135,22 @@ static int64_t to_int(const numeral *number) {
     return fits ? (int64_t)(number->negative ? -magnitude : magnitude) : 0;
 }
 
+/* Most numerals are a few digits and nothing else. Gives -1 for any other. */
+static int64_t plain_value(dx_string text) {
+    if (text.length == 0 || text.length > 18) return -1;
+    const char *bytes = bytes_of(&text);
+    int64_t value = 0;
+    for (int64_t i = 0; i < text.length; i++) {
+        if (bytes[i] < '0' || bytes[i] > '9') return -1;
+        value = 10 * value + (bytes[i] - '0');
+    }
+    return value;
+}
+
 int64_t dx_parse_int(dx_string text) {
+    int64_t value = plain_value(text);
+    dx_failure = DX_OK;
+    if (value >= 0) return value;
     numeral number;
     if (scan(trimmed(&text), &number)) return to_int(&number);
     dx_failure = DX_PARSE_FAILED;

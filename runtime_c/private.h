@@ -19,6 +19,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(void *) == 8,
 #define NOINLINE __attribute__((noinline))
 #define COUNT_OF(array) ((int64_t)(sizeof(array) / sizeof *(array)))
 
+#define KILOBYTE ((int64_t)1 << 10)
+#define MEGABYTE ((int64_t)1 << 20)
 #define HEADER_SIZE ((int64_t)sizeof(dx_header))
 #define EVERY_BYTE(value) (UINT64_C(0x0101010101010101) * (value))
 #define EMPTY_STRING ((dx_string){0, 0})
@@ -60,7 +62,6 @@ void *dx_try_allocate_slowly(int64_t size);
 void *dx_try_allocate_zeroed(int64_t size);
 void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size);
 void dx_free_slowly(void *block, int64_t size);
-void dx_prefer_huge_pages(void *start, int64_t size);
 
 static inline void **free_list(int64_t size) { return &dx_free_lists[(uint64_t)(size + 7) / 8]; }
 

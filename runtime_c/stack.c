@@ -12,16 +12,15 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#if __has_include(<valgrind/valgrind.h>)
-#include <valgrind/valgrind.h>
+#if __has_include(<valgrind/memcheck.h>)
+#include <valgrind/memcheck.h>
 #else
 #define VALGRIND_STACK_REGISTER(start, end) 0
+#define VALGRIND_MAKE_MEM_NOACCESS(start, size) 0
 #endif
 
-#define MEGABYTE ((int64_t)1 << 20)
 #define LARGEST_STACK (1024 * MEGABYTE)
 #define SMALLEST_STACK MEGABYTE
-#define SHALLOW_PART (4 * MEGABYTE)
 #define GUARD_SIZE (MEGABYTE / 4) /* wide, because C functions do not probe their frames */
 
 static char *guard;
@@ -84,9 +83,9 @@ void dx_run_on_large_stack(void (*body)(void)) {
         size = max(size / 4 / MEGABYTE * MEGABYTE, SMALLEST_STACK);
     }
     if (mprotect(guard, GUARD_SIZE, PROT_NONE) != 0) dx_out_of_memory();
-    if (size > 2 * SHALLOW_PART)
-        dx_prefer_huge_pages(guard + GUARD_SIZE, size - GUARD_SIZE - SHALLOW_PART);
     watch_for_overflow();
+    /* valgrind opens the stack as it grows, and need not search all of it for pointers. */
     (void)VALGRIND_STACK_REGISTER(guard, guard + size);
+    (void)VALGRIND_MAKE_MEM_NOACCESS(guard, size - 4096);
     dx_switch_stack(body, guard + size - 64);
 }
