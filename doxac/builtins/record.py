@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from doxac.builtins.lowering import Lowering
-from doxac.types import BYTE, FLOAT, INT, STRING, Type, Variant
+from doxac.types import BYTE, FLOAT, INT, STRING, Array, Type, Variant
 
 Literal = int | bytes | None
 
@@ -61,8 +61,10 @@ class Form:
 
     A program may ask for any of `errors`, and never for `panics`. An error in `instead` that is
     not asked for gives that value; None gives `nothing`, which then joins the result's type.
-    `optional` holds the values of arguments that may be left out. With `fills`, the lowering is
-    also given the default value of `T`. With `compares`, `T` must be a type that `==` takes.
+    If the result `must_be_used`, that holds only where it is, and a dropped failure panics.
+
+    `optional` holds the values of arguments that may be left out. The lowering also receives the
+    value in `given`, and with `fills` the default of `T`. With `compares`, `==` must take a `T`.
     """
 
     def __init__(
@@ -75,7 +77,9 @@ class Form:
         panics: tuple[Variant, ...] = (),
         instead: Mapping[Variant, Literal] | None = None,
         optional: Mapping[str, Literal] | None = None,
+        given: Literal = None,
         effect: int = READS,
+        must_be_used: bool = False,
         fills: bool = False,
         compares: bool = False,
     ) -> None:
@@ -86,9 +90,16 @@ class Form:
         self.panics = panics
         self.instead = instead or {}
         self.optional = optional or {}
+        self.given = given
         self.effect = effect
+        self.must_be_used = must_be_used
         self.fills = fills
         self.compares = compares
+
+    @property
+    def gives_receiver(self) -> bool:
+        """Whether it changes an array and then gives it, as `.push` does."""
+        return self.effect != READS and isinstance(self.result, Array)
 
     def takes(self, count: int) -> bool:
         return len(self.parameters) - len(self.optional) <= count <= len(self.parameters)
@@ -97,7 +108,7 @@ class Form:
 class Builtin:
     """`spellings` are separated by spaces: `@trim`, the properties `.trim()` and `.len`, `print`.
 
-    `example` is a whole program, which prints `output` when it is given `stdin`. A name that
+    `example` is a whole program, which prints `output` when its input is empty. A name that
     starts with `@_` is for the standard library alone, and needs no example.
     """
 
@@ -108,14 +119,12 @@ class Builtin:
         *forms: Form,
         example: str = "",
         output: str = "",
-        stdin: str = "",
     ) -> None:
         self.spellings = spellings.split()
         self.summary = summary
         self.forms = forms
         self.example = example
         self.output = output
-        self.stdin = stdin
 
     @property
     def name(self) -> str:

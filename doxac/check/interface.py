@@ -59,8 +59,9 @@ class ZigUnit:
 
 @node
 class Checked:
-    """There is a `program` only if no diagnostic is an error."""
+    """There is a `program` only if no diagnostic is an error. `functions` are the main file's."""
 
     program: typed.Program | None
     diagnostics: list[Diagnostic]
     foreign: list[CFunction | ZigUnit]
+    functions: dict[str, typed.Function]

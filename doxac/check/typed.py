@@ -16,6 +16,7 @@ from __future__ import annotations
 from dataclasses import field
 
 from doxac.builtins.lowering import Lowering
+from doxac.builtins.record import Form
 from doxac.nodes import node
 from doxac.source import Span
 from doxac.types import Type, Variant
@@ -90,6 +91,7 @@ class Constant(Expression):
     """
 
     value: int | float | bytes | Variant | None
+    is_literal: bool = False  # a number as it was written, which the checker may still retype
 
 
 @node
@@ -363,6 +365,7 @@ class BuiltinCall(Expression):
     success: Type
     errors: tuple[Variant, ...] = ()
     handled: dict[Variant, Expression] = field(default_factory=dict)
+    form: Form | None = None  # the overload that the checker chose
 
 
 # Control flow

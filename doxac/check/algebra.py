@@ -1,0 +1,111 @@
+"""Questions about types that only the checker asks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Set
+from functools import lru_cache
+
+from doxac.types import (
+    BYTE,
+    FLOAT,
+    INT,
+    INVALID,
+    NEVER,
+    STRING,
+    TETRA,
+    Array,
+    Enum,
+    Map,
+    Signature,
+    Type,
+    Union,
+    Variant,
+    atoms,
+    reachable,
+    union,
+)
+
+NUMBERS = (BYTE, INT, FLOAT)  # in the order in which they promote
+INTEGERS = (BYTE, INT)
+_LONGEST_SHOWN = 100
+
+
+@lru_cache(maxsize=1024)
+def atom_set(whole: Type) -> frozenset[Type]:
+    """Kept, because a match asks about its subject once for every arm."""
+    return frozenset(atoms(whole))
+
+
+def fits(part: Type, whole: Type) -> bool:
+    return part == whole or atom_set(part) <= atom_set(whole)
+
+
+def overlaps(first: Type, second: Type) -> bool:
+    return not atom_set(first).isdisjoint(atom_set(second))
+
+
+def members(whole: Type) -> tuple[Type, ...]:
+    return whole.members if isinstance(whole, Union) else (whole,)
+
+
+def common(whole: Type, tested: Type) -> Type:
+    """The part of `whole` that is also `tested`."""
+    if fits(whole, tested):
+        return whole
+    if fits(tested, whole):
+        return tested
+    return remainder(whole, atom_set(whole) - atom_set(tested))
+
+
+def remainder(whole: Type, removed: Set[Type]) -> Type:
+    """`whole` without the atoms in `removed`. What was written first still leads, if it is left."""
+    kept = [atom for atom in atoms(whole) if atom not in removed]
+    if len(kept) == len(atom_set(whole)):
+        return whole
+    left = union(kept)
+    if isinstance(left, Union) and isinstance(whole, Union):
+        leading = remainder(whole.leading, removed)
+        return Union(left.members, left.members[0] if leading is NEVER else leading)
+    return left
+
+
+@lru_cache(maxsize=1024)
+def enums_in(whole: Type) -> tuple[Enum, ...]:
+    """The enums of which `whole` holds at least one variant."""
+    return tuple(dict.fromkeys(atom.enum for atom in atoms(whole) if isinstance(atom, Variant)))
+
+
+def is_variants(whole: Type) -> bool:
+    return all(isinstance(member, Enum | Variant) for member in members(whole))
+
+
+def is_key(candidate: Type) -> bool:
+    return candidate in (INT, BYTE, STRING, TETRA, INVALID) or isinstance(candidate, Enum)
+
+
+@lru_cache(maxsize=1024)
+def holds_function(whole: Type) -> bool:
+    return any(isinstance(part, Signature) for part in (whole, *reachable(whole)))
+
+
+def widest(numbers: Iterable[Type]) -> Type:
+    return max(numbers, key=NUMBERS.index)
+
+
+def array_of(element: Type) -> Type:
+    return INVALID if element is INVALID else Array(element)
+
+
+def map_of(key: Type, value: Type) -> Type:
+    return INVALID if key is INVALID or value is INVALID else Map(key, value)
+
+
+def signature_of(parameters: Iterable[Type], result: Type) -> Type:
+    signature = Signature(tuple(parameters), result)
+    return INVALID if INVALID in (*signature.parameters, result) else signature
+
+
+def shown(type: Type) -> str:
+    """A type as a message names it."""
+    text = str(type)
+    return f"`{text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + '…'}`"

@@ -1,0 +1,114 @@
+"""Variables whose type depends on a later use.
+
+    var lines is []          # string[], because of the push
+    const n is @int(text)    # int | NumberParseError, because of the `else`
+    lines.push("{n else 0}")
+
+Until it is known, the element type of `[]` is a *hole*, written NEVER, so that whatever comes out
+of the array fits anywhere. A use that fills a hole, or asks for an error, is noted as a decision,
+and the code is then checked again with that knowledge from the start.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from doxac.check import typed
+from doxac.check.algebra import array_of, map_of
+from doxac.check.chains import root_of
+from doxac.check.context import Checker, Context, Decisions
+from doxac.check.symbols import Binding, Declaration, Module, Uses
+from doxac.types import NEVER, NOTHING, STRING, Array, Map, Type
+
+T = TypeVar("T")
+
+EMPTY_MAP = Map(STRING, NOTHING)  # the type of a `{}` that nothing says more about
+
+
+def until_settled(
+    checker: Checker, module: Module, owner: object, uses: Uses, work: Callable[[Context], T]
+) -> T:
+    """Repeats `work` until it decides nothing new, and files its last context under `owner`."""
+    decisions = Decisions()
+    while True:
+        uses.clear()
+        context = Context(checker, module, uses, decisions)
+        result = work(context)
+        if not context.revised:
+            _close_holes(context)
+        for binding in context.unsettled:
+            binding.unsettled = None
+        if not context.revised:
+            module.contexts[owner] = context
+            return result
+
+
+def leave_unsettled(context: Context, binding: Binding, declaration: Declaration) -> None:
+    binding.unsettled = (declaration, context)
+    context.unsettled.append(binding)
+
+
+def has_hole(type: Type) -> bool:
+    if isinstance(type, Array):
+        return type.element is NEVER or has_hole(type.element)
+    return isinstance(type, Map) and (NEVER in (type.key, type.value) or has_hole(type.value))
+
+
+def with_holes(type: Type) -> Type:
+    """`type` with a hole wherever it is that of an empty literal."""
+    match type:
+        case Array(element):
+            return Array(NEVER if element is NOTHING else with_holes(element))
+        case Map(key, value):
+            return Map(NEVER, NEVER) if type == EMPTY_MAP else Map(key, with_holes(value))
+    return type
+
+
+def fill_hole(context: Context, place: typed.Expression, found: Type) -> None:
+    """Notes that `place`, whose type has a hole, is used as a `found`."""
+    root = root_of(context, place)
+    if root is None or root.original.unsettled is None:
+        return
+    declaration, owner = root.original.unsettled
+    variable = root.original.variable
+    filled = _replaced(variable.type, place.type, with_holes(found))
+    if filled != variable.type:
+        variable.type = root.variable.type = owner.decisions.types[declaration] = filled
+        owner.revised = True
+
+
+def ask_in_hindsight(binding: Binding, asked: Type) -> None:
+    """Notes that the built-in which gave `binding` its value is to give its errors too."""
+    if binding.original.unsettled is not None:
+        declaration, owner = binding.original.unsettled
+        binding.variable.type = binding.original.variable.type = asked
+        owner.decisions.asked.add(declaration)
+        owner.revised = True
+
+
+def _replaced(whole: Type, part: Type, replacement: Type) -> Type:
+    if whole == part:
+        return replacement
+    match whole:
+        case Array(element):
+            return array_of(_replaced(element, part, replacement))
+        case Map(key, value):
+            return map_of(key, _replaced(value, part, replacement))
+    return whole
+
+
+def _close_holes(context: Context) -> None:
+    for binding in context.unsettled:
+        if binding.unsettled is not None and has_hole(binding.variable.type):
+            context.decisions.types[binding.unsettled[0]] = without_holes(binding.variable.type)
+            context.revised = True
+
+
+def without_holes(type: Type) -> Type:
+    match type:
+        case Array(element):
+            return Array(without_holes(element))
+        case Map(key, value):
+            return Map(EMPTY_MAP.key if key is NEVER else key, without_holes(value))
+    return NOTHING if type is NEVER else type

@@ -1,0 +1,157 @@
+"""`match`, which becomes one flat `If`, and whether its arms cover every case."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from doxac.check import typed
+from doxac.check.algebra import atom_set, fits, members, remainder
+from doxac.check.blocks import check_branch, choice
+from doxac.check.context import DROPPED, Context, Want, invalid, rule
+from doxac.check.conversions import RANGES, is_void, nothing
+from doxac.check.narrowing import Subject
+from doxac.check.patterns import Pattern, condition_for, fit_pattern, is_errors, resolve_pattern
+from doxac.check.wording import listed
+from doxac.diagnostics import checker_codes as codes
+from doxac.syntax import tree
+from doxac.types import (
+    INVALID,
+    NEVER,
+    NOTHING,
+    TETRA,
+    TETRA_NAMES,
+    Enum,
+    Type,
+    Variant,
+    atoms,
+    union,
+)
+
+_COUNTABLE: dict[Type, tuple[int, int]] = {**RANGES, TETRA: (0, len(TETRA_NAMES) - 1)}
+
+
+class Coverage:
+    """What the arms so far have taken."""
+
+    def __init__(self, whole: Type) -> None:
+        self.whole = whole
+        self._atoms: set[Type] = set()
+        self._ranges: dict[Type, list[tuple[int, int]]] = {type: [] for type in _COUNTABLE}
+
+    def add(self, pattern: Pattern) -> None:
+        if not pattern.values:
+            self._atoms |= atom_set(pattern.type)
+            return
+        first, last = (getattr(pattern.values[end], "value", None) for end in (0, -1))
+        if isinstance(first, int) and isinstance(last, int):
+            for type in self._ranges.keys() & atom_set(pattern.type):
+                self._ranges[type].append((first, last))
+
+    def taken(self) -> set[Type]:
+        return self._atoms | {type for type in self._ranges if self._is_counted_out(type)}
+
+    def _is_counted_out(self, type: Type) -> bool:
+        reached, highest = _COUNTABLE[type]
+        for first, last in sorted(self._ranges[type]):
+            if first <= reached:
+                reached = max(reached, last + 1)
+        return reached > highest
+
+    def members_left(self) -> Type:
+        """The members that no arm took whole."""
+        taken = self.taken()
+        gone = [member for member in members(self.whole) if atom_set(member) <= taken]
+        return remainder(self.whole, {atom for member in gone for atom in atoms(member)})
+
+    def missing(self) -> list[Type | str]:
+        taken = self.taken()
+        missing: list[Type | str] = [atom for atom in atoms(self.whole) if atom not in taken]
+        if TETRA in missing and self._ranges[TETRA]:
+            missing.remove(TETRA)
+            seen = {first for first, _ in self._ranges[TETRA]}
+            missing += [name for value, name in enumerate(TETRA_NAMES) if value not in seen]
+        return missing
+
+
+@rule(tree.Match)
+def check_match(context: Context, node: tree.Match, want: Want) -> typed.Expression:
+    subject = Subject(context, node.subject)
+    arms = _fitted_patterns(context, node, subject)
+    coverage = Coverage(subject.type)
+    conditions: list[typed.Expression] = []
+    bodies: list[typed.Expression] = []
+    for arm, patterns in zip(node.arms, arms, strict=True):
+        body = _check_arm(subject, arm, patterns, coverage, want, bodies)
+        for pattern in patterns:
+            coverage.add(pattern)
+        is_hidden = len(bodies) > len(conditions)
+        if not is_hidden and not (patterns and all(each.type is NEVER for each in patterns)):
+            bodies.append(body)
+            conditions += [condition_for(patterns, subject)] if patterns else []
+    if len(bodies) == len(conditions):
+        damaged = any(pattern.type is INVALID for patterns in arms for pattern in patterns)
+        unknown = damaged or is_void(subject.value)
+        context.frame.damaged |= unknown and subject.type is not NEVER
+        bodies.append(invalid(node.span) if unknown else _ending(context, node, coverage, want))
+    return subject.before(choice(conditions, bodies, want, node.span))
+
+
+def _fitted_patterns(context: Context, node: tree.Match, subject: Subject) -> list[list[Pattern]]:
+    whole = subject.widest
+    arms = [
+        [resolve_pattern(context, pattern, subject, whole) for pattern in arm.patterns]
+        for arm in node.arms
+    ]
+    patterns = [pattern for arm in arms for pattern in arm]
+    tested = [pattern.type for pattern in patterns if _asks(pattern, subject)]
+    if tested:
+        subject.ask(tested)
+    for pattern in patterns:
+        fit_pattern(context, pattern, subject)
+    return arms
+
+
+def _asks(pattern: Pattern, subject: Subject) -> bool:
+    if pattern.is_type or pattern.type is INVALID:
+        return True
+    return not pattern.values and is_errors(pattern.type) and not fits(pattern.type, subject.type)
+
+
+def _check_arm(
+    subject: Subject,
+    arm: tree.Arm,
+    patterns: list[Pattern],
+    coverage: Coverage,
+    want: Want,
+    earlier: list[typed.Expression],
+) -> typed.Expression:
+    context = subject.context
+    held = union(pattern.type for pattern in patterns) if patterns else coverage.members_left()
+    # A value or a variant leaves the variable free, as in `.Idle then state is .Busy`.
+    narrows = not patterns or (all(each.is_type for each in patterns) and held is not NOTHING)
+    fields = [name for pattern in patterns for name in pattern.fields]
+    if fields and len(patterns) > 1:
+        message = "a pattern that binds fields cannot share its arm with another"
+        held = context.fail(codes.BAD_PATTERN, fields[0].span, message, "give it an arm alone").type
+    check = partial(check_branch, context, arm.body, want, earlier)
+    with subject.narrowed_to(held if narrows else subject.type):
+        return subject.branch(held, arm.span, check, fields=fields)
+
+
+def _ending(context: Context, node: tree.Match, coverage: Coverage, want: Want) -> typed.Expression:
+    """What happens when no arm fits, in a match with no `else`."""
+    missing = coverage.missing()
+    if not missing:
+        return typed.Unreachable(NEVER, node.keyword)
+    if want is not DROPPED:
+        is_open = any(not isinstance(each, Enum | Variant | str) for each in missing)
+        message = f"this match has no arm for {'every ' * is_open}{listed(missing)}"
+        help = "its value is used, so add the missing arms, or one for `else`"
+        return context.fail(codes.NOT_COVERED, node.keyword, message, help)
+    variants = [each for each in missing if isinstance(each, Variant)]
+    if variants:
+        message = f"this match has no arm for {listed(variants)}"
+        context.fail(
+            codes.MISSED_VARIANTS, node.keyword, message, "to ignore the rest, add `else {}`"
+        )
+    return nothing(node.span)

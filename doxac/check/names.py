@@ -1,0 +1,129 @@
+"""What a bare name means where it stands, and the copies that anonymous functions make."""
+
+from __future__ import annotations
+
+from doxac.builtins.table import AT_BUILTINS
+from doxac.check import slips, typed
+from doxac.check.chains import narrowed
+from doxac.check.context import Context, Frame, invalid
+from doxac.check.symbols import UNKNOWN, Binding, Global, Limit, Symbol, TypeName
+from doxac.check.wording import nearest
+from doxac.check.written_types import PREDEFINED, resolve, sizes_of
+from doxac.diagnostics import checker_codes as codes
+from doxac.source import Span
+from doxac.syntax import tree
+from doxac.types import INT, NEVER, Enum, Variant
+
+Meaning = typed.Expression | Symbol  # a value, or a function, a type or a module
+
+
+def find(context: Context, name: str) -> Symbol | None:
+    symbol = context.local(name) or context.module.names.get(name)
+    if isinstance(symbol, Global) and _is_ahead(context, symbol):
+        return PREDEFINED.get(name, symbol)
+    return symbol or PREDEFINED.get(name)
+
+
+def _is_ahead(context: Context, symbol: Global) -> bool:
+    """Whether the top level itself, and not a function, is looking at a later global."""
+    at_top = context.is_top_level and context.frame.parent is None
+    return at_top and symbol.module is context.module and symbol.order >= symbol.module.statement
+
+
+def meaning_of_name(context: Context, name: tree.Name) -> Meaning:
+    symbol = find(context, name.text)
+    if symbol is None:
+        return _report_unknown(context, name)
+    context.note(name.span, symbol)
+    return meaning_of_symbol(context, symbol, name.span)
+
+
+def meaning_of_symbol(context: Context, symbol: Symbol, span: Span) -> Meaning:
+    match symbol:
+        case Binding():
+            return narrowed(context, read(context, symbol, span))
+        case Global():
+            binding = _global_binding(context, symbol, span)
+            return narrowed(context, read(context, binding, span)) if binding else invalid(span)
+        case Limit():
+            return typed.Constant(INT, span, symbol.value)
+        case TypeName(type=Variant() as variant):
+            return typed.Constant(variant.enum, span, variant)
+    return invalid(span) if symbol is UNKNOWN else symbol
+
+
+def read(context: Context, binding: Binding, span: Span) -> typed.Expression:
+    binding.original.mentioned = True
+    if binding.variable.type is NEVER:
+        return typed.Unreachable(NEVER, span)
+    variable = _reachable(context, context.frame, binding.original).variable
+    return typed.Read(variable.type, span, variable)
+
+
+def _reachable(context: Context, frame: Frame, binding: Binding) -> Binding:
+    """`binding` itself, or the copy of it that the anonymous function of `frame` holds."""
+    if binding.frame is frame or binding.variable.is_global or frame.parent is None:
+        return binding
+    outer = _reachable(context, frame.parent, binding)
+    if outer not in frame.captures:
+        variable = typed.Variable(binding.name, binding.variable.type, binding.variable.span)
+        copy = context.new_binding(variable, binding.constant)
+        copy.frame, copy.original = frame, binding
+        frame.captures[outer] = copy
+    return frame.captures[outer]
+
+
+def _global_binding(context: Context, symbol: Global, span: Span) -> Binding | None:
+    node, module = symbol.declaration, symbol.module
+    if _is_ahead(context, symbol):
+        message = f"`{symbol.name}` is used before its declaration, on line {node.span.line}"
+        context.fail(codes.USED_TOO_EARLY, span, message, "move the declaration above this line")
+        return None
+    context.frame.uses.globals.add(symbol)
+    if symbol.binding is not None or symbol.order > module.statement:
+        return symbol.binding  # `order` reports the statement that comes here too early
+    if isinstance(node, tree.VariableDeclaration) and node.type is not None:
+        type = resolve(module.declarations, node.type)
+        variable = typed.Variable(symbol.name, type, node.name.span, is_global=True)
+        symbol.binding = context.new_binding(variable, node.constant)
+        symbol.binding.fixed = bool(sizes_of(module, node.type))
+        return symbol.binding
+    message = f"`{symbol.name}` is needed to work out its own value, on line {node.span.line}"
+    context.fail(codes.USED_TOO_EARLY, span, message)
+    context.frame.uses.globals.remove(symbol)
+    return None
+
+
+def _report_unknown(context: Context, name: tree.Name) -> typed.Expression:
+    if name.text in context.undeclared:
+        return invalid(name.span)
+    message = f"unknown name `{name.text}`"
+    return context.fail(codes.UNKNOWN_NAME, name.span, message, _advice(context, name.text))
+
+
+def visible_names(context: Context) -> list[str]:
+    locals_in_scope = [name for name, shadowed in context.locals.items() if shadowed]
+    return [*PREDEFINED, *context.module.names, *locals_in_scope]
+
+
+def _advice(context: Context, name: str) -> str | None:
+    owner = context.routine.owner if context.routine else None
+    if owner is not None:
+        routine = context.checker.layouts[owner].routines.get(name)
+        if routine is not None and not routine.is_method:
+            return f"write `{routine.name}`"
+        if context.local("this") and (routine is not None or name in owner.fields):
+            return f"write `this.{name}`"
+    if name in context.locals and name != "it":
+        return f"`{name}` ended with the block that declared it; declare it before that block"
+    if f"@{name}" in AT_BUILTINS:
+        return f"built-ins start with `@`: write `@{name}(…)`"
+    if name in slips.NAMES:
+        return slips.NAMES[name].replace("{name}", name)
+    if context.checker.suggestions_left:
+        for text, symbol in context.module.names.items():
+            enum = symbol.type if isinstance(symbol, TypeName) else None
+            if isinstance(enum, Enum) and name in enum.variants:
+                return f"write `{text}.{name}`"
+    match = nearest(context, name, visible_names(context))
+    return match and f"did you mean `{match}`?"

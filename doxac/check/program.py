@@ -1,0 +1,75 @@
+"""A whole program: the main file, what it imports, and its entry function."""
+
+from __future__ import annotations
+
+from doxac.check import typed
+from doxac.check.algebra import is_variants, members, shown
+from doxac.check.bodies import check_routine, function_of
+from doxac.check.changes import check_captured_receivers
+from doxac.check.context import Checker
+from doxac.check.index import Index
+from doxac.check.interface import Checked, Loader
+from doxac.check.modules import check_module
+from doxac.check.symbols import Module
+from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
+from doxac.diagnostics import checker_codes as codes
+from doxac.source import Source, Span
+from doxac.syntax import note_division
+from doxac.types import INT, INVALID, NOTHING
+
+
+def check_program(main: Source, loader: Loader, index: Index | None = None) -> Checked:
+    """Parses and checks `main` and all that it imports. An `index` is filled in on the way."""
+    checker = Checker(loader, index)
+    if index is not None:
+        index.modules, index.layouts = checker.modules, checker.layouts
+    module = check_module(checker, main)
+    while checker.unchecked:
+        check_routine(checker, checker.unchecked.pop())
+    for call in checker.dropped_calls:
+        call.type = call.function.result
+    check_captured_receivers(checker)
+    entry = _entry_function(module)
+    diagnostics = _diagnostics(checker)
+    if has_errors(diagnostics):
+        return Checked(None, diagnostics, checker.foreign, {})
+    files = sorted(checker.files, key=lambda file: not file[0].is_standard)
+    program = typed.Program([block for _, block in files], entry, Span(main, 0, 0))
+    functions = {each.name: function_of(each) for each in module.routines if each.owner is None}
+    return Checked(program, diagnostics, checker.foreign, functions)
+
+
+def _entry_function(module: Module) -> typed.Function | None:
+    context = module.declarations
+    entries = [each for each in module.routines if each.declaration and each.declaration.entry]
+    main = next((each for each in module.routines if each.name == "main"), None)
+    if main and main not in entries and not main.mentioned and not module.damaged:
+        help = "write `entry function main()` to run it after the top level"
+        context.fail(codes.UNUSED_MAIN, function_of(main).span, "`main` is never called", help)
+    for extra in entries[1:]:
+        message = f"`{entries[0].name}` is already the entry function"
+        context.fail(codes.BAD_ENTRY, function_of(extra).span, message, "remove one `entry`")
+    if not entries:
+        return None
+    entry = function_of(entries[0])
+    if entry.parameters:
+        message = f"the entry function `{entry.name}` cannot have parameters"
+        help = "for the arguments, `import process from @std()` and call `process.args()`"
+        context.fail(codes.BAD_ENTRY, entry.span, message, help)
+    if not all(
+        each in (INT, NOTHING, INVALID) or is_variants(each) for each in members(entry.result)
+    ):
+        message = f"the entry function `{entry.name}` cannot return {shown(entry.result)}"
+        help = "it may return `nothing`, an `int` for the exit status, or a variant for an error"
+        context.fail(codes.BAD_ENTRY, entry.span, message, help)
+    return entry
+
+
+def _diagnostics(checker: Checker) -> list[Diagnostic]:
+    found: list[Diagnostic] = []
+    for module, _ in checker.files:
+        contexts = (module.declarations, *module.contexts.values())
+        found += [diagnostic for context in contexts for diagnostic in context.diagnostics]
+    for module, _ in checker.files:
+        note_division(module.file, found)
+    return in_reading_order(found)

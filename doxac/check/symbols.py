@@ -1,0 +1,182 @@
+"""What a name can stand for: a variable, a function, a type or a module."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from doxac.builtins.record import Builtin
+from doxac.check import typed
+from doxac.source import Span
+from doxac.syntax import tree
+from doxac.types import Struct, Type
+
+if TYPE_CHECKING:
+    from doxac.check.context import Context, Frame
+
+Declaration = tree.VariableDeclaration | tree.MapDeclaration
+
+
+class Symbol:
+    """`span` is the name where it is declared; a predefined name has none."""
+
+    def __init__(self, name: str, span: Span | None = None) -> None:
+        self.name = name
+        self.span = span
+
+
+UNKNOWN = Symbol("")  # a name whose declaration went wrong: it fits any use
+
+
+class Uses:
+    """What a piece of code mentions, from which `order` works out the globals it can reach."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.clear()
+
+    def clear(self) -> None:
+        self.globals: set[Global] = set()
+        self.calls: dict[Uses, Span] = {}
+        self.values: dict[Uses, Span] = {}
+        self.calls_values = False
+
+
+class Binding(Symbol):
+    """A variable, with all that the checker knows of it besides its type."""
+
+    def __init__(self, variable: typed.Variable, frame: Frame, constant: bool = False) -> None:
+        super().__init__(variable.name, variable.span)
+        self.variable = variable
+        self.frame = frame
+        self.constant = constant
+        self.original = self  # of an anonymous function's copy, the variable that it was made from
+        self.mentioned = False
+        self.is_tested_copy = False  # `it`, or a field that a pattern binds
+        self.frozen = False  # a `const` of which no part can change
+        self.fixed = False
+        self.length: int | None = None  # of a fixed or frozen array, if it is known
+        self.number: int | None = None  # of an `int` constant, if it is known
+        self.default: Binding | None = None  # the hidden variable that holds a map's default
+        self.fallible: typed.BuiltinCall | None = None  # the call that it was declared from
+        # While a later use may still change the variable's type: its declaration, and the
+        # context that has to start again if that happens.
+        self.unsettled: tuple[Declaration, Context] | None = None
+
+
+class Global(Symbol):
+    """A variable of a file's top level. It has a binding once its type is known."""
+
+    def __init__(self, declaration: Declaration, module: Module, order: int) -> None:
+        super().__init__(declaration.name.text, declaration.name.span)
+        self.declaration = declaration
+        self.module = module
+        self.order = order  # the number of the statement that declares it
+        self.binding: Binding | None = None
+
+
+class Routine(Symbol):
+    """A named function or a method. A Zig function has a `function` but no `declaration`."""
+
+    def __init__(
+        self,
+        name: tree.Name,
+        declaration: tree.Function | None,
+        module: Module,
+        owner: Struct | None = None,
+    ) -> None:
+        super().__init__(f"{owner}.{name.text}" if owner else name.text, name.span)
+        self.declaration = declaration
+        self.module = module
+        self.owner = owner
+        self.function: typed.Function | None = None
+        self.uses = Uses(self.name)
+        self.mentioned = False
+        self.started = False
+        self.finished = False
+
+    @property
+    def is_method(self) -> bool:
+        return self.declaration is not None and self.declaration.method
+
+    @property
+    def infers_result(self) -> bool:
+        written = self.declaration
+        return written is not None and written.result is None and written.body is not None
+
+
+class TypeName(Symbol):
+    """A struct, an enum or a variant, or a group or alias, whose `type` is found on first use."""
+
+    def __init__(
+        self,
+        name: str,
+        span: Span | None,
+        type: Type | None,
+        written: tuple[tree.Group | tree.Alias, Module] | None = None,
+    ) -> None:
+        super().__init__(name, span)
+        self.type = type
+        self.written = written
+        self.resolving = False
+
+
+class Limit(Symbol):
+    """`MaxInt` or `MinInt`."""
+
+    def __init__(self, name: str, value: int) -> None:
+        super().__init__(name)
+        self.value = value
+
+
+class PlainFunction(Symbol):
+    """A built-in that is called without `@`, such as `print`."""
+
+    def __init__(self, name: str, builtin: Builtin) -> None:
+        super().__init__(name)
+        self.builtin = builtin
+
+
+class Namespace(Symbol):
+    """A file or a Zig unit. If it is `damaged`, a name that it lacks is no further mistake."""
+
+    def __init__(self, name: str, span: Span | None) -> None:
+        super().__init__(name, span)
+        self.names: dict[str, Symbol] = {}
+        self.public: set[str] = set()
+        self.damaged = False
+
+
+class Module(Namespace):
+    """A Doxa file."""
+
+    declarations: Context  # where mistakes outside any body are reported
+
+    def __init__(self, file: tree.File, is_standard: bool) -> None:
+        super().__init__(file.source.path, Span(file.source, 0, 0))
+        self.file = file
+        self.is_standard = is_standard
+        self.routines: list[Routine] = []
+        self.structs: list[Struct] = []
+        self.globals: dict[tree.Node, Global] = {}
+        self.statement = 0  # the number of the top-level statement that is being checked
+        # The last check of the top level, of each function, and of each default or size.
+        self.contexts: dict[object, Context] = {}
+        self.detached: dict[tree.Expression, tuple[typed.Expression | None, Uses]] = {}
+
+
+class LazyModule(Symbol):
+    """A file of the standard library, which is not read until one of its names is used."""
+
+    def __init__(self, name: tree.Name, load: Callable[[], Symbol]) -> None:
+        super().__init__(name.text, name.span)
+        self.load = load
+
+
+class Layout:
+    """A struct's members as they are declared."""
+
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.fields: dict[str, tree.Field] = {}
+        self.routines: dict[str, Routine] = {}
