@@ -88,6 +88,12 @@ def bit_length(frame: Frame, instruction: Instruction) -> Words:
     return [frame.binary("sub", i64(64), zeros)]
 
 
+@emits(ops.LOW_HALF)
+def low_half(frame: Frame, instruction: Instruction) -> Words:
+    (value,) = frame.all_words(instruction.operands)
+    return [frame.cast("sext", frame.cast("trunc", value, "i32"), "i64")]
+
+
 @emits(ops.NOT)
 def negate(frame: Frame, instruction: Instruction) -> Words:
     return [numbers.negation(frame, *frame.all_words(instruction.operands))]

@@ -64,6 +64,7 @@ XOR = Op("xor")
 SHIFT_LEFT = Op("shift_left")
 SHIFT_RIGHT = Op("shift_right")
 BIT_LENGTH = Op("bit_length")
+LOW_HALF = Op("low_half")  # an int that fits in 32 bits, which vectors multiply faster
 NOT = Op("not")
 SELECT = Op("select")  # condition, a, b: of a type that is not counted
 CAST = Op("cast")  # a number, to another number type that it fits

@@ -9,7 +9,7 @@ from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import NO_VALUE, Constant, Into, Place, Step, Value, Variable, integer
 from doxac.lower.context import Lowerer, lowers
-from doxac.types import INT, STRING, Array, Map, Struct, Union, Variant
+from doxac.types import INT, MAX_INT, STRING, Array, Map, Struct, Union, Variant
 
 # More items than this are not all held at once, which would take LLVM quadratic time.
 LONG_LITERAL = 32
@@ -65,17 +65,23 @@ def lower_filled(lowerer: Lowerer, node: typed.Filled) -> Value:
     return lowerer.compute(ops.FILLED, node.type, count, lowerer.value(node.item))
 
 
+def range_length(lowerer: Lowerer, first: Value, last: Value) -> Value:
+    if isinstance(first, Constant) and isinstance(last, Constant):
+        return integer(min(max(last.value - first.value + 1, 0), MAX_INT))
+    return lowerer.integer(ops.RANGE_LENGTH, first, last)
+
+
 @contextmanager
 def over_range(lowerer: Lowerer, first: Value, last: Value) -> Iterator[tuple[Value, Value]]:
     """Each number and its position. Counting positions cannot overflow when `last` is MaxInt."""
-    with lowerer.counting(lowerer.integer(ops.RANGE_LENGTH, first, last)) as position:
+    with lowerer.counting(range_length(lowerer, first, last)) as position:
         yield lowerer.integer(ops.RANGE_ITEM, first, position, last), position
 
 
 @lowers(typed.Range)
 def lower_range(lowerer: Lowerer, node: typed.Range) -> Value:
     first, last = lowerer.values([node.first, node.last])
-    array = new_array(lowerer, Array(INT), lowerer.integer(ops.RANGE_LENGTH, first, last))
+    array = new_array(lowerer, Array(INT), range_length(lowerer, first, last))
     with over_range(lowerer, first, last) as (number, _):
         lowerer.do(ops.PUT, array, number)
     return array.root

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from importlib import import_module
 
 from doxac.ir.nodes import Program
+from doxac.passes.aliasing import separate_aliases
+from doxac.passes.globals import localise_globals
+from doxac.passes.inlining import inline_calls, unroll_recursion
+from doxac.passes.loops import version_loops
+from doxac.passes.ownership import count_references
+from doxac.passes.ranges import remove_checks
+from doxac.passes.simplify import simplify
+from doxac.passes.speculation import speculate
 
-# Name, module and function, in the order in which they run.
-PIPELINE = (
-    ("inline", "inlining", "inline_calls"),
-    ("globals", "globals", "localise_globals"),
-    ("recursion", "inlining", "unroll_recursion"),
-    ("aliasing", "aliasing", "separate_aliases"),
-    ("simplify", "simplify", "simplify"),
-    ("ownership", "ownership", "count_references"),
-)
-REQUIRED = ("aliasing", "ownership")
-OPTIONAL = tuple(name for name, _, _ in PIPELINE if name not in REQUIRED)
+OPTIONAL = ("inline", "globals", "recursion", "simplify", "ranges", "loops", "speculation")
 
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
-    for name, module, function in PIPELINE:
-        if name in REQUIRED or name not in without:
-            getattr(import_module(f"doxac.passes.{module}"), function)(program)
+    improve = None if "speculation" in without else speculate
+    passes: dict[str, Callable[[Program], None]] = {
+        "inline": inline_calls,
+        "globals": localise_globals,
+        "recursion": unroll_recursion,
+        "aliasing": separate_aliases,
+        "simplify": simplify,
+        "ranges": remove_checks,
+        "loops": lambda program: version_loops(program, improve),
+        "ownership": count_references,
+    }
+    for name, run in passes.items():
+        if name not in OPTIONAL or name not in without:
+            run(program)
             after(name)
