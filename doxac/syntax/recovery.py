@@ -18,7 +18,7 @@ _CONTINUATIONS = frozenset(
     {"else", "then", "|", "...", ".", "{", ")", "]", "&&", "||", "?", ":"}
     | {"elif", "elsif", "elseif", "end", "except", "catch", "finally"}
 )
-_MODIFIERS = ("public", "entry", "extern")
+_MODIFIERS = ("public", "entry", "extern", "export", "private", "static", "async")
 _DECLARERS = ("var", "const", "function", "struct", "enum", "group", "alias", "map", "zig")
 _IMPORTERS = ("import", "module", "from")
 
@@ -106,7 +106,7 @@ def _starts_statement(first: Token, margin: int) -> bool:
 
 def _declared_names(tokens: list[Token]) -> list[tree.Name]:
     """What a statement seems to declare, in Doxa's words or in another language's."""
-    while len(tokens) > 1 and tokens[0].kind in _MODIFIERS:
+    while len(tokens) > 1 and tokens[0].value in _MODIFIERS:
         tokens = tokens[1:]
     if tokens[0].kind in _IMPORTERS:
         return [tree.Name(token, token.value) for token in tokens if token.kind == "NAME"]

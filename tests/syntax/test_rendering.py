@@ -79,9 +79,16 @@ def test_reading_order_sorts_by_place_and_drops_repeats():
 def test_json():
     assert json.loads(render_json([ERROR.at(span_of("b\nc", "😀 b\nc"), "wrong", "mend it")])) == [
         {
-            "file": "shop.doxa", "line": 1, "column": 3, "end_line": 2, "end_column": 2,
-            "severity": "error", "code": "E0102", "message": "wrong",
-            "help": "mend it", "notes": [],
+            "file": "shop.doxa",
+            "line": 1,
+            "column": 3,
+            "end_line": 2,
+            "end_column": 2,
+            "severity": "error",
+            "code": "E0102",
+            "message": "wrong",
+            "help": "mend it",
+            "notes": [],
         }
     ]
 
