@@ -85,7 +85,7 @@ def constant_words(module: Module, constant: Constant) -> Words:
     if kind is STRING:
         return string(module, value or b"")
     if kind is FLOAT:
-        return [double(value or 0.0)]
+        return [double(0.0 if value is None else value)]
     match kind:
         case Array(element) if value:
             if constant not in module.names:
