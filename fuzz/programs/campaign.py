@@ -86,7 +86,7 @@ def try_seed(seed: int, chosen: list[Mode]) -> Trial:
     ending = case.panic[1].partition(":")[0] if case.panic else "normal"
     names = []
     for mode in chosen:
-        if seed % mode.period == 0:
+        if mode.period and seed % mode.period == 0:
             names.append(mode.name)
             if fault := judge(case, modes.run(case, mode)):
                 return Trial(names, ending, Failure(seed, mode, case, fault))

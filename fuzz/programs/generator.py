@@ -17,8 +17,8 @@ from fuzz.programs.scope import DeadEnd, Plan, Scope, StatementMaker
 from fuzz.programs.types import INT, INTS, NOTHING, STRING, Array, Map, Struct, Type, Union
 from fuzz.programs.values import Panic, Undecided
 
-LINES = 36
-LONGEST_PIECE = 30
+LINES = 28
+LONGEST_PIECE = 24
 TRIES = 60
 PANIC_RATE = 0.35
 
@@ -53,18 +53,18 @@ _SOMETIMES: Makers = [
     (1, loops.short_loop),
     (5, loops.sweep),
     (0.4, loops.table),
-    (0.5, loops.large_sum),
+    (1, loops.large_sum),
     (0.8, loops.edge_loop),
 ]
 _ENDINGS: Makers = [
     (6, loops.sweep),
     (3, loops.edge_loop),
-    (1, loops.large_sum),
+    (2, loops.large_sum),
     (0.5, loops.table),
     (2, loops.each),
     (4, calls.call_new),
     (1, statements.narrow),
-    (3, calls.call_while_narrowed),
+    (6, calls.call_while_narrowed),
 ]
 
 

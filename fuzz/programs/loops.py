@@ -247,7 +247,7 @@ def large_sum(scope: Scope) -> list[Statement]:
     """A sum of elements so large that a partial sum may not fit, even if the whole does."""
     size = scope.pick((3, 8, 17, 40, 130))
     large = scope.pick(EDGES)
-    filler = scope.pick((1, -1, large // size, large // (size - 1), MAX_INT // size))
+    filler = scope.pick((1, -1, 2**31 - 1, large // size, large // (size - 1), MAX_INT // size))
     cells, total = Variable(scope.plan.fresh("v"), INTS), Variable(scope.plan.fresh("sum"), INT)
     items, so_far = tree.Name(INTS, cells.name), tree.Name(INT, total.name)
     filled = tree.Builtin(INTS, ".repeat", (tree.Collection(INTS, (number(filler),)), number(size)))
@@ -255,17 +255,16 @@ def large_sum(scope: Scope) -> list[Statement]:
         tree.Assign(tree.Index(INT, items, between(scope, 0, size - 1)), "", number(spike))
         for spike in scope.random.sample([large, large, ~large, ~large], scope.random.randint(0, 4))
     ]
-    operator = scope.pick(("+", "+", "+", "-"))
     loop: Statement
     if scope.chance(0.5):
         item = tree.Name(INT, scope.plan.fresh("x"))
-        loop = tree.Each(item.name, None, items, False, (tree.Assign(so_far, operator, item),))
+        loop = tree.Each(item.name, None, items, False, (_adding(scope, so_far, item),))
     else:
         loop = _counted(
             scope,
             number(0),
             plus(length(items), _slip(scope) - 1),
-            lambda _, index: [tree.Assign(so_far, operator, tree.Index(INT, items, index))],
+            lambda _, index: [_adding(scope, so_far, tree.Index(INT, items, index))],
         )
     start = number(scope.pick((0, 0, 0, large, ~large)))
     scope.declare(cells)
@@ -279,25 +278,51 @@ def large_sum(scope: Scope) -> list[Statement]:
     ]
 
 
+def _adding(scope: Scope, total: Expression, item: Expression) -> Statement:
+    """A step of a sum, a dot product, a count or the like."""
+    terms = [item] * 5 + [
+        binary(item, "*", item),
+        binary(item, "*", scope.pick((2, -3, 2**31))),
+        binary(item, scope.pick("+-"), scalar(scope, INT)),
+        binary(item, "+", item),
+        tree.Builtin(INT, "@max", (item, total)),
+    ]
+    term, operator = scope.pick(terms), scope.pick("+++-")
+    step = scope.weighted(
+        [
+            (6, tree.Assign(total, operator, term)),
+            (1, tree.Assign(total, "", binary(term, operator, total))),
+            (1, tree.Assign(total, "", binary(binary(total, "+", term), "-", item))),
+        ]
+    )
+    tested = binary(scope.pick((item, item, total)), scope.pick(COMPARISONS), scalar(scope, INT))
+    return tree.If(tested, (step,)) if scope.chance(0.25) else step
+
+
 def edge_loop(scope: Scope) -> list[Statement]:
     """A counter that comes close to the point at which some arithmetic on it fails."""
     factor = scope.pick((2, 3, -2, 2**32))
     limit = scope.pick((MAX_INT, MAX_INT, MIN_INT, MIN_INT, 0, 0, MAX_INT // factor))
     first = plus(number(limit), scope.random.randint(-5, 2))
-    last = plus(first, scope.random.randint(0, 5))
+    last = plus(first, scope.random.randint(0, 7))
+    # A loop that prints is not worth the compiler's cleverness, so some only gather their results.
+    is_quiet = scope.chance(0.5)
+    total = Variable(scope.plan.fresh("sum"), INT)
 
     def body(inner: Scope, index: Expression) -> list[Statement]:
-        results = tuple(_near_failure(inner, index, factor) for _ in range(inner.pick((1, 2))))
-        work: Statement = tree.Print(inner.plan.fresh("at"), results)
-        if inner.chance(0.4):
-            bound = plus(first, inner.random.randint(0, 4))
-            guard = binary(index, inner.pick(COMPARISONS), bound)
-            if inner.chance(0.3):
-                return [tree.If(guard, (tree.Exit(inner.pick(("break", "continue"))),)), work]
-            work = tree.If(guard, (work,))
-        return [tree.Print(inner.plan.fresh("at"), (index,)), work]
+        result = _near_failure(inner, index, factor)
+        work: Statement = tree.Print(inner.plan.fresh("at"), (index, result))
+        if is_quiet:
+            work = tree.Assign(tree.Name(INT, total.name), "+%", result)
+        guard = binary(index, inner.pick(COMPARISONS), plus(first, inner.random.randint(0, 4)))
+        if inner.chance(0.15):
+            return [tree.If(guard, (tree.Exit(inner.pick(("break", "continue"))),)), work]
+        return [tree.If(guard, (work,)) if inner.chance(0.3) else work]
 
-    return [_counted(scope, first, last, body)]
+    loop = _counted(scope, first, last, body)
+    if not is_quiet:
+        return [loop]
+    return [tree.Declare("var", total.name, None, number(0)), loop, printing(scope, [total])]
 
 
 def _near_failure(scope: Scope, index: Expression, factor: int) -> Expression:

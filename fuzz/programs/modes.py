@@ -19,6 +19,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 from fuzz.programs.verdict import FILE, VALGRIND_STATUS, Case, Outcome
 
@@ -33,13 +34,14 @@ LIMITS = {
 
 @dataclass(frozen=True)
 class Mode:
-    """Unless every mode is asked for, one seed in `period` is run in this one."""
+    """Unless it is asked for, one seed in `period` is run in this mode, and none if that is 0."""
 
     name: str
     period: int
     flags: tuple[str, ...] = ()
     is_executable: bool = False
     uses_valgrind: bool = False
+    skips_llvm: bool = False
 
     @property
     def is_available(self) -> bool:
@@ -53,6 +55,7 @@ MODES = (
     Mode("exe", 19, is_executable=True),
     Mode("exe-O0", 53, ("-O0",), is_executable=True),
     Mode("valgrind", 41, ("--cpu=baseline",), is_executable=True, uses_valgrind=True),
+    Mode("passes", 0, skips_llvm=True),
 )
 
 
@@ -78,7 +81,8 @@ def run(case: Case, mode: Mode) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
         Path(folder, FILE).write_text(case.source, encoding="utf-8")
         if not mode.is_executable:
-            return _in_child(folder, partial(_be_doxac, ["run", *options]))
+            be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
+            return _in_child(folder, partial(be_doxac, ["run", *options]))
         built = _in_child(folder, partial(_be_doxac, ["compile", *options, "-o", "program"]))
         return built if built.status else _in_child(folder, partial(_be_program, case, mode))
 
@@ -88,6 +92,14 @@ def _be_doxac(words: list[str]) -> None:
 
     sys.argv = ["doxac", *words]
     main()
+
+
+def _be_doxac_without_llvm_passes(words: list[str]) -> None:
+    """All of doxac's own passes, in a fraction of the time that LLVM's would add."""
+    from doxac.codegen.machine import Machine
+
+    with patch("doxac.codegen.machine.Machine", lambda cpu, level: Machine(cpu, 0)):
+        _be_doxac(words)
 
 
 def _be_program(case: Case, mode: Mode) -> None:
