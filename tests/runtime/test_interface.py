@@ -56,7 +56,9 @@ def header_signatures():
 
 
 def types_in(text):
-    text = re.sub(r'getelementptr[^(]*\(.*?\)|".*?"', "", text)
+    """Leaves out quoted names, and the operands of constant expressions."""
+    for part in (r'".*?"', r"\([^()]*\)", r"\([^()]*\)"):
+        text = re.sub(part, "", text)
     return re.findall(r"(?:^|[\s{,])(ptr|double|float|i\d+)\b", text)
 
 
