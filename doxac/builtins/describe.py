@@ -9,6 +9,10 @@ def signatures(builtin: Builtin, spelling: str) -> list[str]:
     return list(dict.fromkeys(_signature(form, spelling) for form in builtin.forms))
 
 
+def all_signatures(builtin: Builtin) -> list[str]:
+    return [line for spelling in builtin.spellings for line in signatures(builtin, spelling)]
+
+
 def _signature(form: Form, spelling: str) -> str:
     parameters = [
         f"{name} :: {type}"
@@ -44,6 +48,5 @@ def failures(builtin: Builtin) -> list[str]:
 
 
 def as_markdown(builtin: Builtin) -> str:
-    lines = [line for spelling in builtin.spellings for line in signatures(builtin, spelling)]
-    parts = ["```text\n" + "\n".join(lines) + "\n```", builtin.summary, *failures(builtin)]
-    return "\n\n".join(parts)
+    lines = "\n".join(all_signatures(builtin))
+    return f"```text\n{lines}\n```\n\n{' '.join([builtin.summary, *failures(builtin)])}"
