@@ -38,6 +38,8 @@ from doxac.check.conversions import (
     must_convert,
     narrowing_help,
     promoted,
+    report_mismatch,
+    widened,
 )
 from doxac.check.defaults import default_value
 from doxac.check.generics import Bound, admits, is_settled, matches, substituted
@@ -207,20 +209,18 @@ class _Call:
 
     def _argument(self, at: int, node: tree.Expression) -> typed.Expression:
         pattern = self.patterns[at]
-        if self._is_ready(pattern) and not has_hole(self.concrete(pattern)):
+        if self._is_ready(pattern) and not has_hole(substituted(pattern, self.bound, True)):
             return self._expect(node, self.concrete(pattern), self.names[at])
         value = self.context.check(node)
         if is_void(value):
             return value
         if pattern is U and is_literal(value) and not isinstance(self.want, Union | None):
             value = converted(value, self.want) or value
-        if self.keep_holes and not has_hole(value.type):
-            self.bound.pop(T, None)  # what is added to an array of empty arrays says more
         fresh: Bound = {}
         if not matches(pattern, value.type, fresh):
             return _refuse_argument(self.context, self.use, (value, node.span), [pattern])
         if not has_hole(value.type):
-            self.bound = fresh | self.bound
+            self.bound |= fresh
         return value
 
     def _expect(self, node: tree.Expression, type: Type, name: str) -> typed.Expression:
@@ -284,8 +284,7 @@ class _Call:
         context, form, span = self.context, self.form, self.use.span
         if self.keep_holes:
             self._fill_hole()
-            return typed.Expression(self._with_stand_ins(self.concrete(form.result)), span)
-        arguments = self._arguments()
+        arguments = [self.values[0]] if self.keep_holes else self._arguments()
         if form.effect != READS:
             self._check_change(arguments[0])
         if form.compares and holds_function(self.concrete(T)):
@@ -316,7 +315,7 @@ class _Call:
             assert isinstance(generic, Generic)
             self.bound[generic] = promoted([values[at] for at in numbers])[0].type
         arguments = [
-            value if isinstance(pattern, Callback) else must_convert(value, self.concrete(pattern))
+            self._passed(value, pattern)
             for value, pattern in zip(values, self.patterns, strict=False)
         ]
         for name in self.names[len(values) :]:
@@ -327,6 +326,12 @@ class _Call:
             type = STRING if isinstance(self.form.given, bytes) else INT
             arguments.append(self._constant(self.form.given, type))
         return arguments
+
+    def _passed(self, value: typed.Expression, pattern: Type) -> typed.Expression:
+        if isinstance(pattern, Callback):
+            return value
+        type = self.concrete(pattern)
+        return widened(value, type) or report_mismatch(self.context, value, type, value.span)
 
     def _constant(self, literal: Literal, type: Type) -> typed.Expression:
         return typed.Constant(NOTHING if literal is None else type, self.use.span, literal)

@@ -20,7 +20,7 @@ from doxac.check.written_types import require_visible, type_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INVALID, Signature, Struct, Union
+from doxac.types import INVALID, NOTHING, Signature, Struct, Union
 
 
 @rule(tree.Call)
@@ -115,7 +115,7 @@ def _call_routine(
     parameters = function.parameters[len(receiver) :]
     arguments = receiver + _arguments(context, routine, parameters, node, span)
     if want is DROPPED and routine.infers_result:
-        call = typed.Call(function.result, span, function, arguments)
+        call = typed.Call(NOTHING, span, function, arguments)
         context.checker.dropped_calls.append(call)
         return call
     return typed.Call(result_of(context, routine, span), span, function, arguments)

@@ -109,6 +109,7 @@ class Decisions:
 
     def __init__(self) -> None:
         self.types: dict[tree.Node, Type] = {}
+        self.given_up: dict[tree.Node, Type] = {}  # what each INVALID one would have been
         self.asked: set[tree.Node] = set()
 
 
@@ -131,6 +132,7 @@ class Context:
         self.undeclared: set[str] = set()  # assigned without a declaration, and reported
         self.decisions = decisions or Decisions()
         self.unsettled: list[Binding] = []
+        self.spoiled: set[tree.Node] = set()  # empty literals that were given a wrong value
         self.revised = False  # a decision was made, so this attempt is to be thrown away
         self.changes_this = False
         self.calls_on_this: list[Routine] = []
@@ -201,6 +203,6 @@ class Context:
         if first.span and first.span.source is not span.source:
             where = ", by an import"
         help = "give one of them another name"
-        if isinstance(first, Binding | Global):
+        if isinstance(first, Binding | Global) and first.span and first.span.line != span.line:
             help = f"to change a variable write `{name} is …`; otherwise use another name"
         self.fail(codes.DUPLICATE_NAME, span, f"`{name}` is already declared{where}", help)

@@ -148,9 +148,9 @@ def promoted(numbers: Sequence[typed.Expression]) -> list[typed.Expression]:
 
 def joined(values: Sequence[typed.Expression]) -> tuple[Type, list[typed.Expression]]:
     """The union of the values' types, and each value as that. An empty literal follows the rest."""
-    solid = union(value.type for value in values if not is_hollow(value))
+    solid = union(dict.fromkeys(value.type for value in values if not is_hollow(value)))
     values = [(converted(value, solid) or value) if is_hollow(value) else value for value in values]
-    whole = union(value.type for value in values)
+    whole = union(dict.fromkeys(value.type for value in values))
     return whole, [must_convert(value, whole) for value in values]
 
 
@@ -198,7 +198,7 @@ def report_mismatch(
         message = f"`{excerpt(span, 'this number')}` does not fit {shown(target)}"
         help = "a byte is from 0 to 255" if target is BYTE else "round it, or use `float`"
         return context.fail(codes.MISMATCH, span, message, help)
-    return context.fail(codes.MISMATCH, span, message, _conversion_help(found, target, span))
+    return context.fail(codes.MISMATCH, span, message, _conversion_help(value, target, span))
 
 
 def report_unnarrowed(
@@ -221,9 +221,10 @@ def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
     return f"test which member it holds with {test} or `match`"
 
 
-def _conversion_help(found: Type, target: Type, span: Span) -> str | None:
-    code = excerpt(span)
-    if target in NUMBERS and (found in NUMBERS or found is STRING):
+def _conversion_help(value: typed.Expression, target: Type, span: Span) -> str | None:
+    code, found = excerpt(span), value.type
+    may_be_numeral = found is STRING and not isinstance(value, typed.Constant)
+    if target in NUMBERS and (found in NUMBERS or may_be_numeral):
         return f"convert it with `@{target}({code})`"
     if target is STRING and found in (*NUMBERS, TETRA):
         return f"convert it with `@string({code})`"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import Context
+from doxac.check.names import is_in_scope
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
@@ -18,7 +19,7 @@ def warn_of_division(context: Context, node: tree.Expression, value: typed.Expre
     if comment is None or value.type is not INT:
         return
     text = comment.text
-    if not text.isidentifier() or context.local(text) or text in context.module.names:
+    if not text.isidentifier() or is_in_scope(context, text):
         message = f"`// {text}` is a comment in this file, not a division"
         help = f"to divide, write `@div({excerpt(node.span, '…')}, {text})`"
         context.fail(codes.COMMENT_OR_DIVISION, comment.span, message, help)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.builtins.record import CONVERTIBLE, VARIANT, Builtin, Callback, Generic, K
 from doxac.check.algebra import array_of, is_variants, map_of, members
-from doxac.check.hindsight import EMPTY_MAP
+from doxac.check.hindsight import EMPTY_MAP, without_holes
 from doxac.types import INT, NEVER, NOTHING, Array, Map, Type
 
 Bound = dict[Generic, Type]
@@ -55,8 +55,10 @@ def is_settled(pattern: Type, bound: Bound) -> bool:
 def substituted(pattern: Type, bound: Bound, keep_holes: bool = False) -> Type:
     """`pattern` without generics. One that nothing has bound is that of an empty literal."""
     match pattern:
-        case Generic() if pattern in bound or keep_holes:
+        case Generic() if keep_holes:
             return bound.get(pattern, NEVER)
+        case Generic() if pattern in bound:
+            return without_holes(bound[pattern])
         case Generic():
             return EMPTY_MAP.key if pattern is K else INT if pattern.among else NOTHING
         case Array(element):

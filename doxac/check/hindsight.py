@@ -19,7 +19,8 @@ from doxac.check.algebra import array_of, map_of
 from doxac.check.chains import root_of
 from doxac.check.context import Checker, Context, Decisions
 from doxac.check.symbols import Binding, Declaration, Module, Uses
-from doxac.types import NEVER, NOTHING, STRING, Array, Map, Type
+from doxac.diagnostics import has_errors
+from doxac.types import INVALID, NEVER, NOTHING, STRING, Array, Map, Type
 
 T = TypeVar("T")
 
@@ -37,6 +38,9 @@ def until_settled(
         result = work(context)
         if not context.revised:
             _close_holes(context)
+        if decisions.given_up and not context.revised and not _has_failed(context):
+            decisions.types |= decisions.given_up  # the mistake came of the hole itself
+            decisions.given_up, context.revised = {}, True
         for binding in context.unsettled:
             binding.unsettled = None
         if not context.revised:
@@ -72,6 +76,9 @@ def fill_hole(context: Context, place: typed.Expression, found: Type) -> None:
         return
     declaration, owner = root.original.unsettled
     variable = root.original.variable
+    if found is INVALID:
+        owner.spoiled.add(declaration)
+        return
     filled = _replaced(variable.type, place.type, with_holes(found))
     if filled != variable.type:
         variable.type = root.variable.type = owner.decisions.types[declaration] = filled
@@ -99,16 +106,26 @@ def _replaced(whole: Type, part: Type, replacement: Type) -> Type:
 
 
 def _close_holes(context: Context) -> None:
+    """Nothing will fill these. If a wrong value was to, the variable is wrong too, in silence."""
+    decisions = context.decisions
     for binding in context.unsettled:
         if binding.unsettled is not None and has_hole(binding.variable.type):
-            context.decisions.types[binding.unsettled[0]] = without_holes(binding.variable.type)
+            declaration, closed = binding.unsettled[0], without_holes(binding.variable.type)
+            if declaration in context.spoiled:
+                decisions.given_up[declaration], closed = closed, INVALID
+            decisions.types[declaration] = closed
             context.revised = True
+
+
+def _has_failed(context: Context) -> bool:
+    functions = context.module.contexts.values() if context.is_top_level else ()
+    return any(has_errors(each.diagnostics) for each in (context, *functions))
 
 
 def without_holes(type: Type) -> Type:
     match type:
-        case Array(element):
+        case Array(element) if has_hole(type):
             return Array(without_holes(element))
-        case Map(key, value):
+        case Map(key, value) if has_hole(type):
             return Map(EMPTY_MAP.key if key is NEVER else key, without_holes(value))
     return NOTHING if type is NEVER else type

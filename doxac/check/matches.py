@@ -20,7 +20,6 @@ from doxac.types import (
     NOTHING,
     TETRA,
     TETRA_NAMES,
-    Enum,
     Type,
     Variant,
     atoms,
@@ -144,8 +143,7 @@ def _ending(context: Context, node: tree.Match, coverage: Coverage, want: Want) 
     if not missing:
         return typed.Unreachable(NEVER, node.keyword)
     if want is not DROPPED:
-        is_open = any(not isinstance(each, Enum | Variant | str) for each in missing)
-        message = f"this match has no arm for {'every ' * is_open}{listed(missing)}"
+        message = f"this match does not cover {listed(missing)}"
         help = "its value is used, so add the missing arms, or one for `else`"
         return context.fail(codes.NOT_COVERED, node.keyword, message, help)
     variants = [each for each in missing if isinstance(each, Variant)]

@@ -37,7 +37,7 @@ def check_module(checker: Checker, source: Source) -> Module:
     file, diagnostics = parse(source)
     module = checker.modules[source] = Module(file, checker.loader.is_standard(source))
     module.damaged = has_errors(diagnostics)
-    module.declarations = context = Context(checker, module, Uses(""))
+    module.declarations = context = Context(checker, module, Uses())
     context.diagnostics += diagnostics
     checker.importing.append(module)
     for order, node in enumerate(file.statements):
@@ -47,7 +47,7 @@ def check_module(checker: Checker, source: Source) -> Module:
             declare(context, node, order)
     checker.importing.pop()
     resolve_types(context)
-    checker.files.append((module, until_settled(checker, module, module, Uses(""), _check_code)))
+    checker.files.append((module, until_settled(checker, module, module, Uses(), _check_code)))
     return module
 
 
@@ -107,12 +107,12 @@ def _check_code(context: Context) -> typed.Block:
         for order, node in enumerate(module.file.statements):
             module.statement = order
             if not isinstance(node, _DECLARATIONS):
-                context.frame.uses = Uses("")
+                context.frame.uses = Uses()
                 used.append((order, context.frame.uses))
                 statements += check_statements(context, [node])
     module.statement = len(module.file.statements)
     if not module.is_standard:
-        context.frame.uses = Uses("")
+        context.frame.uses = Uses()
         for routine in module.routines:
             check_routine(context.checker, routine)
             _check_parameter_defaults(context, routine)

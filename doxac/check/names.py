@@ -24,6 +24,11 @@ def find(context: Context, name: str) -> Symbol | None:
     return symbol or PREDEFINED.get(name)
 
 
+def is_in_scope(context: Context, name: str) -> bool:
+    symbol = find(context, name)
+    return symbol is not None and not (isinstance(symbol, Global) and _is_ahead(context, symbol))
+
+
 def _is_ahead(context: Context, symbol: Global) -> bool:
     """Whether the top level itself, and not a function, is looking at a later global."""
     at_top = context.is_top_level and context.frame.parent is None

@@ -20,10 +20,10 @@ def check_order(context: Context, statements: list[tuple[int, Uses]]) -> None:
             if reached.order > order:
                 line = reached.declaration.span.line
                 message = (
-                    f"`{used.name}` uses `{reached.name}` before its declaration, on line {line}"
+                    f"{used.title} uses `{reached.name}` before its declaration, on line {line}"
                 )
             elif _may_run_at_once(uses, reached):
-                message = f"`{used.name}` uses `{reached.name}` before that has its value"
+                message = f"{used.title} uses `{reached.name}` before that has its value"
             else:
                 continue
             help = f"declare `{reached.name}` above this statement"

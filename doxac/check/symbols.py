@@ -31,8 +31,8 @@ UNKNOWN = Symbol("")  # a name whose declaration went wrong: it fits any use
 class Uses:
     """What a piece of code mentions, from which `order` works out the globals it can reach."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, title: str = "") -> None:
+        self.title = title  # what a message calls the code
         self.clear()
 
     def clear(self) -> None:
@@ -90,7 +90,7 @@ class Routine(Symbol):
         self.module = module
         self.owner = owner
         self.function: typed.Function | None = None
-        self.uses = Uses(self.name)
+        self.uses = Uses(f"`{self.name}`")
         self.mentioned = False
         self.started = False
         self.finished = False

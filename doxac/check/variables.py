@@ -50,7 +50,7 @@ def check_declaration(
     if declared is None and (askable(value) or (_is_empty(node.value) and has_hole(value.type))):
         binding.fallible = value if isinstance(value, typed.BuiltinCall) else None
         leave_unsettled(context, binding, node)
-    if value.type is NEVER:
+    if binding.variable.type is NEVER:
         return value
     return typed.Declare(NOTHING, node.span, binding.variable, value)
 
