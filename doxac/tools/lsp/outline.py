@@ -1,0 +1,53 @@
+"""A file's declarations, as an editor's outline shows them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lsprotocol.types import DocumentSymbol, SymbolKind
+
+from doxac.syntax import tree
+from doxac.tools.lsp.positions import Positions
+
+_KINDS: dict[type[tree.Node], SymbolKind] = {
+    tree.Struct: SymbolKind.Struct,
+    tree.Field: SymbolKind.Field,
+    tree.Enum: SymbolKind.Enum,
+    tree.Name: SymbolKind.EnumMember,
+    tree.Group: SymbolKind.Interface,
+    tree.Alias: SymbolKind.Interface,
+    tree.Module: SymbolKind.Module,
+    tree.Zig: SymbolKind.Module,
+    tree.ZigFunction: SymbolKind.Function,
+}
+
+
+def outline(nodes: Sequence[tree.Node], positions: Positions) -> list[DocumentSymbol]:
+    symbols = []
+    for node in nodes:
+        kind, name = _kind(node), getattr(node, "name", node)
+        if kind is not None and isinstance(name, tree.Name):
+            whole, chosen = positions.range(node.span), positions.range(name.span)
+            children = outline(_parts(node), positions)
+            symbols.append(DocumentSymbol(name.text, kind, whole, chosen, children=children))
+    return symbols
+
+
+def _kind(node: tree.Node) -> SymbolKind | None:
+    match node:
+        case tree.Function():
+            return SymbolKind.Method if node.method else SymbolKind.Function
+        case tree.VariableDeclaration() | tree.MapDeclaration():
+            return SymbolKind.Constant if node.constant else SymbolKind.Variable
+    return _KINDS.get(type(node))
+
+
+def _parts(node: tree.Node) -> Sequence[tree.Node]:
+    match node:
+        case tree.Struct():
+            return sorted([*node.fields, *node.functions], key=lambda part: part.span.start)
+        case tree.Enum():
+            return node.variants
+        case tree.Zig():
+            return node.functions
+    return ()
