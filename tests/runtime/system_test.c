@@ -66,6 +66,26 @@ static void test_pipes_and_links(void) {
     CHECK(is(listed(dx_list_folder(text_of("kept"))), "") && dx_failure == DX_NOT_DIRECTORY);
 }
 
+/* The superuser may write anything, so this runs in a child that gives that up. */
+static void test_permissions(void) {
+    const char *prepare = "mkdir open closed; echo old > open/locked; echo old > closed/free;"
+                          "chmod 444 open/locked; chmod 666 closed/free; chmod 777 open;"
+                          "chmod 555 closed; chmod 755 .";
+    CHECK(is(shell(prepare), "") && dx_failure == DX_OK);
+    pid_t child = fork();
+    if (child == 0) {
+        CHECK(geteuid() != 0 || setuid(65534) == 0);
+        CHECK(!dx_write(text_of("open/locked"), EMPTY_STRING));
+        CHECK(dx_failure == DX_PERMISSION_DENIED);
+        CHECK(!dx_write(text_of("closed/new"), EMPTY_STRING) && dx_failure == DX_PERMISSION_DENIED);
+        CHECK(dx_write(text_of("closed/free"), text_of("new")));
+        _exit(0);
+    }
+    int status;
+    while (waitpid(child, &status, 0) < 0) CHECK(errno == EINTR);
+    CHECK(status == 0 && is(shell("chmod 755 closed; cat open/* closed/*"), "old\nnew"));
+}
+
 static void test_processes(void) {
     CHECK(is(shell("sleep 0.05; echo a; echo b >&2"), "a\nb\n") && dx_failure == DX_OK);
     CHECK(is(shell("seq 50000; exit 3"), "") && dx_failure == DX_NON_ZERO_EXIT);
@@ -98,6 +118,7 @@ int main(void) {
     int descriptors = open_descriptors();
     test_a_failed_write_leaves_the_old_file();
     test_pipes_and_links();
+    test_permissions();
     test_processes();
     test_sleep_is_not_cut_short();
     CHECK(open_descriptors() == descriptors);

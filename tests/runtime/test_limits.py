@@ -2,6 +2,7 @@
 
 import os
 import pty
+import resource
 import shlex
 import signal
 import subprocess
@@ -81,6 +82,21 @@ def test_a_small_address_space_gives_a_small_stack(built):
 def test_long_loops_are_linear_and_bounded(built):
     result = built.execute("sh", "-c", "ulimit -v 250000; ./trials 'long loops'")
     assert result.succeeded() == "before\ntrue 1000000 1\n"
+
+
+def test_large_garbage_needs_no_fresh_pages(built):
+    def page_faults(rounds):
+        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
+        built.execute("./trials", "large garbage", str(rounds)).succeeded()
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt - before
+
+    assert page_faults(200) < 2 * page_faults(5)
+
+
+def test_a_fault_in_c_is_named_before_the_signal(shell):
+    result = shell("ulimit -c 0; exec {} 'bad address'")
+    assert (result.status, result.stdout) == (-signal.SIGSEGV, "before\n")
+    assert result.stderr.endswith("trials.doxa: panic: invalid memory access\n")
 
 
 @pytest.mark.parametrize("line", ["none > /dev/full", "'endless output' > /dev/full"])
