@@ -118,6 +118,8 @@ class Machine:
                 names[name] = variable(_zeros(sizes))
             case tree.DeclareLifted(name):
                 names[name] = variable(self.lifted(statement, names))
+            case tree.Nested(body):
+                self.run_block(body, names)
             case tree.Match():
                 self.run_match(statement, names)
             case tree.Loop(body=body):
@@ -130,7 +132,7 @@ class Machine:
             case _:
                 raise Undecided(f"a {type(statement).__name__} cannot stand here")
 
-    def assign(self, statement: tree.Assign, names: Names) -> None:
+    def assign(self, statement: tree.Assign, names: Names) -> Value:
         place = self.place(statement.target, names)
         value = self.value(statement.value, names)
         if statement.operator:
@@ -139,6 +141,7 @@ class Machine:
                 raise Undecided("whether += changes a shared element or replaces it")
             value = binary(statement.operator, old, plain(value), self.wraps)
         place.store(modest(value))
+        return value
 
     def lifted(self, statement: tree.DeclareLifted, names: Names) -> Value:
         taken = holds(self.value(statement.condition, names))
@@ -175,7 +178,8 @@ class Machine:
                     raise
 
     def counted_rounds(self, loop: tree.Loop, names: Names) -> Iterator[Names]:
-        names = self.inner(names, **{loop.counter: variable(self.value(loop.start, names))})
+        if loop.start:
+            names = self.inner(names, **{loop.counter: variable(self.value(loop.start, names))})
         while holds(self.value(loop.condition, names)):
             yield names
             if loop.step:
@@ -252,6 +256,8 @@ class Machine:
                 return closure.call(*given)
             case tree.Lend(_, name):
                 return self.lent(name, names)
+            case tree.Stored(_, assignment):
+                return self.assign(assignment, names)
             case tree.Lambda():
                 return self.closure(expression, names)
         return self.branch(expression, names)

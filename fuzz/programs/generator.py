@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import replace
 from random import Random
 
-from fuzz.programs import calls, loops, statements, tree, types
+from fuzz.programs import calls, compounds, loops, statements, tree, types
 from fuzz.programs.evaluator import Machine, Names
 from fuzz.programs.printer import Listing
 from fuzz.programs.scope import DeadEnd, Plan, Scope, StatementMaker
@@ -72,7 +72,8 @@ def generate(seed: int) -> tree.Program:
     random = Random(seed)
     structs, pool = _types(random)
     makers = _ALWAYS + [maker for maker in _SOMETIMES if random.random() < 0.65]
-    plan = Plan(random, [INT, STRING, *pool, *pool], makers, random.choice((0, 0.02, 0.15)))
+    edge_rate = random.choice((0, 0.02, 0.15))
+    plan = Plan(random, [INT, STRING, *pool, *pool], makers, compounds.makers_for, edge_rate)
     draft = _Draft(plan, structs, wraps=random.random() < 0.04)
     for of in (INT, STRING, *pool):
         if random.random() < 0.1:
@@ -96,7 +97,11 @@ def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
     simple: list[Type] = [INT, STRING, STRING, INTS, INTS, Array(STRING)]
     item = Struct("Item")
     item.fields.update(n=INT, a=random.choice(simple))
-    either = Union(tuple(random.sample([INT, STRING, NOTHING, random.choice(simple[3:]), item], 3)))
+    number = random.choice((INT, INT, INT, types.FLOAT, types.BYTE))
+    word = random.choice((NOTHING, NOTHING, NOTHING, types.HUE, types.TETRA))
+    collection = random.choice([*simple[3:], Map(STRING, STRING)])
+    members = [number, STRING, word, collection, item]
+    either = Union(tuple(random.sample(members, random.choice((2, 3, 3, 4)))))
     if random.random() < 0.3:
         item.fields["b"] = random.choice([types.FLOAT, types.BYTE, types.TETRA, types.HUE, STRING])
     crate = Struct("Crate")

@@ -40,24 +40,50 @@ def _loop_scope(scope: Scope, *variables: Variable) -> Scope:
 
 def _counted(scope: Scope, first: Expression, last: Expression, body: BodyMaker) -> Statement:
     """A loop from `first` through `last` or back, in one of the ways that people write it."""
-    name = scope.plan.fresh("i")
-    index = tree.Name(INT, name)
-    inner = _loop_scope(scope, Variable(name, INT, writable=scope.chance(0.1), is_counter=True))
-    made = tuple(body(inner, index))
+    counter = Variable(scope.plan.fresh("i"), INT, writable=scope.chance(0.1), is_counter=True)
+    index = tree.Name(INT, counter.name)
+    made = tuple(body(_loop_scope(scope, counter), index))
     if scope.chance(0.3):
-        return tree.Each(name, None, span(first, last), False, made)
+        return tree.Each(counter.name, None, span(first, last), False, made)
     stride = scope.pick((1, 1, 1, 1, 2, 3))
     direction, start, end = (1, first, last) if scope.chance(0.7) else (-1, last, first)
-    inclusive, exclusive = ("<=", "<") if direction > 0 else (">=", ">")
+    operator = "<" if direction > 0 else ">"
     if scope.chance(0.4):
-        condition = binary(index, inclusive, end)
+        operator += "="
     else:
-        operator = "!=" if stride == 1 and scope.chance(0.1) else exclusive
-        condition = binary(index, operator, _moved(end, direction))
+        operator, end = (
+            "!=" if stride == 1 and scope.chance(0.1) else operator,
+            _moved(end, direction),
+        )
     step = tree.Assign(index, "+" if direction > 0 else "-", number(stride))
-    if scope.chance(0.15):
-        return tree.Loop(name, start, condition, None, (*made, step))
-    return tree.Loop(name, start, condition, step, made)
+    loop = tree.Loop(counter.name, start, binary(index, operator, end), step, made)
+    if scope.chance(0.3):
+        return _with_variables(scope, loop, start, step)
+    return replace(loop, step=None, body=(*made, step)) if scope.chance(0.15) else loop
+
+
+def _with_variables(
+    scope: Scope, loop: tree.Loop, start: Expression, step: tree.Assign
+) -> Statement:
+    """The loop with its counter, bound and stride in variables, one of which may be changed."""
+    assert isinstance(loop.condition, tree.Binary)
+    index = tree.Name(INT, loop.counter)
+    bound, stride = (tree.Name(INT, scope.plan.fresh(name)) for name in ("end", "step"))
+    starts = ((bound, loop.condition.right), (stride, step.value), (index, start))
+    step = replace(step, value=stride)
+    body = list(loop.body)
+    if scope.chance(0.4):
+        nudge = tree.Assign(scope.pick((bound, stride, index)), scope.pick("+-"), number(1))
+        at_some_turn = tree.If(binary(binary(index, "%", 4), "==", between(scope, 0, 3)), (nudge,))
+        body.insert(scope.pick((0, len(body))), at_some_turn if scope.chance(0.7) else nudge)
+    condition = replace(loop.condition, right=bound)
+    if scope.chance(0.6):
+        loop = tree.Loop(loop.counter, None, condition, step, tuple(body))
+    else:
+        body.insert(scope.pick((0, len(body), len(body))), step)
+        loop = tree.Loop(loop.counter, None, condition, None, tuple(body))
+    declarations = (tree.Declare("var", it.name, None, value) for it, value in starts)
+    return tree.Nested((*declarations, loop, tree.Print(scope.plan.fresh("at"), (index,))))
 
 
 def _moved(bound: Expression, amount: int) -> Expression:
@@ -94,7 +120,7 @@ def each(scope: Scope) -> list[Statement]:
 
 
 def short_loop(scope: Scope) -> list[Statement]:
-    last = number(scope.pick((1, 2, 3, 4, 11)))
+    last = number(scope.pick((1, 2, 3, 5, 11, 40)))
     return [_counted(scope, number(0), last, lambda inner, _: list(block(inner, 3)))]
 
 

@@ -70,6 +70,8 @@ def binary(symbol: str, left: Value, right: Value, wraps: bool) -> Value:
         if right - left > MAX_SIZE:
             raise Undecided("a range is too large")
         return tuple(range(left, right + 1))
+    if symbol == "**":
+        return _power(left, right)
     if symbol == "/":
         return _divide(float(left), float(right))
     if isinstance(left, int | Byte):
@@ -89,6 +91,15 @@ def _integer(symbol: str, left: int | Byte, right: int | Byte, wraps: bool) -> i
     if isinstance(left, Byte):
         return Byte(exact % 256 if wraps else fitted(exact, 0, 255))
     return wrapped(exact) if wraps else fitted(exact)
+
+
+def _power(base: int, exponent: int) -> int:
+    if exponent < 0:
+        if base == 0:
+            raise Panic("DivideByZero")
+        return int(base ** (exponent % 2)) if abs(base) == 1 else 0
+    # Any base but 0, 1 and -1 has overflowed by the 64th power, and those three only alternate.
+    return fitted(base ** min(exponent, 64 + exponent % 2))
 
 
 def _divide(left: float, right: float) -> float:

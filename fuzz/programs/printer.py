@@ -12,7 +12,7 @@ from fuzz.programs import tree, types, values
 
 _TIGHT = (
     tree.Name | tree.Field | tree.Index | tree.Entry | tree.Narrowed | tree.Text | tree.Collection
-) | (tree.Call | tree.Apply | tree.Change | tree.Lend | tree.Leave)
+) | (tree.Call | tree.Apply | tree.Change | tree.Lend | tree.Leave | tree.Stored)
 
 
 class Listing:
@@ -44,7 +44,7 @@ class Listing:
     def blocks(self, *parts: tuple[str, tree.Block]) -> None:
         """Writes `header { … } header { … }`."""
         for number, (header, block) in enumerate(parts):
-            self.write(f"{'} ' if number else ''}{header} {{")
+            self.write(f"{'} ' if number else ''}{header} {{".lstrip())
             self.depth += 1
             for statement in block:
                 self.statement(statement)
@@ -92,7 +92,8 @@ class Listing:
                 self.depth -= 1
                 self.write("}")
             case tree.Loop(counter, start, condition, step, body):
-                header = f"for {counter} is {_header(start)} while {_header(condition)}"
+                header = f"for {counter} is {_header(start)} " if start else ""
+                header += f"while {_header(condition)}"
                 self.blocks((f"{header} do {_simple(step)}" if step else header, body))
             case tree.Each(item, position, source, lent, body):
                 at = f" at {position}" if position else ""
@@ -100,6 +101,8 @@ class Listing:
             case tree.Defer([tree.Assign() | tree.Do() | tree.Print() as only]):
                 self.line_of[only] = len(self.lines) + 1
                 self.write(f"defer {_simple(only)}")
+            case tree.Nested(body):
+                self.blocks(("", body))
             case tree.Defer(body):
                 self.blocks(("defer", body))
             case _:
@@ -199,6 +202,8 @@ def _source(expression: tree.Expression) -> str:
             return f"{_operand(attempt)} else {_header(otherwise)}"
         case tree.Leave(_, statement):
             return _simple(statement)
+        case tree.Stored(_, assignment):
+            return f"({_simple(assignment)})"
     raise ValueError(f"{expression} has no spelling")
 
 

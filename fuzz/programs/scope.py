@@ -32,7 +32,8 @@ class Plan:
 
     random: Random
     types: list[Type]
-    makers: Sequence[tuple[float, StatementMaker]]
+    statement_makers: Sequence[tuple[float, StatementMaker]]
+    expression_makers: Callable[[Type], Sequence[tuple[float, Callable[..., tree.Expression]]]]
     edge_rate: float
     functions: list[tree.Function] = field(default_factory=list)
     names_made: int = 0

@@ -64,7 +64,7 @@ def _names_are_declared(program: tree.Program) -> bool:
         if isinstance(inner, _DECLARATIONS | tree.Parameter | tree.Function):
             declared.add(inner.name)
         match inner:
-            case tree.Loop(counter):
+            case tree.Loop(counter, tree.Expression()):
                 declared.add(counter)
             case tree.Each(item, position):
                 declared |= {item, position}
@@ -149,7 +149,7 @@ def _unwrappings(parent: Node, name: str, held: Any) -> Iterator[Any]:
         match statement:
             case tree.If(_, chosen, otherwise):
                 bodies = [chosen, otherwise]
-            case tree.Loop(body=body) | tree.Each(body=body) | tree.Defer(body):
+            case tree.Loop(body=body) | tree.Each(body=body) | tree.Defer(body) | tree.Nested(body):
                 bodies = [body]
             case tree.Match(_, arms):
                 bodies = [arm.body for arm in arms if not _relies_on_test(arm)]

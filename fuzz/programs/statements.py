@@ -40,7 +40,7 @@ def statements(scope: Scope, count: int) -> list[Statement]:
     made: list[Statement] = []
     for _ in range(count):
         try:
-            made += scope.attempt(scope.plan.makers)
+            made += scope.attempt(scope.plan.statement_makers)
         except DeadEnd:
             made += show(scope)
     return made

@@ -204,6 +204,13 @@ class Leave(Expression):
 
 
 @node
+class Stored(Expression):
+    """An assignment in parentheses, which gives the stored value."""
+
+    assignment: Assign
+
+
+@node
 class Declare(Statement):
     """`keyword name :: type is value`, with the type left out if it is None."""
 
@@ -275,6 +282,13 @@ class If(Statement):
 
 
 @node
+class Nested(Statement):
+    """A block that stands alone."""
+
+    body: Block
+
+
+@node
 class Arm(Node):
     """An arm for a member, for a range of ints, or with None for the rest."""
 
@@ -294,10 +308,10 @@ class Match(Statement):
 
 @node
 class Loop(Statement):
-    """`for counter is start while condition do step { … }`."""
+    """`for counter is start while condition do step { … }`; with no start, from `while` on."""
 
     counter: str
-    start: Expression
+    start: Expression | None
     condition: Expression
     step: Assign | None
     body: Block
@@ -375,6 +389,10 @@ def walk(root: Node) -> Iterator[Node]:
     yield root
     for child in children(root):
         yield from walk(child)
+
+
+def is_temporary(expression: Expression) -> bool:
+    return not isinstance(expression, Name | Field | Index | Entry | Narrowed)
 
 
 def names_in(root: Node) -> list[str]:

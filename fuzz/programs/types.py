@@ -51,7 +51,7 @@ class Struct:
 
 @dataclass(frozen=True)
 class Union:
-    """Two or more members. At most one is an array, so a value shows which member it is."""
+    """Two or more members. At most one is a collection, so a value shows which it is."""
 
     members: tuple[Type, ...]
 

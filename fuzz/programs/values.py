@@ -116,11 +116,14 @@ def modest(value: Value) -> Value:
 def is_member(value: Value, of: types.Type) -> bool:
     """Whether a union's value is of a type that consists of some of its members."""
     value = plain(value)
-    if isinstance(value, tuple):
-        return any(isinstance(member, types.Array) for member in types.members(of))
+    if isinstance(value, tuple | dict):
+        return any(isinstance(member, types.Array | types.Map) for member in types.members(of))
     if isinstance(value, Word | Record):
         return value.type in types.members(of)
-    return (types.INT if isinstance(value, int) else types.STRING) in types.members(of)
+    return _SCALAR_TYPES[type(value)] in types.members(of)
+
+
+_SCALAR_TYPES = {int: types.INT, float: types.FLOAT, Byte: types.BYTE, bytes: types.STRING}
 
 
 def default(of: types.Type) -> Value:
