@@ -57,13 +57,13 @@ def dispatch(words: list[str]) -> int:
         case ["--help" | "-h", *_] | ["help"]:
             print(overview())
             return 0
-        case ["--version" | "-V", *_]:
+        case ["--version" | "-V", *_] | ["version"]:
             print(f"doxac {__version__}")
             return 0
         case ["help", name, *_]:
             return start(name, ["--help"])
         case _ if names_a_program(words[0]):
-            return start("run", words)
+            return run_without_command(words)
         case _:
             return start(words[0], words[1:])
 
@@ -73,6 +73,18 @@ def names_a_program(word: str) -> bool:
     if word in COMMANDS or word in ALIASES:
         return False
     return word.startswith("-") or "." in word or "/" in word or os.path.isfile(word)
+
+
+def run_without_command(words: list[str]) -> int:
+    from doxac.cli import run
+
+    if words[0].startswith("--v"):
+        raise UsageError(f"unknown option `{words[0]}`", "did you mean `--version`?")
+    arguments = run.COMMAND.parse(words)
+    match arguments.operands:
+        case [name, *_] if name in COMMANDS and not (arguments.has("-e") or os.path.isfile(name)):
+            raise UsageError("options follow the command", f"write `doxac {name} {words[0]} …`")
+    return start("run", words)
 
 
 def start(name: str, words: list[str]) -> int:

@@ -44,7 +44,9 @@ class NativeProgram:
             from doxac.driver.zig import build_units
 
             self._progress("building the Zig code of")
-            self._zig_objects, refusals = build_units(units, self._settings, self._inputs)
+            self._zig_objects, refusals = build_units(
+                units, self._compiler, self._settings, self._inputs
+            )
             found += refusals
         self._report(found)
 

@@ -14,7 +14,7 @@ def write_output(path: str, data: bytes, executable: bool = False) -> None:
     """Replaces a file, keeping its mode. Links, pipes and devices are written through, and `-`
     is standard output."""
     try:
-        if path == "-":
+        if path in ("-", "/dev/stdout"):
             sys.stdout.flush()
             _write_through(os.dup(1), data)
         elif os.path.exists(path) and not os.path.isfile(path):

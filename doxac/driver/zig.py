@@ -15,6 +15,7 @@ from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.driver_codes import NO_ZIG, ZIG_ERROR
 from doxac.driver import cache, process
 from doxac.driver.inputs import Inputs
+from doxac.driver.link import Link, undefined_symbols
 from doxac.driver.program_cache import host_cpu
 from doxac.driver.runtime import read_file, write_files
 from doxac.driver.settings import Settings
@@ -29,11 +30,18 @@ const std = @import("std");
 
 const String = extern struct { word: u64, length: i64 };
 extern fn dx_from_bytes(bytes: [*]const u8, length: usize) String;
+extern fn dx_eprint(text: String) void;
 extern fn dx_panic(site: ?[*:0]const u8, message: String) noreturn;
 
 pub const Slice = extern struct { bytes: [*]const u8, length: usize };
-pub var site: ?[*:0]const u8 = null;
+var site: ?[*:0]const u8 = null;
 pub const panic = std.debug.FullPanic(report);
+
+pub fn enter(place: [*:0]const u8) void {
+    site = place;
+    // Writing nothing to standard error flushes what Doxa has printed so far.
+    if (may_print) dx_eprint(.{ .word = 0, .length = 0 });
+}
 
 pub fn slice(text: []const u8) Slice {
     return .{ .bytes = text.ptr, .length = text.len };
@@ -44,11 +52,12 @@ fn report(message: []const u8, _: ?usize) noreturn {
 }
 """
 _MENTIONED_FILE = re.compile(rb'@(?:import|embedFile)\s*\(\s*"([^"\\\0]+)"')
+_MAY_PRINT = re.compile(rb"(?i)std(out|err)|print|write|\.log\.|Child")
 _MESSAGE = re.compile(r"^(.+?):(\d+):(\d+): (error|note): (.*)$", re.MULTILINE)
 
 
 def build_units(
-    units: list[ZigUnit], settings: Settings, inputs: Inputs
+    units: list[ZigUnit], compiler: Tool, settings: Settings, inputs: Inputs
 ) -> tuple[list[bytes], list[Diagnostic]]:
     zig = find_zig(inputs)
     if zig is None:
@@ -58,30 +67,46 @@ def build_units(
     for unit in units:
         files = _files_of(unit, inputs)
         try:
-            objects.append(_build(zig, files, settings))
+            objects.append(_build(zig, compiler, files, settings))
         except ToolError as error:
             diagnostics += _translate(error, unit, files)
     return objects, diagnostics
 
 
-def _build(zig: Tool, files: dict[str, bytes], settings: Settings) -> bytes:
+def _build(zig: Tool, compiler: Tool, files: dict[str, bytes], settings: Settings) -> bytes:
     flags = [
         *("-O", "ReleaseSafe", "-fPIC", "-ffunction-sections", "-lc", "--color", "off"),
         *("-target", f"{os.uname().machine}-linux-gnu"),
         *("-mcpu", "native" if settings.cpu == "native" else "baseline"),
         "-fno-strip" if settings.debug_info else "-fstrip",
-        # Zig's stack probe lives in its own support library, which would also replace libm.
+        # Zig's stack probe is in its support library.
         "-fno-stack-check",
     ]
-    key = cache.key_of("zig", files, flags, zig.identity, host_cpu())
+    key = cache.key_of("zig", files, flags, zig.identity, compiler.identity, host_cpu())
     if entry := cache.load(key):
         return entry.payload
     folder = process.scratch_folder()
     write_files(folder, files)
-    zig.run(["build-obj", _ROOT_NAME, *flags, "-femit-bin=doxa-unit.o"], folder)
-    built = read_file(os.path.join(folder, "doxa-unit.o"))
+
+    def build(*more_flags: str) -> bytes:
+        zig.run(["build-obj", _ROOT_NAME, *flags, *more_flags, "-femit-bin=doxa-unit.o"], folder)
+        return read_file(os.path.join(folder, "doxa-unit.o"))
+
+    built = build()
+    if _lacks_symbols(built, compiler):
+        built = build("-fcompiler-rt")
     cache.store(key, built)
     return built
+
+
+def _lacks_symbols(code: bytes, compiler: Tool) -> bool:
+    """Zig's support library has its own `memcpy` and `sin` too, which would displace libc's. So it
+    is added only for what nothing else has, such as arithmetic on `f128`."""
+    try:
+        Link(compiler, [code], ["-shared", "-Wl,--no-undefined"]).path()
+    except ToolError as error:
+        return any(not name.startswith("dx_") for name in undefined_symbols(error.output))
+    return False
 
 
 def _unit_name(unit: ZigUnit) -> str:
@@ -95,10 +120,7 @@ def _files_of(unit: ZigUnit, inputs: Inputs) -> dict[str, bytes]:
     code, name = unit.code, _unit_name(unit)
     padding = "\n" * (code.line - 1) + " " * (code.column - 1)
     wrappers = [_wrapper(symbol, function) for symbol, function in unit.functions.items()]
-    files = {
-        _ROOT_NAME: f"{_ROOT}comptime {{ _ = @import({_quoted(name)}); }}\n".encode(),
-        name: "\n".join([padding + code.text, *wrappers]).encode(),
-    }
+    files = {name: "\n".join([padding + code.text, *wrappers]).encode()}
     unread = [name]
     while unread:
         importer = unread.pop()
@@ -108,7 +130,9 @@ def _files_of(unit: ZigUnit, inputs: Inputs) -> dict[str, bytes]:
             if other not in files and not other.startswith(("/", "../")) and inputs.real_file(path):
                 files[other] = inputs.source(path)
                 unread.append(other)
-    return files
+    may_print = "true" if any(map(_MAY_PRINT.search, files.values())) else "false"
+    ending = f"const may_print = {may_print};\ncomptime {{ _ = @import({_quoted(name)}); }}\n"
+    return {**files, _ROOT_NAME: (_ROOT + ending).encode()}
 
 
 def _wrapper(symbol: str, function: ZigFunction) -> str:
@@ -128,7 +152,7 @@ def _wrapper(symbol: str, function: ZigFunction) -> str:
         result, call = f"{root}.Slice", f"{root}.slice({call})"
     return (
         f"export fn @{_quoted(symbol)}({', '.join(parameters)}) {result} "
-        f"{{ {root}.site = {_quoted(name.place)}; return {call}; }}"
+        f"{{ {root}.enter({_quoted(name.place)}); return {call}; }}"
     )
 
 
@@ -140,7 +164,7 @@ def _translate(error: ToolError, unit: ZigUnit, files: dict[str, bytes]) -> list
     """An error inside Zig's library moves to the first of its notes that is in the user's code."""
     found: list[Diagnostic] = []
     for name, line, column, severity, message in _MESSAGE.findall(error.output):
-        span = _span_at(unit, files, name, int(line), int(column))
+        span = _span_at(unit, files, os.path.normpath(name), int(line), int(column))
         if severity == "error":
             found.append(ZIG_ERROR.at(span or unit.span, f"Zig: {message}"))
         elif found:

@@ -44,6 +44,8 @@ def test_help_of_a_command_is_short_and_has_an_example(command, folder):
         ([], "usage: doxac"),
         (["chekc", "a.doxa"], "did you mean `check`?"),
         (["zzz"], "`zzz` is neither a command nor a file"),
+        (["--verison"], "did you mean `--version`?"),
+        (["-O0", "run", "a.doxa"], "write `doxac run -O0 …`"),
         (["run"], "`run` needs a program"),
         (["run", "-e"], "`-e` needs a value"),
         (["run", "--no-cahce", "a.doxa"], "did you mean `--no-cache`?"),

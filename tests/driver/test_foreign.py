@@ -161,6 +161,16 @@ class TestZig:
         assert (result.status, result.stdout) == (1, "9\n")
         assert result.stderr == "main.doxa:2:8: panic: integer overflow\n"
 
+    def test_what_zig_prints_comes_after_what_doxa_printed_before(self, folder):
+        say = 'fn say() void { @import("std").fs.File.stdout().writeAll("b") catch {}; }'
+        folder.write({"main.doxa": f'zig Io {{ {say} }}\n@print("a"); Io.say(); @print("c")\n'})
+        assert folder.run().succeeded() == "abc"
+
+    def test_code_that_needs_zigs_support_library(self, folder):
+        root = "fn of(x: f64) f64 { return @floatCast(@round(@as(f128, x) * x)); }"
+        folder.write({"main.doxa": f"zig Square {{ {root} }}\n@println(Square.of(2.5))\n"})
+        assert folder.run().succeeded() == "6.0\n"
+
     def test_a_modules_own_imports_are_built_watched_and_blamed(self, folder):
         outer = 'const inner = @import("sub/inner.zig");\nfn get() i64 { return inner.n; }\n'
         main = 'module Outer from "z/outer.zig"\n@println(Outer.get())\n'

@@ -15,7 +15,7 @@ from doxac.tools.testing.suite import CHOICE_VARIABLE, Test
 KEPT_BYTES = 16 * 1024
 _POLL_SECONDS = 0.05
 _PANIC = re.compile(r"^(?:.*:\d+:\d+: |.*: )?panic: ", re.MULTILINE)
-_VARIANT = re.compile(r"^\w*\.\w+\n\Z", re.MULTILINE)
+_VARIANT = re.compile(r"error: (\.\w+)\n\Z")
 
 
 @node
@@ -80,5 +80,5 @@ def _explain(test: Test, status: int, stderr: str) -> tuple[str, str]:
         start = panics[-1].start()
         return stderr[start:].rstrip("\n"), stderr[:start]
     if status == 1 and (variant := _VARIANT.search(stderr)):
-        return f"{test.span.place}: returned {variant[0].strip()}", stderr[: variant.start()]
+        return f"{test.span.place}: returned {variant[1]}", stderr[: variant.start()]
     return f"{test.span.place}: {describe_status(status)}", stderr
