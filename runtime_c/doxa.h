@@ -64,9 +64,20 @@ typedef struct { char *data; int64_t length; } dx_array;
 extern dx_header dx_empty_header;
 
 /* Entries lie in insertion order, and each starts with its key's hash, which has the top bit set;
- * 0 marks a removed entry. `slots` is a linear-probing table, at most half full, that starts at
- * `hash & mask`: 0 is free, and n is entry n - 1. A removed entry keeps its slot until the next
- * rebuild. Like any counted object, a map is referred to by the address just past its count. */
+ * 0 marks a removed entry. Like any counted object, a map is referred to by the address just past
+ * its count.
+ *
+ * `slots` is a linear-probing table, at most half full. With `spread = hash * multiplier >> shift`,
+ * a search starts at `spread >> 32`, and a key's slot holds
+ *
+ *     | the low half of spread, outside the mask | its entry's position + 1 |
+ *
+ * so that most other keys are passed over without reading their entries. A free slot is 0, and one
+ * whose entry was removed has all bits set.
+ *
+ * Multiplying spreads evenly spaced keys better than chance does, but each multiplier is bad for
+ * some spacing. `strain` counts the taken slots that insertions passed. When DX_IS_STRAINED, a
+ * rebuild picks another multiplier. */
 typedef struct {
     int64_t length;   /* live entries */
     int64_t used;     /* live and removed entries */
@@ -74,11 +85,16 @@ typedef struct {
     uint64_t mask;
     char *entries;
     uint32_t *slots;
+    uint64_t multiplier;
+    uint64_t shift;
+    int64_t strain;
 } dx_map;
+
+#define DX_IS_STRAINED(strain, used) ((strain) > 4 * (used) + 64)
 
 typedef struct { int64_t references; dx_map map; } dx_map_object;
 
-extern dx_map_object dx_empty_map; /* immortal, with one free slot and no room */
+extern dx_map_object dx_empty_map; /* immortal, with free slots and no room */
 
 /* Counts one more reference to whatever `count` elements (or live entries) hold. May be null. */
 typedef void (*dx_retainer)(char *items, int64_t count);

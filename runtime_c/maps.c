@@ -4,9 +4,19 @@
 #define FIRST_CAPACITY 4
 #define LARGEST_CAPACITY ((int64_t)1 << 31) /* a slot holds an entry's number in 32 bits */
 
-static uint32_t no_slots[1];
+#define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
+#define MULTIPLIERS_TO_TRY 4
 
-dx_map_object dx_empty_map = {DX_IMMORTAL, {.slots = no_slots}};
+static uint32_t no_slots[2];
+
+dx_map_object dx_empty_map = {
+    DX_IMMORTAL, {.mask = 1, .slots = no_slots, .multiplier = GOLDEN_RATIO, .shift = 31}};
+
+/* Every bit of both factors reaches every bit of the product's two halves, folded together. */
+static uint64_t fold(uint64_t a, uint64_t b) {
+    uint128 product = (uint128)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
 
 static dx_map_object *object_of(dx_map *map) {
     return (dx_map_object *)((char *)map - offsetof(dx_map_object, map));
@@ -68,30 +78,45 @@ static void set_capacity(dx_map *map, int64_t capacity, int64_t size) {
     if (!map->entries || !map->slots) dx_out_of_memory();
     map->capacity = capacity;
     map->mask = 2 * (uint64_t)capacity - 1;
+    map->shift = 31 - __builtin_ctzll(capacity);
 }
 
-static void fill_slots(dx_map *map, int64_t size) {
+static uint64_t spread(const dx_map *map, const char *entry) {
+    return load_word(entry) * map->multiplier >> map->shift;
+}
+
+/* Gives false, part of the way through, if the multiplier turns out to be a bad one. */
+static bool fill_slots(const dx_map *table, int64_t size, bool must_finish) {
     enum { LOOK_AHEAD = 16 };
-    const char *entry = map->entries;
-    uint32_t *slots = map->slots;
-    uint64_t mask = map->mask;
-    for (int64_t number = 1, used = map->used; number <= used; number++, entry += size) {
-        if (number + LOOK_AHEAD <= used)
-            __builtin_prefetch(&slots[load_word(entry + LOOK_AHEAD * size) & mask], 1);
-        uint64_t slot = load_word(entry) & mask;
-        while (slots[slot]) slot = (slot + 1) & mask;
-        slots[slot] = (uint32_t)number;
+    const dx_map map = *table;
+    const char *entry = map.entries;
+    for (int64_t number = 1, strain = 0; number <= map.used; number++, entry += size) {
+        if (number + LOOK_AHEAD <= map.used)
+            __builtin_prefetch(&map.slots[spread(&map, entry + LOOK_AHEAD * size) >> 32], 1);
+        uint64_t bits = spread(&map, entry), slot = bits >> 32;
+        for (; map.slots[slot]; strain++) slot = (slot + 1) & map.mask;
+        map.slots[slot] = (uint32_t)((bits & ~map.mask) | (uint64_t)number);
+        if (DX_IS_STRAINED(strain, number) && !must_finish) return false;
     }
+    return true;
 }
 
 void dx_map_make_room(dx_map *map, int64_t size) {
+    bool is_strained = DX_IS_STRAINED(map->strain, map->used);
     drop_removed_entries(map, size);
     /* A third stays free, which pays for the next rebuild. After many removals the map shrinks. */
     int64_t capacity = FIRST_CAPACITY;
     while (capacity <= map->length + map->length / 2) capacity *= 2;
     if (capacity > LARGEST_CAPACITY) dx_panic_error(NULL, DX_CAPACITY_EXCEEDED);
     set_capacity(map, capacity, size);
-    fill_slots(map, size);
+    for (int tries = 1;; tries++) {
+        if (is_strained) map->multiplier = fold(map->multiplier, GOLDEN_RATIO) | 1;
+        /* Keys with equal hashes strain every multiplier, so the last try goes to the end. */
+        is_strained = !fill_slots(map, size, tries == MULTIPLIERS_TO_TRY);
+        if (!is_strained) break;
+        memset(map->slots, 0, slots_size(capacity));
+    }
+    map->strain = 0;
 }
 
 void dx_map_free(dx_map *map, int64_t size) {
@@ -102,15 +127,9 @@ void dx_map_free(dx_map *map, int64_t size) {
     free_block(object_of(map), sizeof(dx_map_object));
 }
 
-/* Every bit of both factors reaches every bit of the product's two halves, folded together. */
-static uint64_t fold(uint64_t a, uint64_t b) {
-    uint128 product = (uint128)a * b;
-    return (uint64_t)product ^ (uint64_t)(product >> 64);
-}
-
 uint64_t dx_string_hash(dx_string text) {
     /* Fractional bits of pi and of the golden ratio: any numbers without a pattern would do. */
-    const uint64_t seed = 0x243F6A8885A308D3, multiplier = 0x9E3779B97F4A7C15;
+    const uint64_t seed = 0x243F6A8885A308D3, multiplier = GOLDEN_RATIO;
     const char *bytes = long_bytes(text), *last = bytes + text.length - 8;
     uint64_t hash = seed + (uint64_t)text.length * multiplier;
     do {

@@ -106,14 +106,15 @@ class HeldArray:
         writer = self.writer
         with writer.block() as owned:
             with writer.block() as must_copy:
-                with writer.when(is_shared(writer, self.data), False, must_copy):
-                    pass
+                writer.leave_if(is_shared(writer, self.data), must_copy)
                 if extra != ZERO:
-                    room = writer.binary(
-                        "sub nsw", header(writer, self.data, CAPACITY), self.length
-                    )
-                    with writer.when(writer.compare("slt", room, extra), False, must_copy):
-                        pass
+                    capacity = header(writer, self.data, CAPACITY)
+                    if extra == ONE:
+                        is_full = writer.compare("sge", self.length, capacity)
+                    else:
+                        room = writer.binary("sub nsw", capacity, self.length)
+                        is_full = writer.compare("slt", room, extra)
+                    writer.leave_if(is_full, must_copy)
                 writer.jump(owned)
             array = [self.data, self.length]
             self.holder.store(*reserve(writer, self.kind, array, extra, self.site))

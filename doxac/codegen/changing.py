@@ -88,7 +88,7 @@ def change_any_collection(frame: Frame, instruction: Instruction) -> Words | Non
 
 
 @emits(ops.PUSH, ops.PUT, ops.PUT_IF, ops.UNSHIFT, ops.INSERT, ops.POP, ops.SHIFT)
-@emits(ops.TRUNCATE, ops.FILL, ops.TRIM, ops.REVERSE, ops.SORT)
+@emits(ops.TRUNCATE, ops.FILL, ops.TRIM, ops.REVERSE, ops.SORT, ops.UNSHARE)
 def change_array(frame: Frame, instruction: Instruction) -> Words | None:
     kind, holder, words = prepare(frame, instruction)
     assert isinstance(kind, Array)
@@ -118,6 +118,8 @@ def change_array(frame: Frame, instruction: Instruction) -> Words | None:
             array.fill(words[0], words[1:])
         case ops.TRUNCATE:
             array.truncate(*words)
+        case ops.UNSHARE:
+            array.own()
         case ops.TRIM:
             array.trim()
         case ops.REVERSE:

@@ -15,7 +15,7 @@ from doxac.codegen.writer import Writer
 from doxac.types import INT, Array, Map, Type
 
 # The fields of dx_map.
-LENGTH, USED, ROOM, MASK, ENTRIES, SLOTS = range(0, 48, 8)
+LENGTH, USED, ROOM, MASK, ENTRIES, SLOTS, MULTIPLIER, SHIFT, STRAIN = range(0, 72, 8)
 
 
 def element_at(writer: Writer, kind: Array, data: Word, index: Word) -> Address:
@@ -44,6 +44,39 @@ def each_entry(writer: Writer, kind: Map, table: Word) -> Iterator[Entry]:
         entry = Entry(writer, kind, table, position)
         with writer.when(writer.compare("ne", entry.hash.load("i64"), 0)):
             yield entry
+
+
+class Search:
+    """The slots where a hash may lie. doxa.h draws them."""
+
+    def __init__(self, writer: Writer, table: Word, hashed: Word) -> None:
+        self.writer = writer
+        self.mask, multiplier, shift = (
+            map_field(writer, table, field).load("i64") for field in (MASK, MULTIPLIER, SHIFT)
+        )
+        self.slots = map_field(writer, table, SLOTS).load("ptr")
+        spread = writer.binary("lshr", writer.binary("mul", hashed, multiplier), shift)
+        self.cursor = writer.local(writer.binary("lshr", spread, 32))
+        self.narrow_mask = writer.cast("trunc", self.mask, "i32")
+        outside = writer.binary("xor", self.narrow_mask, -1)
+        self.mark = writer.binary("and", writer.cast("trunc", spread, "i32"), outside)
+
+    def slot(self, index: Word) -> Address:
+        return Address(self.writer, self.writer.index(self.slots, index, 4), "slots")
+
+    def following(self) -> Word:
+        return self.writer.binary("and", self.writer.binary("add", self.cursor.word, 1), self.mask)
+
+    def each_slot(self) -> Iterator[Address]:
+        """Runs the caller's loop body, which must leave, on one slot after another."""
+        with self.writer.loop():
+            yield self.slot(self.cursor.word)
+            self.cursor.set(self.following())
+
+    def held_for(self, position: Word) -> Word:
+        """What the slot of the entry at `position` holds."""
+        number = self.writer.cast("trunc", self.writer.binary("add", position, 1), "i32")
+        return self.writer.binary("or", self.mark, number)
 
 
 def is_cell(writer: Writer, kind: Type, value: Words) -> Word:

@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from doxac.codegen import strings, unions
 from doxac.codegen.collections import (
     LENGTH,
-    MASK,
-    SLOTS,
     Entry,
+    Search,
     each_entry,
     element_at,
     map_field,
     opened,
 )
 from doxac.codegen.layout import Word, Words, split
-from doxac.codegen.memory import Address
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.types import BYTE, FLOAT, NOTHING, STRING, Array, Map, Struct, Type, Union
 
 FALSE, TRUE = "i1 false", "i1 true"
-MULTIPLIER = 0x9E3779B97F4A7C15
 
 
 def equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
@@ -91,50 +86,31 @@ def order(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
     return writer.binary("sub", before(b, a), before(a, b))
 
 
-def mixed(writer: Writer, word: Word) -> Word:
-    """Both halves of a full product, so that every bit of the word reaches the low bits."""
-    product = writer.binary("mul", writer.cast("zext", word, "i128"), MULTIPLIER)
-    high = writer.cast("trunc", writer.binary("lshr", product, 64), "i64")
-    return writer.binary("xor", high, writer.cast("trunc", product, "i64"))
-
-
 @generated(["i64"], "alwaysinline")
 def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
-    """The top bit is set, since 0 marks a removed entry."""
+    """A key of one word is its own hash. The top bit is set, since 0 marks a removed entry."""
     top = -(2**63)
-    word = writer.cast("zext", key[0], "i64")
     if kind is STRING:
         with writer.when(strings.is_long(writer, key)):
             (long_hash,) = writer.external("dx_string_hash", ["i64"], *key)
             writer.give([writer.binary("or", long_hash, top)])
-    return [writer.binary("or", mixed(writer, mixed(writer, word)), top)]
-
-
-def each_slot(writer: Writer, table: Word, hashed: Word) -> Iterator[tuple[Address, Word]]:
-    """Runs the caller's loop body, which must leave, on each slot where a hash may lie, with the
-    position of the entry there, or -1."""
-    mask = map_field(writer, table, MASK).load("i64")
-    slots = map_field(writer, table, SLOTS).load("ptr")
-    cursor = writer.local(hashed)
-    with writer.loop():
-        index = writer.binary("and", cursor.word, mask)
-        slot = Address(writer, writer.index(slots, index, 4), "slots")
-        yield slot, writer.binary("sub", writer.cast("zext", slot.load("i32"), "i64"), 1)
-        cursor.set(writer.binary("add", index, 1))
+    return [writer.binary("or", writer.cast("zext", key[0], "i64"), top)]
 
 
 @generated(["i64"], "alwaysinline")
 def probe(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> Words:
     """The key's position, or -1."""
-    for _, position in each_slot(writer, table, hashed):
-        with writer.when(writer.compare("slt", position, 0)):
+    search = Search(writer, table, hashed)
+    for slot in search.each_slot():
+        held = slot.load("i32")
+        with writer.when(writer.compare("eq", held, 0)):
             writer.give([i64(-1)])
-        entry = Entry(writer, kind, table, position)
-        with (
-            writer.when(writer.compare("eq", entry.hash.load("i64"), hashed)),
-            writer.when(equal(writer, kind.key, entry.key.read(kind.key), key), likely=True),
-        ):
-            writer.give([position])
+        number = writer.binary("xor", held, search.mark)
+        with writer.when(writer.compare("ult", number, search.narrow_mask), likely=True):
+            position = writer.binary("sub nuw", writer.cast("zext", number, "i64"), 1)
+            found = Entry(writer, kind, table, position).key.read(kind.key)
+            with writer.when(equal(writer, kind.key, found, key), likely=True):
+                writer.give([position])
     return []
 
 

@@ -7,7 +7,8 @@ from doxac.codegen.collections import USED, Entry, map_field
 from doxac.codegen.counting import release, retain
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Word, Words, layout
-from doxac.codegen.memory import is_shared
+from doxac.codegen.memory import Address, is_shared
+from doxac.codegen.places import read
 from doxac.codegen.writer import i64
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Place
@@ -38,10 +39,12 @@ def copy(frame: Frame, instruction: Instruction) -> Words:
 def load(frame: Frame, instruction: Instruction) -> Words | None:
     place = instruction.operands[0]
     assert isinstance(place, Place)
-    if instruction.target:
-        return frame.words(place)
-    frame.locate(place, to_write=False)
-    return None
+    location = frame.locate(place, to_write=False)
+    if not instruction.target:
+        return None
+    if instruction.detail and isinstance(location, Address):
+        return [location.load("i64", instruction.detail)]
+    return read(location, place.type)
 
 
 @emits(ops.RETAIN, ops.RELEASE)
@@ -180,15 +183,17 @@ def clone(frame: Frame, instruction: Instruction) -> Words:
 @emits(ops.CHARACTER)
 def character(frame: Frame, instruction: Instruction) -> Words:
     text, (index,) = map(frame.words, instruction.operands)
+    view = frame.views.get(instruction.operands[0], [])
     if instruction.checked:
-        return strings.character(frame, None, text, index, frame.site)
-    return [*strings.byte_at(frame, None, text, index), i64(1)]
+        return strings.character(frame, bool(view), text + view, index, frame.site)
+    return [*strings.byte_at(frame, bool(view), text + view, index), i64(1)]
 
 
 @emits(ops.WHOLE_CHARACTER)
 def whole_character(frame: Frame, instruction: Instruction) -> Words:
     text, (index,) = map(frame.words, instruction.operands)
-    return strings.whole_character(frame, None, text, index)
+    view = frame.views.get(instruction.operands[0], [])
+    return strings.whole_character(frame, bool(view), text + view, index)
 
 
 @emits(ops.FIRST_BYTE)

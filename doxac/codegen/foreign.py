@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Word, Words, layout
-from doxac.codegen.memory import spill
-from doxac.codegen.strings import STRING_WORDS, bytes_of, is_long
+from doxac.codegen.strings import STRING_WORDS, view_of
 from doxac.codegen.writer import bare, result_type, type_of
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction
@@ -69,7 +68,7 @@ def foreign(frame: Frame, instruction: Instruction) -> Words:
             words = frame.external("dx_to_c_string", ["ptr"], *words)
             copies += words
         elif operand.type is STRING:
-            words = [zig_bytes(frame, words), words[1]]
+            words = [view_of(frame, words), words[1]]
         elif operand.type is TETRA:
             words = [frame.cast("trunc", words[0], "i1")]
         arguments += words
@@ -88,8 +87,3 @@ def foreign(frame: Frame, instruction: Instruction) -> Words:
 def extended(word: Word) -> Word:
     type = type_of(word)
     return f"{type} zeroext {bare(word)}" if type in ("i1", "i8") else word
-
-
-def zig_bytes(frame: Frame, text: Words) -> Word:
-    short = spill(frame, INT, text[:1]).pointer
-    return frame.select(is_long(frame, text), bytes_of(frame, text), short)

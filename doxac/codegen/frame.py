@@ -10,6 +10,7 @@ from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.module import Module
 from doxac.codegen.places import Location, Walker, read
+from doxac.codegen.strings import view_of
 from doxac.codegen.symbols import global_symbol
 from doxac.codegen.writer import Writer, bare
 from doxac.ir import ops
@@ -57,6 +58,17 @@ def changing_variables(function: Function) -> set[Value]:
     return changing
 
 
+def scanned_strings(function: Function) -> set[Operand]:
+    """Those with a name that are read by the byte. Each gets a view, so that no read branches."""
+    return {
+        text
+        for instruction in instructions(function.body)
+        if instruction.op in (ops.CHARACTER, ops.WHOLE_CHARACTER)
+        and isinstance(text := instruction.operands[0], Variable)
+        and text.name
+    }
+
+
 def follow_directions(writer: Writer, directions: Word, to_write: bool, site: Word) -> Address:
     finder = writer.load("ptr", writer.offset(directions, TO_WRITE if to_write else TO_READ))
     return Address(writer, writer.call(bare(finder), ["ptr"], [directions, site])[0])
@@ -71,6 +83,8 @@ class Frame(Writer):
         self.changing = changing_variables(function)
         self.locations: dict[Value, Location] = {}
         self.directions: dict[Value, Word] = {}
+        self.scanned = scanned_strings(function)
+        self.views: dict[Operand, Words] = {}
 
     @property
     def site(self) -> Word:
@@ -115,3 +129,5 @@ class Frame(Writer):
             address.write(variable.type, words)
         else:
             self.locations[variable] = words
+            if variable in self.scanned:
+                self.views[variable] = [view_of(self, words)]

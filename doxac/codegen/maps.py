@@ -2,8 +2,17 @@
 
 from __future__ import annotations
 
-from doxac.codegen.collections import LENGTH, ROOM, USED, Entry, entry_layout, map_field
-from doxac.codegen.comparing import each_slot, hash_of, probe
+from doxac.codegen.collections import (
+    LENGTH,
+    ROOM,
+    STRAIN,
+    USED,
+    Entry,
+    Search,
+    entry_layout,
+    map_field,
+)
+from doxac.codegen.comparing import hash_of, probe
 from doxac.codegen.counting import release, retain, retainer
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address, is_shared
@@ -33,8 +42,14 @@ def make_room(writer: Writer, kind: Map, table: Word) -> None:
 @generated(["i64"], "noinline")
 def add_entry(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> Words:
     """Adds a key that is not there, and leaves its value unset."""
-    used, room = (map_field(writer, table, field).load("i64") for field in (USED, ROOM))
-    with writer.when(writer.compare("sge", used, room), likely=False):
+    used, room, strain = (
+        map_field(writer, table, field).load("i64") for field in (USED, ROOM, STRAIN)
+    )
+    is_full = writer.compare("sge", used, room)
+    is_strained = writer.compare(
+        "sgt", strain, writer.binary("add", writer.binary("mul", used, 4), 64)
+    )
+    with writer.when(writer.binary("or", is_full, is_strained), likely=False):
         make_room(writer, kind, table)
     position = map_field(writer, table, USED).load("i64")
     entry = Entry(writer, kind, table, position)
@@ -43,14 +58,13 @@ def add_entry(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) 
     retain(writer, kind.key, key)
     add_to_field(writer, table, USED, 1)
     add_to_field(writer, table, LENGTH, 1)
-    # A removed entry's slot is reused, or adding and removing one key would grow its chain.
-    for slot, occupant in each_slot(writer, table, hashed):
-        with writer.block() as is_taken:
-            with writer.when(writer.compare("sge", occupant, 0)):
-                other = Entry(writer, kind, table, occupant).hash.load("i64")
-                writer.require(writer.compare("eq", other, 0), is_taken)
-            slot.store(writer.cast("trunc", writer.binary("add", position, 1), "i32"))
+    search = Search(writer, table, hashed)
+    for slot in search.each_slot():
+        is_vacant = writer.compare("ult", writer.binary("add", slot.load("i32"), 1), 2)
+        with writer.when(is_vacant):
+            slot.store(search.held_for(position))
             writer.give([position])
+        add_to_field(writer, table, STRAIN, 1)
     return []
 
 
@@ -67,6 +81,14 @@ def find_or_add(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
 @generated(lambda kind: layout(kind.value).types)
 def remove_entry(writer: Writer, kind: Map, table: Word, position: Word) -> Words:
     entry = Entry(writer, kind, table, position)
+    search = Search(writer, table, entry.hash.load("i64"))
+    with writer.block() as vacated:
+        for slot in search.each_slot():
+            is_its_own = writer.compare("eq", slot.load("i32"), search.held_for(position))
+            with writer.when(is_its_own, then_to=vacated):
+                # At the end of a run no search needs to pass it, so it can be free again.
+                is_in_run = writer.compare("ne", search.slot(search.following()).load("i32"), 0)
+                slot.store(writer.cast("sext", is_in_run, "i32"))
     entry.hash.store(i64(0))
     add_to_field(writer, table, LENGTH, -1)
     release(writer, kind.key, entry.key.read(kind.key))

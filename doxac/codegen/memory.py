@@ -38,12 +38,12 @@ class Address:
             return ""
         return self.writer.module.alias_class((self.region, self.at // 8))
 
-    def load(self, type: str, role: str = "") -> Word:
-        notes = self.notes()
-        if role:
-            module = self.writer.module
-            _, low, high = module.bounds(role)
-            notes += ", !range " + module.metadata(f"!{{{type} {low}, {type} {high}}}")
+    def load(self, type: str, known: str | tuple[int, int] = "") -> Word:
+        """`known` is the word's role, or else its least and greatest value."""
+        notes, module = self.notes(), self.writer.module
+        if known:
+            low, high = module.bounds(known) if isinstance(known, str) else known
+            notes += ", !range " + module.metadata(f"!{{{type} {low}, {type} {high + 1}}}")
         return self.writer.load(type, self.pointer, notes)
 
     def store(self, word: Word) -> None:

@@ -26,6 +26,7 @@ class Module:
         self.parts: list[str] = []
         self.pending: list[Callable[[], None]] = []  # functions named but not yet written
         self.names: dict[Hashable, str] = {}
+        self.conventions: dict[str, str] = {}
         self.stems: Counter[str] = Counter()
         self.declared: set[str] = {"main"}
         self.nodes: dict[str, str] = {}
@@ -85,9 +86,9 @@ class Module:
             self.names[key] = ", !tbaa " + self.metadata(f"!{{{kind}, {kind}, i64 0}}")
         return self.names[key]
 
-    def bounds(self, role: str) -> tuple[str, int, int]:
+    def bounds(self, role: str) -> tuple[int, int]:
         """The values that a word with this role can have. A length of -1 marks a shared array."""
-        return ("i8", 0, 4) if role == "tetra" else ("i64", -1 if self.shared else 0, 2**48)
+        return (0, 3) if role == "tetra" else (-1 if self.shared else 0, 2**48)
 
     def tag(self, atom: Type) -> int:
         """Tags start at 1, since a blank union holds no member. An enum's are consecutive."""

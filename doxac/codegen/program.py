@@ -12,7 +12,7 @@ from doxac.codegen.memory import Address
 from doxac.codegen.module import Module
 from doxac.codegen.runtime import DENY_EXEC
 from doxac.codegen.symbols import function_symbol
-from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type
+from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type, type_of
 from doxac.ir.nodes import (
     Block,
     Function,
@@ -52,6 +52,10 @@ def write_main(module: Module, program: Program, flags: int) -> None:
     writer.finish(f"i32 @main({', '.join(arguments)}) nounwind")
 
 
+def is_rare(body: list[Statement]) -> bool:
+    return len(body) == 1 and isinstance(body[0], Jump) and body[0].label.is_rare
+
+
 class FunctionWriter:
     def __init__(self, module: Module, function: Function, debug: DebugInfo | None) -> None:
         self.function = function
@@ -66,8 +70,6 @@ class FunctionWriter:
         parameters = [word for each in function.parameters for word in self.receive(each)]
         self.body(function.body)
         attributes = ATTRIBUTES
-        if function.is_pure:
-            attributes += " memory(none) noinline"
         if self.debug:
             attributes += f' "frame-pointer"="all" !dbg {self.subprogram}'
         result = result_type(layout(function.result).types)
@@ -95,8 +97,8 @@ class FunctionWriter:
     def with_range(self, word: Word, role: str) -> str:
         if not role:
             return word
-        type, low, high = self.frame.module.bounds(role)
-        return f"{type} range({type} {low}, {high}) {bare(word)}"
+        low, high = self.frame.module.bounds(role)
+        return f"{type_of(word)} range({type_of(word)} {low}, {high + 1}) {bare(word)}"
 
     def move_to(self, source: Function | Instruction) -> None:
         self.frame.span = source.site
@@ -126,11 +128,14 @@ class FunctionWriter:
     def branch(self, statement: If) -> None:
         frame = self.frame
         condition = frame.cast("trunc", frame.words(statement.condition)[0], "i1")
+        likely = (
+            False if is_rare(statement.then) else True if is_rare(statement.otherwise) else None
+        )
         if not statement.otherwise:
-            with frame.when(condition):
+            with frame.when(condition, likely):
                 self.body(statement.then)
             return
         with frame.block() as end:
-            with frame.when(condition, then_to=end):
+            with frame.when(condition, likely, then_to=end):
                 self.body(statement.then)
             self.body(statement.otherwise)

@@ -18,10 +18,18 @@ def bytes_of(writer: Writer, text: Words) -> Word:
     return writer.cast("inttoptr", text[0], "ptr")
 
 
+def view_of(writer: Writer, text: Words) -> Word:
+    """A pointer to the bytes of any string, which puts a short one on the stack."""
+    short = writer.stack(SHORT_STRING)
+    writer.store(text[0], short, writer.module.alias_class("text"))
+    return writer.select(is_long(writer, text), bytes_of(writer, text), short)
+
+
 @generated(["i64"], "alwaysinline")
-def byte_at(writer: Writer, _: None, text: Words, index: Word) -> Words:
-    with writer.when(is_long(writer, text)):
-        pointer = writer.index(bytes_of(writer, text), index, 1)
+def byte_at(writer: Writer, has_view: bool, text: Words, index: Word) -> Words:
+    """With a view, `text` has that as a third word."""
+    with writer.when("i1 true" if has_view else is_long(writer, text)):
+        pointer = writer.index(text[2] if has_view else bytes_of(writer, text), index, 1)
         byte = writer.load("i8", pointer, writer.module.alias_class("text"))
         writer.give([writer.cast("zext", byte, "i64")])
     shifted = writer.binary("lshr", text[0], writer.binary("shl", index, 3))
@@ -29,44 +37,53 @@ def byte_at(writer: Writer, _: None, text: Words, index: Word) -> Words:
 
 
 @generated(STRING_WORDS, "alwaysinline")
-def character(writer: Writer, _: None, text: Words, index: Word, site: Word) -> Words:
+def character(writer: Writer, has_view: bool, text: Words, index: Word, site: Word) -> Words:
     with writer.when(writer.compare("uge", index, text[1]), likely=False):
         with writer.when(writer.compare("ne", index, text[1])):
             writer.panic("dx_panic_index", site, index, text[1])
         writer.give([i64(0), i64(0)])
-    return [*byte_at(writer, None, text, index), i64(1)]
+    return [*byte_at(writer, has_view, text, index), i64(1)]
 
 
 @generated(STRING_WORDS, "alwaysinline")
-def whole_character(writer: Writer, _: None, text: Words, index: Word) -> Words:
-    (first,) = byte_at(writer, None, text, index)
+def whole_character(writer: Writer, has_view: bool, text: Words, index: Word) -> Words:
+    (first,) = byte_at(writer, has_view, text, index)
     with writer.when(writer.compare("uge", first, 0x80), likely=False):
-        (size,) = writer.external("dx_character_size", ["i64"], *text, index)
-        word, length = writer.external("dx_substring", STRING_WORDS, *text, index, size)
-        writer.give([word, writer.intrinsic("umin", length, i64(4))])
+        (size,) = writer.external("dx_character_size", ["i64"], *text[:2], index)
+        (word,) = short_substring(writer, None, text[:2], index, size)
+        writer.give([word, writer.intrinsic("umin", size, i64(4))])
     return [first, i64(1)]
+
+
+@generated(["i64"], "cold noinline")
+def short_substring(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
+    return writer.external("dx_substring", STRING_WORDS, *text, start, count)[:1]
 
 
 @generated(STRING_WORDS, "inlinehint")
 def append(writer: Writer, _: None, text: Words, piece: Words) -> Words:
     """Takes `text`."""
     total = writer.binary("add nsw", text[1], piece[1])
-    with writer.when(writer.compare("sle", total, SHORT_STRING)):
+    with writer.block() as slow:
+        with writer.when(is_long(writer, text), likely=True):
+            data = bytes_of(writer, text)
+            writer.leave_if(is_shared(writer, data), slow)
+            writer.leave_if(writer.compare("sgt", total, header(writer, data, CAPACITY)), slow)
+            end = writer.index(data, text[1], 1)
+            with writer.when(is_long(writer, piece)):
+                writer.move_bytes(end, bytes_of(writer, piece), piece[1], may_overlap=False)
+                writer.give([text[0], total])
+            writer.store(piece[0], end, writer.module.alias_class("text"), alignment=1)
+            writer.give([text[0], total])
+        writer.leave_if(writer.compare("sgt", total, SHORT_STRING), slow)
         shift = writer.binary("and", writer.binary("shl", text[1], 3), 63)
         writer.give([writer.binary("or", text[0], writer.binary("shl", piece[0], shift)), total])
-    with writer.block() as slow:
-        writer.require(is_long(writer, text), slow)
-        data = bytes_of(writer, text)
-        is_full = writer.compare("sgt", total, header(writer, data, CAPACITY))
-        with writer.when(writer.binary("or", is_shared(writer, data), is_full), False, slow):
-            pass
-        end = writer.index(data, text[1], 1)
-        with writer.when(is_long(writer, piece)):
-            writer.move_bytes(end, bytes_of(writer, piece), piece[1], may_overlap=False)
-            writer.give([text[0], total])
-        writer.store(piece[0], end, writer.module.alias_class("text"), alignment=1)
-        writer.give([text[0], total])
-    return [writer.external("dx_append", STRING_WORDS, *text, *piece)[0], total]
+    return [*append_elsewhere(writer, None, text, piece), total]
+
+
+@generated(["i64"], "cold noinline")
+def append_elsewhere(writer: Writer, _: None, text: Words, piece: Words) -> Words:
+    return writer.external("dx_append", STRING_WORDS, *text, *piece)[:1]
 
 
 @generated(["i1"], "alwaysinline")

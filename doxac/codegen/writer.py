@@ -108,7 +108,8 @@ class Writer:
 
     def call(self, callee: str, gives: Sequence[str], arguments: Words, suffix: str = "") -> Words:
         result = result_type(gives)
-        text = f"call {result} {callee}({', '.join(arguments)}){suffix}"
+        convention = self.module.conventions.get(callee, "")
+        text = f"call {convention}{result} {callee}({', '.join(arguments)}){suffix}"
         if not gives:
             self.line(text)
             return []
@@ -201,6 +202,11 @@ class Writer:
         self.branch(condition, onward, otherwise)
         self.start(onward)
 
+    def leave_if(self, rare_condition: Word, label: str) -> None:
+        onward = self.fresh("next")
+        self.branch(rare_condition, label, onward, likely=False)
+        self.start(onward)
+
     @contextmanager
     def counting(self, end: Word, start: Word = "i64 0") -> Iterator[Word]:
         counter = self.local(start)
@@ -254,6 +260,8 @@ def name_of(
         name = module.names[key] = module.fresh_name(
             f"{body.__name__} {getattr(subject, 'name', subject or '')}".strip()
         )
+        # Beside a call that is rarely made, a loop should keep its values in registers.
+        convention = module.conventions[name] = "preserve_mostcc " * attributes.startswith("cold")
 
         def write() -> None:
             writer = Writer(module)
@@ -267,7 +275,7 @@ def name_of(
             if writer.is_open and (result or not gives):
                 writer.give(result or [])
             signature = f"{result_type(gives)} {name}({', '.join(flat(arguments))})"
-            writer.finish(f"internal {signature} {ATTRIBUTES} {attributes}")
+            writer.finish(f"internal {convention}{signature} {ATTRIBUTES} {attributes}")
 
         module.pending.append(write)
     return module.names[key]

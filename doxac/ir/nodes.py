@@ -159,6 +159,8 @@ class If:
 class Label:
     """The end of a block."""
 
+    is_rare: bool = False  # whether jumps to it are expected to be
+
 
 @node
 class Block:
@@ -199,7 +201,6 @@ class Function:
     owned: set[Variable] = field(default_factory=set)
     written: set[Variable] = field(default_factory=set)
     borrows_all: bool = False
-    is_pure: bool = False  # its result depends on its scalar arguments alone, though it may panic
 
 
 @node

@@ -34,7 +34,7 @@ LAST = slice(-1, None)
 # Moving values
 
 COPY = Op("copy", takes=ALL)  # value
-LOAD = Op("load")  # place. With no target it only checks that the place is there
+LOAD = Op("load")  # place; its range, if known. With no target it only checks the place
 STORE = Op("store", takes=LAST, changes=True)  # place, value
 FIND_TO_CHANGE = Op("find_to_change", changes=True)  # place: checks it, and inserts defaults
 RETAIN = Op("retain", observable=True)  # value
@@ -113,6 +113,7 @@ EMPTY_ARRAY = Op("empty_array")  # capacity
 FILLED = Op("filled")  # count, element
 SLICE = Op("slice")  # array, start, count
 IS_UNIQUE = Op("is_unique")  # place
+UNSHARE = Op("unshare", changes=True)  # place
 RESERVE = Op("reserve", changes=True)  # place, count: of a string too. FAILURE follows
 PUSH = Op("push", takes=LAST, changes=True)  # place, element
 PUT = Op("put", takes=LAST, changes=True)  # place, element: the array is unique and has room

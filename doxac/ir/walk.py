@@ -110,6 +110,10 @@ def completes(body: list[Statement]) -> bool:
     return last is None
 
 
+def has_loop(body: list[Statement]) -> bool:
+    return any(isinstance(statement, Loop) for statement in statements(body))
+
+
 def halts(body: list[Statement]) -> bool:
     """Whether `body` is a straight line to the end of the program."""
     last = body[-1] if body else None

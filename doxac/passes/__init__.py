@@ -13,8 +13,18 @@ from doxac.passes.ownership import count_references
 from doxac.passes.ranges import remove_checks
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
+from doxac.passes.unrolling import unroll_loops
 
-OPTIONAL = ("inline", "globals", "recursion", "simplify", "ranges", "loops", "speculation")
+OPTIONAL = (
+    "inline",
+    "globals",
+    "recursion",
+    "simplify",
+    "unroll",
+    "ranges",
+    "loops",
+    "speculation",
+)
 
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
@@ -25,6 +35,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "recursion": unroll_recursion,
         "aliasing": separate_aliases,
         "simplify": simplify,
+        "unroll": unroll_loops,
         "ranges": remove_checks,
         "loops": lambda program: version_loops(program, improve),
         "ownership": count_references,

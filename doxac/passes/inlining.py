@@ -27,12 +27,12 @@ from doxac.ir.walk import (
     bodies,
     completes,
     drop_unreachable,
+    has_loop,
     instructions,
     places,
     referenced_functions,
     rewrite,
     size,
-    statements,
 )
 
 SMALL = 24
@@ -56,8 +56,8 @@ def inline_calls(program: Program) -> None:
 def is_worthwhile(function: Function, references: int) -> bool:
     if function in referenced_functions(function):
         return False
-    if any(isinstance(statement, Loop) for statement in statements(function.body)):
-        return False  # its loops can be improved where they are
+    if has_loop(function.body):
+        return size(function.body) <= SMALL
     return size(function.body) <= (SMALL_IF_CALLED_ONCE if references == 1 else SMALL)
 
 
@@ -112,8 +112,7 @@ def inlined(call: Instruction, callee_body: list[Statement]) -> list[Statement]:
 def unroll_recursion(program: Program) -> None:
     for function in program.functions:
         calls = self_calls(function)
-        has_loop = any(isinstance(statement, Loop) for statement in statements(function.body))
-        if calls and not has_loop and size(function.body) <= SMALL_RECURSIVE:
+        if calls and not has_loop(function.body) and size(function.body) <= SMALL_RECURSIVE:
             unroll(function, len(calls))
 
 

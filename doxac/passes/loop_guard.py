@@ -42,7 +42,7 @@ class Guard(Builder):
     def __init__(self, shape: LoopShape, site: Span) -> None:
         super().__init__([], site)
         self.shape = shape
-        self.failed = Label()
+        self.failed = Label(is_rare=True)
         self.values: dict[tuple[Value, int], Value] = {}
         self.proved: set[Hashable] = set()
         self.span: Value | None = None
@@ -125,9 +125,15 @@ class Guard(Builder):
             if self.is_new(identity(sequence), identity(position)):
                 self.demand(ops.IN_BOUNDS, position, self.length(sequence))
 
-    def prove_unique(self, array: Place) -> None:
-        if self.is_new(identity(array)):
+    def prove_unique(self, array: Place, is_sure_to_be_written: bool) -> None:
+        if not self.is_new(identity(array)):
+            return
+        if not is_sure_to_be_written:
             self.demand(ops.IS_UNIQUE, array)
+            return
+        if self.shape.count:
+            self.turns_span()  # there is a first turn, which would have made this copy
+        self.do(ops.UNSHARE, array)
 
     def is_new(self, *fact: Hashable) -> bool:
         is_new = fact not in self.proved

@@ -52,7 +52,8 @@ class Count:
 
 
 class LoopShape:
-    def __init__(self, loop: Loop, effects: Effects) -> None:
+    def __init__(self, loop: Loop, effects: Effects, everywhere: Counter[Variable]) -> None:
+        """`everywhere` counts the `occurrences` in the whole function, and its parameters."""
         self.loop = loop
         self.instructions = instructions(loop.body)
         self.writes: Writes = effects.writes(loop)
@@ -66,13 +67,18 @@ class LoopShape:
         self.invariant: dict[Value, Instruction] = {}  # assigned the same value at every turn
         self.linear: dict[Value, Instruction] = {}  # a * counter + b
         self.count: Count | None = None
+        self.private = {  # the locals that occur nowhere else
+            variable
+            for variable, count in occurrences(loop.body).items()
+            if count == everywhere[variable] and variable in self.assignments
+        }
+        self.classify()
 
-    def classify(self, private: set[Variable]) -> None:
-        """`private` are the locals that are mentioned nowhere but in this loop."""
+    def classify(self) -> None:
         temporaries = [
             instruction
             for instruction in self.instructions
-            if instruction.target in private and self.only_assignment(instruction.target)
+            if instruction.target in self.private and self.only_assignment(instruction.target)
         ]
         for instruction in temporaries:
             if instruction.target and self.repeats(instruction):

@@ -29,7 +29,7 @@ from doxac.ir.nodes import (
     Variable,
     known_integer,
 )
-from doxac.ir.walk import Copier, altered, bodies, is_counted, size, statements
+from doxac.ir.walk import Copier, altered, bodies, has_loop, is_counted, size, statements
 from doxac.nodes import node
 from doxac.passes.effects import Effects, path_of
 from doxac.passes.loop_guard import CAN_OVERFLOW, Guard
@@ -49,8 +49,20 @@ class Version:
     shape: LoopShape
     guard: Guard
     fast: Loop
-    private: set[Variable]
     copier: Copier
+
+    def is_assigned_once(self, twin: Variable | None) -> bool:
+        """Whether a variable of the copy is its own, and has one assignment there."""
+        shape = self.shape
+        return any(
+            self.copier.value(variable) is twin and shape.only_assignment(variable)
+            for variable in shape.private
+        )
+
+    def is_from_outside(self, value: Value) -> bool:
+        """Whether a value in the copy is one that the loop never assigns."""
+        original = self.copier.replaced.get(value)
+        return bool(original and original.root is value and value not in self.shape.assignments)
 
 
 def version_loops(program: Program, improve: Callable[[Version], bool] | None) -> None:
@@ -59,7 +71,7 @@ def version_loops(program: Program, improve: Callable[[Version], bool] | None) -
     for function in program.functions:
         if any(each.storage is Storage.FOUND for each in function.parameters):
             continue
-        if any(isinstance(statement, Loop) for statement in statements(function.body)):
+        if has_loop(function.body):
             everywhere = occurrences(function.body)
             everywhere.update(function.parameters)
             Versioner(effects, everywhere, improve).body(function.body)
@@ -78,30 +90,24 @@ class Versioner:
 
     def body(self, body: list[Statement]) -> bool:
         """Says whether there is a loop in it."""
-        has_loop = False
+        found = False
         rewritten: list[Statement] = []
         for statement in body:
             holds_loop = any([self.body(inner) for inner in bodies(statement)])  # noqa: C419
             if isinstance(statement, Loop) and not holds_loop:
                 rewritten += self.fast_version(statement)
-            has_loop |= holds_loop or isinstance(statement, Loop)
+            found |= holds_loop or isinstance(statement, Loop)
             rewritten.append(statement)
         body[:] = rewritten
-        return has_loop
+        return found
 
     def fast_version(self, loop: Loop) -> list[Statement]:
-        shape = LoopShape(loop, self.effects)
-        private = {
-            variable
-            for variable, count in occurrences(loop.body).items()
-            if count == self.everywhere[variable] and variable in shape.assignments
-        }
-        shape.classify(private)
+        shape = LoopShape(loop, self.effects, self.everywhere)
         if not is_worth_copying(shape):
             return []
-        copier = Copier(private.__contains__)
+        copier = Copier(shape.private.__contains__)
         guard = Guard(shape, shape.instructions[0].site)
-        version = Version(shape, guard, Loop(copier.body(loop.body)), private, copier)
+        version = Version(shape, guard, Loop(copier.body(loop.body)), copier)
         gain = Prover(version, self.effects).run()
         if not (self.improve and self.improve(version)):
             if not gain:
@@ -122,19 +128,27 @@ def is_worth_copying(shape: LoopShape) -> bool:
 def at_every_turn(body: list[Statement], test: If | None) -> list[Instruction]:
     """The instructions that run unconditionally, but for the loop's own test and any panic."""
     found: list[Instruction] = []
-    pending = list(reversed(body))
-    while pending:
-        statement = pending.pop()
+    for statement in body:
         if isinstance(statement, Instruction):
             found.append(statement)
         elif isinstance(statement, Block):
-            pending += reversed(statement.body)
-        elif statement is not test and any(
-            isinstance(inner, Jump) or (isinstance(inner, Instruction) and inner.op is ops.RETURN)
-            for inner in statements([statement])
-        ):
+            found += at_every_turn(statement.body, test)
+            if can_leave(statement):
+                break
+        elif statement is not test and can_leave(statement):
             break
     return found
+
+
+def can_leave(statement: Statement) -> bool:
+    inside = list(statements([statement]))
+    ends = {each.label for each in inside if isinstance(each, Block)}
+    return any(
+        each.label not in ends
+        if isinstance(each, Jump)
+        else isinstance(each, Instruction) and each.op is ops.RETURN
+        for each in inside
+    )
 
 
 class Prover:
@@ -211,7 +225,7 @@ class Prover:
                 steps[depth] = altered(steps[depth], checked=False)
                 self.gain += 1
             if is_written and self.stays_unique(array):
-                self.guard.prove_unique(self.guard.place(array))
+                self.guard.prove_unique(self.guard.place(array), user in self.certain)
                 steps[depth] = altered(steps[depth], unique=True)
                 self.gain += 1
         return steps

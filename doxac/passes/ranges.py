@@ -1,8 +1,7 @@
 """Works out the least and greatest value of each integer, and drops the checks that cannot fail.
 
-A variable has one range for the whole program, which covers everything assigned to it; calls assign
-to parameters. What a branch implies is left to LLVM. This pass adds what LLVM cannot see: that a
-checked result never wrapped, through loops and across calls.
+What a branch implies is left to LLVM. This pass adds what LLVM cannot see: that a checked result
+never wrapped, through loops, calls, fields and the elements of arrays.
 """
 
 from __future__ import annotations
@@ -10,24 +9,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 
 from doxac.ir import ops
-from doxac.ir.nodes import (
-    Function,
-    Instruction,
-    Into,
-    Operand,
-    Place,
-    Program,
-    Storage,
-    known_integer,
-)
-from doxac.ir.walk import instructions
-from doxac.passes.effects import Effects
-from doxac.types import BYTE, INT, MAX_INT, MIN_INT, Type
+from doxac.ir.nodes import Instruction, Place, Program
+from doxac.passes.flows import LIMITS, Flow, Flows, Holder, Range
+from doxac.types import MAX_INT, MIN_INT
 
-Range = tuple[int, int]
-LIMITS: dict[Type, Range] = {INT: (MIN_INT, MAX_INT), BYTE: (0, 255)}
-LENGTHS = (0, 2**48)
 CHANGES_BEFORE_WIDENING = 4
+CEILINGS = (1, 2**8 - 1, 2**16, 2**31 - 1, 2**48, MAX_INT)
+FLOORS = (0, -1, -(2**16), -(2**31), MIN_INT)
 WRAPPING = {
     ops.WRAPPING_ADD: ops.ADD,
     ops.WRAPPING_SUBTRACT: ops.SUBTRACT,
@@ -35,22 +23,32 @@ WRAPPING = {
 }
 UNSIGNED = {ops.FLOOR_DIVIDE: ops.QUOTIENT, ops.MODULO: ops.REMAINDER}
 
-Holder = Operand | Function  # a function stands for its result
-
 
 def remove_checks(program: Program) -> None:
-    ranges = Ranges(program)
-    for instruction in ranges.arithmetic:
-        first, second = map(ranges.of, instruction.operands)
-        if not first or not second:
-            continue
-        if instruction.op in UNSIGNED:
-            if first[0] >= 0 and second[0] > 0:
-                instruction.op, instruction.checked = UNSIGNED[instruction.op], False
-            elif second[0] > 0:
-                instruction.checked = False
-        elif fits(exact(instruction.op, first, second), LIMITS[instruction.operands[0].type]):
-            instruction.checked = False
+    flows = Flows(program)
+    known = solve(flows.flows)
+    for instruction in flows.instructions:
+        given = [
+            each if isinstance(each, tuple) else known.get(each)
+            for each in flows.sources(instruction)
+        ]
+        if None not in given:
+            use_ranges(instruction, [each for each in given if each])
+
+
+def use_ranges(instruction: Instruction, given: list[Range]) -> None:
+    op, limits = instruction.op, LIMITS.get(instruction.operands[0].type)
+    if not limits:
+        return
+    if op is ops.LOAD and isinstance(instruction.operands[0], Place):
+        if given[0] != limits and limits == (MIN_INT, MAX_INT):
+            instruction.detail = given[0]
+    elif op in UNSIGNED and given[1][0] > 0:
+        instruction.checked = False
+        if given[0][0] >= 0:
+            instruction.op = UNSIGNED[op]
+    elif op in WRAPPING.values() and fits(exact(op, *given), limits):
+        instruction.checked = False
 
 
 def fits(inner: Range, outer: Range) -> bool:
@@ -99,86 +97,35 @@ def result_range(op: ops.Op, given: list[Range], limits: Range) -> Range:
     return limits
 
 
-class Ranges:
+def solve(flows: list[Flow]) -> dict[Holder, Range]:
     """Every range starts empty, and grows until nothing changes."""
-
-    def __init__(self, program: Program) -> None:
-        self.known: dict[Holder, Range] = {}
-        self.changes: Counter[Holder] = Counter()
-        self.readers: dict[Holder, list[tuple[Instruction, Function]]] = defaultdict(list)
-        self.pending: deque[tuple[Instruction, Function]] = deque()
-        self.arithmetic: list[Instruction] = []
-        effects = Effects(program)
-        for function in program.functions:
-            for instruction in instructions(function.body):
-                self.register(instruction, function, effects)
-        while self.pending:
-            self.evaluate(*self.pending.popleft())
-
-    def register(self, instruction: Instruction, function: Function, effects: Effects) -> None:
-        op = instruction.op
-        unknown: list[Operand] = [place.root for place in effects.changed_arguments(instruction)]
-        if op in (ops.CLOSURE, ops.SORT):
-            unknown += instruction.detail.parameters
-        for variable in unknown:
-            if variable.type in LIMITS:
-                self.grow(variable, LIMITS[variable.type])
-        sources: list[Holder] = [each for each in instruction.operands if each.type in LIMITS]
-        if op is ops.CALL:
-            sources.append(instruction.detail)
-        if sources or (instruction.target and instruction.target.type in LIMITS):
-            self.pending.append((instruction, function))
-            for source in sources:
-                self.readers[source].append((instruction, function))
-        if instruction.checked and (op in UNSIGNED or op in WRAPPING.values()):
-            self.arithmetic.append(instruction)
-
-    def of(self, holder: Holder) -> Range | None:
-        if (number := known_integer(holder)) is not None:
-            return number, number
-        if isinstance(holder, Place):
-            is_length = holder.steps and holder.steps[-1].into is Into.LENGTH
-            return LENGTHS if is_length else LIMITS.get(holder.type)
-        return self.known.get(holder)
-
-    def evaluate(self, instruction: Instruction, function: Function) -> None:
-        op, target = instruction.op, instruction.target
-        if op is ops.RETURN:
-            self.grow(function, self.of(instruction.operands[0]))
-        elif op is ops.CALL:
-            for parameter, argument in zip(
-                instruction.detail.parameters, instruction.operands, strict=True
-            ):
-                if parameter.storage is Storage.LOCAL:
-                    self.grow(parameter, self.of(argument))
-            if target:
-                self.grow(target, self.of(instruction.detail))
-        elif target and target.type in LIMITS:
-            self.grow(target, self.result(instruction, LIMITS[target.type]))
-
-    def result(self, instruction: Instruction, limits: Range) -> Range | None:
-        if instruction.op is ops.LOAD:
-            return self.of(instruction.operands[0])
-        if any(operand.type not in LIMITS for operand in instruction.operands):
-            return limits
-        given = [found for operand in instruction.operands if (found := self.of(operand))]
-        if len(given) < len(instruction.operands):
-            return None
-        return result_range(instruction.op, given, limits)
-
-    def grow(self, holder: Holder, added: Range | None) -> None:
-        old = self.known.get(holder)
-        if not added or (old and fits(added, old)):
-            return
-        low, high = added
-        if old:
-            self.changes[holder] += 1
-            if self.changes[holder] > CHANGES_BEFORE_WIDENING:
-                floor, ceiling = LIMITS[
-                    holder.result if isinstance(holder, Function) else holder.type
-                ]
-                low = old[0] if low >= old[0] else 0 if low >= 0 else floor
-                high = old[1] if high <= old[1] else ceiling
+    known: dict[Holder, Range] = {}
+    changes: Counter[Holder] = Counter()
+    readers: dict[Holder, list[Flow]] = defaultdict(list)
+    for flow in flows:
+        for source in flow.sources:
+            readers[source].append(flow)
+    pending = deque(flows)
+    while pending:
+        flow = pending.popleft()
+        given = [each if isinstance(each, tuple) else known.get(each) for each in flow.sources]
+        if None in given:
+            continue
+        low, high = result_range(flow.op, [each for each in given if each], flow.limits)
+        if old := known.get(flow.target):
+            if fits((low, high), old):
+                continue
+            changes[flow.target] += 1
+            if changes[flow.target] > CHANGES_BEFORE_WIDENING:
+                low, high = widened((low, high), old, flow.limits)
             low, high = min(low, old[0]), max(high, old[1])
-        self.known[holder] = low, high
-        self.pending.extend(self.readers.get(holder, ()))
+        known[flow.target] = low, high
+        pending.extend(readers.get(flow.target, ()))
+    return known
+
+
+def widened(new: Range, old: Range, limits: Range) -> Range:
+    """A range that keeps growing moves in large steps, so that the search ends."""
+    low = next(floor for floor in FLOORS if floor <= new[0]) if new[0] < old[0] else old[0]
+    high = next(top for top in CEILINGS if top >= new[1]) if new[1] > old[1] else old[1]
+    return max(low, limits[0]), min(high, limits[1])

@@ -39,13 +39,22 @@ from doxac.ir.walk import (
     trusted,
 )
 from doxac.passes.effects import Effects, Writes, is_volatile, single_assignments
+from doxac.passes.folding import drop_unreachable_code, fold
+from doxac.types import BYTE, INT, TETRA
 
 
 def simplify(program: Program) -> None:
     effects = Effects(program)
     for function in program.functions:
-        Propagator(function, effects).body(function.body)
-        drop_dead_code(function.body, count_mentions(function.body))
+        simplify_function(function, effects)
+
+
+def simplify_function(function: Function, effects: Effects) -> None:
+    propagator = Propagator(function, effects)
+    propagator.body(function.body)
+    if propagator.has_pruned:
+        drop_unreachable_code(function.body)
+    drop_dead_code(function.body, count_mentions(function.body))
 
 
 class Propagator:
@@ -56,21 +65,38 @@ class Propagator:
         self.dependants: dict[Value, list[Value]] = defaultdict(list)
         self.loop_of: dict[Value, Statement | None] = {}
         self.loop: Statement | None = None
+        self.reassigned: list[Value] = []  # known only to the end of the body that assigned them
+        self.has_pruned = False
 
     def body(self, body: list[Statement]) -> None:
-        for statement in body:
+        outer, self.reassigned = self.reassigned, []
+        pending, body[:] = body[::-1], []
+        while pending:
+            statement = pending.pop()
+            if isinstance(statement, If):
+                condition = statement.condition = self.value(statement.condition)
+                if isinstance(condition, Constant):
+                    is_taken = (condition.value or 0) & 1
+                    pending += reversed(statement.then if is_taken else statement.otherwise)
+                    self.has_pruned = True
+                    continue
+            body.append(statement)
             if isinstance(statement, Instruction):
                 self.instruction(statement)
-                continue
-            outer = self.loop
-            if isinstance(statement, If):
-                statement.condition = self.value(statement.condition)
-            elif isinstance(statement, Loop):
-                self.forget(self.effects.writes(statement))
-                self.loop = statement
-            for inner in bodies(statement):
-                self.body(inner)
-            self.loop = outer
+            else:
+                self.control(statement)
+        for variable in self.reassigned:
+            self.sources.pop(variable, None)
+        self.reassigned = outer
+
+    def control(self, statement: Statement) -> None:
+        outer = self.loop
+        if isinstance(statement, Loop):
+            self.forget(self.effects.writes(statement))
+            self.loop = statement
+        for inner in bodies(statement):
+            self.body(inner)
+        self.loop = outer
 
     def instruction(self, instruction: Instruction) -> None:
         operands = instruction.operands
@@ -79,12 +105,22 @@ class Propagator:
         if changed := self.effects.changed(instruction):
             self.forget(Writes(changed))
         operands[:] = [self.operand(operand, instruction) for operand in operands]
-        normalised(instruction)
+        fold(normalised(instruction))
         if target := instruction.target:
             if self.dependants.get(target):
                 self.forget(Writes([Place(target)]))
             if target in self.constant:
                 self.remember(target, instruction)
+            elif instruction.op is ops.COPY and target.type in (INT, BYTE, TETRA):
+                self.remember_for_now(target, instruction.operands[0])
+
+    def remember_for_now(self, target: Variable, source: Operand) -> None:
+        if not isinstance(source, Place) and (
+            isinstance(source, Constant) or source in self.constant
+        ):
+            self.sources[target] = Place(source)
+            self.dependants[target].append(target)
+            self.reassigned.append(target)
 
     def remember(self, target: Variable, instruction: Instruction) -> None:
         source = instruction.operands[0] if instruction.operands else None

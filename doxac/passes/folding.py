@@ -1,0 +1,72 @@
+"""Arithmetic on constants, and the code that a constant condition cuts off."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from operator import add, and_, eq, le, lt, mul, ne, sub
+
+from doxac.ir import ops
+from doxac.ir.nodes import Block, Constant, If, Instruction, Jump, Label, Loop, Statement
+from doxac.types import INT, MAX_INT, MIN_INT, TETRA
+
+FOLDS: dict[ops.Op, Callable[..., int]] = {
+    ops.ADD: add,
+    ops.SUBTRACT: sub,
+    ops.MULTIPLY: mul,
+    ops.AND: and_,
+    ops.EQUAL: eq,
+    ops.NOT_EQUAL: ne,
+    ops.LESS: lt,
+    ops.LESS_OR_EQUAL: le,
+    ops.RANGE_LENGTH: lambda first, last: max(last - first + 1, 0),
+    ops.RANGE_ITEM: lambda first, position, last: first + position,
+}
+
+
+def fold(instruction: Instruction) -> None:
+    """A result that does not fit is left for the program to panic on."""
+    if instruction.op not in FOLDS or not instruction.target:
+        return
+    numbers = [
+        operand.value or 0
+        for operand in instruction.operands
+        if isinstance(operand, Constant) and operand.type in (INT, TETRA)
+    ]
+    if len(numbers) == len(instruction.operands):
+        result = int(FOLDS[instruction.op](*numbers))
+        if MIN_INT <= result <= MAX_INT:
+            instruction.op, instruction.checked = ops.COPY, False
+            instruction.operands = [Constant(instruction.target.type, result)]
+
+
+def drop_unreachable_code(body: list[Statement], aimed_at: Counter[Label] | None = None) -> bool:
+    """Says whether `body` completes. A block that nothing leaves early becomes its statements."""
+    aimed_at = Counter() if aimed_at is None else aimed_at
+    pending, body[:] = body[:], []
+    for statement in pending:
+        body.append(statement)
+        match statement:
+            case Instruction():
+                goes_on = not statement.op.ends
+            case If(_, then, otherwise):
+                goes_on = drop_unreachable_code(then, aimed_at)
+                goes_on |= drop_unreachable_code(otherwise, aimed_at)
+            case Block(label, inner):
+                goes_on = drop_unreachable_code(inner, aimed_at)
+                if inner and isinstance(inner[-1], Jump) and inner[-1].label is label:
+                    inner.pop()
+                    aimed_at[label] -= 1
+                    goes_on = True
+                goes_on |= aimed_at[label] > 0
+                if not aimed_at[label]:
+                    body[-1:] = inner
+            case Loop(inner):
+                drop_unreachable_code(inner, aimed_at)
+                goes_on = False
+            case Jump(label):
+                aimed_at[label] += 1
+                goes_on = False
+        if not goes_on:
+            return False
+    return True

@@ -1,0 +1,110 @@
+"""Whether only overflow checks keep the copy of a loop from being vectorised."""
+
+from __future__ import annotations
+
+from doxac.ir import ops
+from doxac.ir.nodes import Block, Constant, Instruction, Into, Jump, Operand, Place, Variable
+from doxac.ir.walk import count_mentions, instructions, is_counted, mentioned, places, statements
+from doxac.passes.effects import Writes
+from doxac.passes.loop_shape import PLAIN_STEPS
+from doxac.passes.loops import Version
+from doxac.types import BYTE, INT
+
+WRAPPED = {
+    ops.ADD: ops.WRAPPING_ADD,
+    ops.SUBTRACT: ops.WRAPPING_SUBTRACT,
+    ops.MULTIPLY: ops.WRAPPING_MULTIPLY,
+}
+# These are safe on any operands, and have vector forms.
+HARMLESS = {*WRAPPED, *WRAPPED.values(), ops.COPY, ops.LOAD, ops.STORE, ops.RANGE_ITEM, ops.NOT}
+HARMLESS |= {ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL, ops.MINIMUM, ops.MAXIMUM}
+HARMLESS |= {ops.AND, ops.OR, ops.XOR, ops.HOLDS}
+
+
+def is_vectorisable(version: Version) -> bool:
+    inside = list(statements(version.fast.body))
+    ends = {each.label for each in inside if isinstance(each, Block)}
+    exits = [each for each in inside if isinstance(each, Jump) and each.label not in ends]
+    return len(exits) == 1 and all(map(is_harmless, instructions(version.fast.body)))
+
+
+def is_harmless(instruction: Instruction) -> bool:
+    op, operands = instruction.op, instruction.operands
+    if op is ops.CAST:
+        return operands[0].type is BYTE
+    if op in (ops.SHIFT_LEFT, ops.SHIFT_RIGHT):
+        return isinstance(operands[1], Constant)
+    if op is ops.PUT:
+        array, item = operands
+        return isinstance(array, Place) and array.is_local_value and not is_counted(item.type)
+    steps = [step for place in places(instruction) for step in place.steps]
+    may_copy = op is ops.STORE and any(
+        step.into is Into.ELEMENT and not step.unique for step in steps
+    )
+    return (
+        op in HARMLESS
+        and not may_copy
+        and all(step.into in PLAIN_STEPS and not step.checked for step in steps)
+        and not any(is_counted(each.type) for each in operands)
+        and not (instruction.checked and operands[0].type is not INT)
+    )
+
+
+def reads_its_stores(version: Version) -> bool:
+    """An array that is stored to is unique, so no other variable can see the store."""
+    copied = instructions(version.fast.body)
+    stored = Writes(places(each)[0] for each in copied if each.op is ops.STORE)
+    return any(stored.touches(places(each)[0]) for each in copied if each.op is ops.LOAD) or any(
+        variable in stored.paths for each in copied for variable in whole_values(each)
+    )
+
+
+def whole_values(instruction: Instruction) -> list[Operand | None]:
+    whole = [each for each in instruction.operands if not isinstance(each, Place)]
+    return [*whole, instruction.target]
+
+
+def carried_variables(version: Version) -> list[Variable] | None:
+    """The variables that go from turn to turn, or None if one might be unassigned at the start."""
+    shape = version.shape
+    read_first: dict[Variable, bool] = {}
+    for statement in statements(shape.loop.body):
+        for variable in mentioned(statement):
+            read_first.setdefault(variable, True)
+        if isinstance(statement, Instruction) and statement.target:
+            read_first.setdefault(statement.target, False)
+    read = count_mentions(shape.loop.body)
+    carried = [
+        variable
+        for variable in read_first
+        if variable in shape.assignments and read[variable] and variable not in shape.private
+    ]
+    return carried if all(read_first[variable] for variable in carried) else None
+
+
+def find_sums(version: Version, carried: list[Variable]) -> dict[Instruction, Variable] | None:
+    """Each `total += term`. None if a checked op reads a carried variable in any other way."""
+    copied, reads = instructions(version.fast.body), count_mentions(version.fast.body)
+    assert version.shape.count
+    sums: dict[Instruction, Variable] = {}
+    for total in carried:
+        is_checked = any(each.checked and total in each.operands for each in copied)
+        if total is version.shape.count.variable or not is_checked:
+            continue
+        partial, uses = {total}, 0  # the total, and the sums on the way to its next value
+        for each in copied:
+            if each.op is ops.ADD and each.operands[1] in partial:
+                each.operands.reverse()
+            is_use = bool(each.operands) and each.operands[0] in partial
+            if each.target is total and not (is_use and each.op is ops.COPY):
+                return None
+            if is_use and each.target is not total:
+                adds = each.op in (ops.ADD, ops.SUBTRACT)
+                if not (adds and each.target and version.is_assigned_once(each.target)):
+                    return None
+                partial.add(each.target)
+                sums[each] = total
+            uses += is_use
+        if uses != sum(reads[variable] for variable in partial):
+            return None
+    return sums
