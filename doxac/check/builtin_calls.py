@@ -225,7 +225,8 @@ class _Call:
 
     def _expect(self, node: tree.Expression, type: Type, name: str) -> typed.Expression:
         value = self.context.check(node, type)
-        result = converted(value, type)
+        is_stored = self.form.effect == RESIZES and isinstance(self.values[0].type, Array)
+        result = widened(value, type) if is_stored else converted(value, type)
         if result is not None:
             return result
         if isinstance(value.type, Union) and fits(type, value.type):

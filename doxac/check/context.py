@@ -109,7 +109,6 @@ class Decisions:
 
     def __init__(self) -> None:
         self.types: dict[tree.Node, Type] = {}
-        self.given_up: dict[tree.Node, Type] = {}  # what each INVALID one would have been
         self.asked: set[tree.Node] = set()
 
 

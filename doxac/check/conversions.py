@@ -165,6 +165,7 @@ def coerce(
         alike = [member for member in members(target) if type(member) is type(value.type)]
         if len(alike) == 1 and not has_hole(alike[0]):
             fill_hole(context, value, alike[0])
+            return typed.Convert(target, span, value)  # no attempt with a hole gives a program
     return report_mismatch(context, value, target, span, role)
 
 
@@ -228,6 +229,9 @@ def _conversion_help(value: typed.Expression, target: Type, span: Span) -> str |
         return f"convert it with `@{target}({code})`"
     if target is STRING and found in (*NUMBERS, TETRA):
         return f"convert it with `@string({code})`"
+    if NOTHING in (found, target) and not isinstance(value, typed.Call | typed.BuiltinCall):
+        other = found if target is NOTHING else target
+        return f"a value that may be absent is declared as {shown(union((other, NOTHING)))}"
     if str(found) == str(target):
         return "these types have the same name, but are declared in different files"
     return None

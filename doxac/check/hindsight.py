@@ -19,7 +19,6 @@ from doxac.check.algebra import array_of, map_of
 from doxac.check.chains import root_of
 from doxac.check.context import Checker, Context, Decisions
 from doxac.check.symbols import Binding, Declaration, Module, Uses
-from doxac.diagnostics import has_errors
 from doxac.types import INVALID, NEVER, NOTHING, STRING, Array, Map, Type
 
 T = TypeVar("T")
@@ -38,9 +37,6 @@ def until_settled(
         result = work(context)
         if not context.revised:
             _close_holes(context)
-        if decisions.given_up and not context.revised and not _has_failed(context):
-            decisions.types |= decisions.given_up  # the mistake came of the hole itself
-            decisions.given_up, context.revised = {}, True
         for binding in context.unsettled:
             binding.unsettled = None
         if not context.revised:
@@ -72,16 +68,21 @@ def with_holes(type: Type) -> Type:
 def fill_hole(context: Context, place: typed.Expression, found: Type) -> None:
     """Notes that `place`, whose type has a hole, is used as a `found`."""
     root = root_of(context, place)
-    if root is None or root.original.unsettled is None:
+    if root is None:
         return
-    declaration, owner = root.original.unsettled
-    variable = root.original.variable
-    if found is INVALID:
-        owner.spoiled.add(declaration)
-        return
+    variable, unsettled = root.original.variable, root.original.unsettled
     filled = _replaced(variable.type, place.type, with_holes(found))
-    if filled != variable.type:
-        variable.type = root.variable.type = owner.decisions.types[declaration] = filled
+    if filled == variable.type:
+        return
+    if filled is not INVALID:
+        variable.type = root.variable.type = filled
+    if unsettled is None:
+        return  # its hole came from another variable, to which a later store may carry this back
+    declaration, owner = unsettled
+    if filled is INVALID:
+        owner.spoiled.add(declaration)
+    else:
+        owner.decisions.types[declaration] = filled
         owner.revised = True
 
 
@@ -106,20 +107,12 @@ def _replaced(whole: Type, part: Type, replacement: Type) -> Type:
 
 
 def _close_holes(context: Context) -> None:
-    """Nothing will fill these. If a wrong value was to, the variable is wrong too, in silence."""
-    decisions = context.decisions
+    """Nothing will fill these. One that a wrong value was to fill stays open, and so silent."""
     for binding in context.unsettled:
-        if binding.unsettled is not None and has_hole(binding.variable.type):
-            declaration, closed = binding.unsettled[0], without_holes(binding.variable.type)
-            if declaration in context.spoiled:
-                decisions.given_up[declaration], closed = closed, INVALID
-            decisions.types[declaration] = closed
+        declaration = binding.unsettled[0] if binding.unsettled else None
+        if declaration and declaration not in context.spoiled and has_hole(binding.variable.type):
+            context.decisions.types[declaration] = without_holes(binding.variable.type)
             context.revised = True
-
-
-def _has_failed(context: Context) -> bool:
-    functions = context.module.contexts.values() if context.is_top_level else ()
-    return any(has_errors(each.diagnostics) for each in (context, *functions))
 
 
 def without_holes(type: Type) -> Type:

@@ -20,8 +20,8 @@ from doxac.check.blocks import (
 )
 from doxac.check.chains import chain_of, whole_variable
 from doxac.check.context import DROPPED, BlockExit, Context, Want, invalid, rule
-from doxac.check.conversions import coerce, converted, is_literal, is_void
-from doxac.check.hindsight import ask_in_hindsight
+from doxac.check.conversions import coerce, converted, is_hollow, is_literal, is_void
+from doxac.check.hindsight import ask_in_hindsight, with_holes
 from doxac.check.literals import field_type
 from doxac.check.symbols import Binding
 from doxac.check.wording import excerpt
@@ -186,7 +186,7 @@ def check_test(
     if otherwise is None:
         failed = missing_value(context, want, node.span, "this `as` has no `else`")
     else:
-        stands_for = held if keeps_value and held is not NEVER else None
+        stands_for = held if keeps_value else None
         with subject.narrowed_to(rest):
             failed = subject.branch(
                 rest,
@@ -276,6 +276,10 @@ def _else_branch(
 ) -> typed.Expression:
     if stands_for is None:
         return check_branch(context, node, want, [passed])
+    if stands_for is NEVER:  # a hole, about which an empty literal says nothing either
+        value = check_branch(context, node, want)
+        value.type = with_holes(value.type) if is_hollow(value) else value.type
+        return value
     if want is None:
         return check_branch(context, node, stands_for)
     if not isinstance(node, tree.Expression):

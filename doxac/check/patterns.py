@@ -17,7 +17,7 @@ from doxac.check.algebra import (
 )
 from doxac.check.chains import whole_variable
 from doxac.check.context import Context
-from doxac.check.conversions import converted, is_void, promoted
+from doxac.check.conversions import RANGES, converted, is_void, promoted
 from doxac.check.names import find, meaning_of_symbol
 from doxac.check.narrowing import Subject
 from doxac.check.symbols import UNKNOWN, Symbol, TypeName
@@ -163,9 +163,7 @@ def fit_pattern(context: Context, pattern: Pattern, subject: Subject) -> None:
         pattern.type, pattern.values = subject.type if is_void(subject.value) else INVALID, ()
         return
     if len(pattern.values) == 2:
-        kinds = NUMBERS if all(end.type in NUMBERS for end in pattern.values) else (STRING,)
-        ordered = all(end.type in kinds for end in pattern.values)
-        held = union(member for member in members(subject.type) if ordered and member in kinds)
+        held = union(each for each in members(subject.type) if _may_lie_in(each, *pattern.values))
     elif pattern.values:
         held = _fit_value(pattern, subject.type)
     else:
@@ -177,6 +175,20 @@ def fit_pattern(context: Context, pattern: Pattern, subject: Subject) -> None:
         message = f"`{excerpt(pattern.span, 'this')}` can never fit {shown(subject.type)}"
         held, pattern.values = context.fail(codes.NEVER_FITS, pattern.span, message).type, ()
     pattern.type = held
+
+
+def _may_lie_in(member: Type, first: typed.Expression, last: typed.Expression) -> bool:
+    """Whether a value of this type can be in the range, as far as its ends are known."""
+    kinds = NUMBERS if member in NUMBERS else (STRING,)
+    if not all(type in kinds for type in (member, first.type, last.type)):
+        return False
+    match first, last:
+        case typed.Constant(value=bytes() as low), typed.Constant(value=bytes() as high):
+            return low <= high
+        case typed.Constant(value=int() | float() as a), typed.Constant(value=int() | float() as b):
+            least, most = RANGES.get(member, (a, b))
+            return max(a, least) <= min(b, most)
+    return True
 
 
 def _fit_value(pattern: Pattern, whole: Type) -> Type:

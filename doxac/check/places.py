@@ -8,11 +8,11 @@ the callee is known not to change it.
 from __future__ import annotations
 
 from doxac.check import typed
-from doxac.check.algebra import members, shown, signature_of
+from doxac.check.algebra import map_of, members, shown, signature_of
 from doxac.check.bodies import mention, result_of
 from doxac.check.chains import chain_of, narrowed, whole_variable
 from doxac.check.closures import plain_function_value
-from doxac.check.context import Context, Want, rule
+from doxac.check.context import Context, Want, invalid, rule
 from doxac.check.conversions import (
     coerce,
     converted,
@@ -31,7 +31,20 @@ from doxac.check.written_types import member_of, require_key, type_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INT, NEVER, NOTHING, STRING, Array, Enum, Map, Struct, Type, Union, union
+from doxac.types import (
+    INT,
+    INVALID,
+    NEVER,
+    NOTHING,
+    STRING,
+    Array,
+    Enum,
+    Map,
+    Struct,
+    Type,
+    Union,
+    union,
+)
 
 
 @rule(tree.Variable, tree.This, tree.Member, tree.Index)
@@ -159,8 +172,10 @@ def _first_lookup(
     assert isinstance(base.type, Map)
     key = context.check(node.index)
     if key.type is not NEVER:
-        filled = Map(require_key(context, key.type, node.index.span), base.type.value)
+        filled = map_of(require_key(context, key.type, node.index.span), base.type.value)
         fill_hole(context, base, filled)
+        if filled is INVALID:
+            return invalid(node.span)
         base.type = filled
     return _indexed(context, base, key, node.span, as_place)
 

@@ -47,7 +47,8 @@ def check_declaration(
         binding.length = known_number(context, sizes[0]) if sizes else known_length(context, value)
     if node.constant:
         binding.number = known_number(context, value)
-    if declared is None and (askable(value) or (_is_empty(node.value) and has_hole(value.type))):
+    is_open = _is_empty(node.value) if has_hole(value.type) else bool(askable(value))
+    if declared is None and is_open:
         binding.fallible = value if isinstance(value, typed.BuiltinCall) else None
         leave_unsettled(context, binding, node)
     if binding.variable.type is NEVER:
