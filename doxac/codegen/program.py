@@ -26,6 +26,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
+from doxac.ir.walk import has_loop
 
 # Importing these registers their rules.
 for _module in ("calls", "changing", "computing", "foreign"):
@@ -67,9 +68,12 @@ class FunctionWriter:
     def write(self) -> None:
         frame, function = self.frame, self.function
         self.move_to(function)
+        frame.is_rare = function.is_rare
         parameters = [word for each in function.parameters for word in self.receive(each)]
         self.body(function.body)
         attributes = ATTRIBUTES
+        if function.is_rare and not has_loop(function.body):
+            attributes += " noinline optnone"
         if self.debug:
             attributes += f' "frame-pointer"="all" !dbg {self.subprogram}'
         result = result_type(layout(function.result).types)
@@ -92,6 +96,8 @@ class FunctionWriter:
         if not shape.leaves:
             return [pointer]
         promises = f"noalias align {shape.alignment} dereferenceable({shape.size})"
+        if parameter in self.function.written:
+            promises += " writable"  # so a conditional store in a loop can wait in a register
         return [f"ptr {promises} {bare(pointer)}"]
 
     def with_range(self, word: Word, role: str) -> str:
@@ -120,8 +126,10 @@ class FunctionWriter:
                     with frame.block() as self.labels[label]:
                         self.body(inner)
                 case Loop(inner):
+                    was_rare, frame.is_rare = frame.is_rare, False
                     with frame.loop():
                         self.body(inner)
+                    frame.is_rare = was_rare
                 case Jump(label):
                     frame.jump(self.labels[label])
 

@@ -201,6 +201,7 @@ class Function:
     owned: set[Variable] = field(default_factory=set)
     written: set[Variable] = field(default_factory=set)
     borrows_all: bool = False
+    is_rare: bool = False  # it runs only a few times, though its loops may turn often
 
 
 @node

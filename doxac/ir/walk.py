@@ -110,6 +110,18 @@ def completes(body: list[Statement]) -> bool:
     return last is None
 
 
+def can_leave(statement: Statement) -> bool:
+    """Whether it holds a return, or a jump to a block around it."""
+    inside = list(statements([statement]))
+    ends = {each.label for each in inside if isinstance(each, Block)}
+    return any(
+        each.label not in ends
+        if isinstance(each, Jump)
+        else isinstance(each, Instruction) and each.op is ops.RETURN
+        for each in inside
+    )
+
+
 def has_loop(body: list[Statement]) -> bool:
     return any(isinstance(statement, Loop) for statement in statements(body))
 

@@ -11,25 +11,21 @@ from doxac.passes.inlining import inline_calls, unroll_recursion
 from doxac.passes.loops import version_loops
 from doxac.passes.ownership import count_references
 from doxac.passes.ranges import remove_checks
+from doxac.passes.rarity import mark_rare_functions, outline_loops
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    "inline",
-    "globals",
-    "recursion",
-    "simplify",
-    "unroll",
-    "ranges",
-    "loops",
-    "speculation",
+    *("rarity", "inline", "globals", "recursion", "simplify"),
+    *("unroll", "ranges", "loops", "speculation", "outline"),
 )
 
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
     improve = None if "speculation" in without else speculate
     passes: dict[str, Callable[[Program], None]] = {
+        "rarity": mark_rare_functions,
         "inline": inline_calls,
         "globals": localise_globals,
         "recursion": unroll_recursion,
@@ -38,6 +34,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "unroll": unroll_loops,
         "ranges": remove_checks,
         "loops": lambda program: version_loops(program, improve),
+        "outline": outline_loops,
         "ownership": count_references,
     }
     for name, run in passes.items():

@@ -47,7 +47,7 @@ def inline_calls(program: Program) -> None:
     worthwhile: set[Function] = set()
     for function in program.functions:
         if worthwhile.intersection(callees[function]):
-            inline_into(function.body, worthwhile, is_hot=function is not program.main)
+            inline_into(function.body, worthwhile, is_hot=not function.is_rare)
         if is_worthwhile(function, references[function]):
             worthwhile.add(function)
     drop_unreachable(program)

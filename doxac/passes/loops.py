@@ -18,7 +18,6 @@ from doxac.ir.nodes import (
     If,
     Instruction,
     Into,
-    Jump,
     Loop,
     Place,
     Program,
@@ -29,7 +28,7 @@ from doxac.ir.nodes import (
     Variable,
     known_integer,
 )
-from doxac.ir.walk import Copier, altered, bodies, has_loop, is_counted, size, statements
+from doxac.ir.walk import Copier, altered, bodies, can_leave, has_loop, is_counted, size
 from doxac.nodes import node
 from doxac.passes.effects import Effects, path_of
 from doxac.passes.loop_guard import CAN_OVERFLOW, Guard
@@ -138,17 +137,6 @@ def at_every_turn(body: list[Statement], test: If | None) -> list[Instruction]:
         elif statement is not test and can_leave(statement):
             break
     return found
-
-
-def can_leave(statement: Statement) -> bool:
-    inside = list(statements([statement]))
-    ends = {each.label for each in inside if isinstance(each, Block)}
-    return any(
-        each.label not in ends
-        if isinstance(each, Jump)
-        else isinstance(each, Instruction) and each.op is ops.RETURN
-        for each in inside
-    )
 
 
 class Prover:

@@ -1,0 +1,138 @@
+"""Finds the code that runs only a few times, so that LLVM spends no effort on it.
+
+LLVM's time grows faster than the size of a function. So nothing is inlined into such code, and a
+long stretch of it hands its loops to functions of their own.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from doxac.ir import ops
+from doxac.ir.builder import Builder
+from doxac.ir.nodes import (
+    NO_VALUE,
+    Block,
+    Constant,
+    Function,
+    Instruction,
+    Loop,
+    Operand,
+    Place,
+    Program,
+    Statement,
+    Storage,
+    Variable,
+)
+from doxac.ir.walk import (
+    Copier,
+    bodies,
+    can_leave,
+    completes,
+    drop_unreachable,
+    instructions,
+    size,
+)
+from doxac.passes.effects import Effects
+from doxac.passes.loop_shape import occurrences
+from doxac.types import NOTHING
+
+FEW_RUNS = 20
+OFTEN = FEW_RUNS + 1
+LONG = 600
+
+
+def mark_rare_functions(program: Program) -> None:
+    runs: Counter[Function] = Counter({program.main: 1})
+    settled: set[Function] = set()
+    recurring: set[Function] = set()
+
+    def count(body: list[Statement], times: int) -> None:
+        for statement in body:
+            if isinstance(statement, Instruction) and isinstance(statement.detail, Function):
+                runs[statement.detail] += times if statement.op is ops.CALL else OFTEN
+                if statement.detail in settled:
+                    recurring.add(statement.detail)
+            for inner in bodies(statement):
+                count(inner, OFTEN if isinstance(statement, Loop) else times)
+
+    # The first round finds where recursion begins, which is then known to run often.
+    for _ in range(2):
+        runs = Counter({program.main: 1} | dict.fromkeys(recurring, OFTEN))
+        settled.clear()
+        for function in reversed(program.functions):
+            settled.add(function)
+            count(function.body, min(runs[function], OFTEN))
+    for function in program.functions:
+        function.is_rare = runs[function] <= FEW_RUNS
+
+
+def outline_loops(program: Program) -> None:
+    long = [each for each in program.functions if each.is_rare and size(each.body) > LONG]
+    if long:
+        effects = Effects(program)
+        for function in long:
+            if all(each.storage is not Storage.FOUND for each in function.parameters):
+                Outliner(function, effects).body(function.body)
+        drop_unreachable(program)
+
+
+class Outliner:
+    def __init__(self, function: Function, effects: Effects) -> None:
+        self.function = function
+        self.effects = effects
+        self.everywhere = occurrences(function.body) + Counter(function.parameters)
+        self.assigned = set(function.parameters)  # so far, on every path
+
+    def body(self, body: list[Statement]) -> None:
+        added = []
+        for position, statement in enumerate(body):
+            if isinstance(statement, Instruction):
+                if statement.target and statement.target not in self.assigned:
+                    added.append(statement.target)
+                    self.assigned.add(statement.target)
+            elif call := self.outlined(statement):
+                body[position] = call
+            elif not isinstance(statement, Loop):
+                for inner in bodies(statement):
+                    self.body(inner)
+        self.assigned.difference_update(added)
+
+    def outlined(self, statement: Statement) -> Instruction | None:
+        if not isinstance(statement, Block) or not is_whole_loop(statement):
+            return None
+        inside = occurrences([statement])
+        shared = [
+            variable
+            for variable, count in inside.items()
+            if variable.storage is not Storage.GLOBAL and count < self.everywhere[variable]
+        ]
+        written = self.effects.writes(statement).paths
+        if any(variable in written and variable not in self.assigned for variable in shared):
+            return None
+        if any(variable.storage is Storage.LENT for variable in shared):
+            return None
+        lent = [variable for variable in shared if variable in written]
+        site = instructions([statement])[0].site
+        # The loop works on locals, which it takes from the lent places and puts back afterwards.
+        copier = Copier()
+        holders = {each: Variable(each.name, each.type, Storage.LENT) for each in lent}
+        parameters = [holders.get(each) or copier.variable(each) for each in shared]
+        loop = Function(f"loop in {self.function.name}", parameters, NOTHING, site)
+        builder = Builder(loop.body, site)
+        with builder.inside(loop.body):
+            for variable, holder in holders.items():
+                builder.assign(copier.variable(variable), builder.load(Place(holder)))
+                builder.store(Place(holder), Constant(holder.type, None))
+            loop.body += copier.body([statement])
+            for variable, holder in holders.items():
+                builder.store(Place(holder), copier.variable(variable))
+            builder.do(ops.RETURN, NO_VALUE)
+        arguments: list[Operand] = [Place(each) if each in holders else each for each in shared]
+        return Instruction(ops.CALL, None, arguments, site, detail=loop)
+
+
+def is_whole_loop(block: Block) -> bool:
+    """Whether it is a loop, perhaps with a fast copy, that is left only for the block's end."""
+    is_loop = bool(block.body) and isinstance(block.body[-1], Loop)
+    return is_loop and completes([block]) and not can_leave(block)
