@@ -33,6 +33,9 @@ def replace(frame: Frame, kind: Type, holder: Address, value: Words) -> None:
 def store(frame: Frame, instruction: Instruction) -> None:
     place, value = instruction.operands
     assert isinstance(place, Place)
+    if instruction.detail == "first":
+        frame.holder(place).write(place.type, frame.words(value))
+        return
     if not place.steps or place.steps[-1].into is not Into.ENTRY:
         replace(frame, *prepare(frame, instruction))
         return

@@ -14,6 +14,8 @@ class Machine:
         features = ""
         if cpu == "native":
             cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+            if self.triple.startswith("x86_64"):
+                features += ",+prefer-no-gather,+prefer-no-scatter"  # plain loads are quicker
         elif cpu == "baseline":
             cpu = "x86-64" if self.triple.startswith("x86_64") else "generic"
         self.target = llvm.Target.from_triple(self.triple).create_target_machine(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from doxac.codegen.constants import constant_words, in_memory
-from doxac.codegen.layout import Word
+from doxac.codegen.constants import in_memory
+from doxac.codegen.layout import Word, layout
 from doxac.codegen.module import Module
-from doxac.ir.nodes import Constant, Function, Variable
+from doxac.ir.nodes import Function, Variable
 
 
 def function_symbol(module: Module, function: Function) -> str:
@@ -15,8 +15,7 @@ def function_symbol(module: Module, function: Function) -> str:
 
 
 def global_symbol(module: Module, variable: Variable) -> Word:
-    def definition() -> str:
-        blank = constant_words(module, Constant(variable.type, None))
-        return f"internal global {' '.join(in_memory(variable.type, blank))}, align 8"
-
-    return module.static(variable, variable.name, definition)
+    """It is not read before it is set, so what is only ever set to a constant is that constant."""
+    unset = [f"{type} undef" for type in layout(variable.type).types]
+    definition = f"internal global {' '.join(in_memory(variable.type, unset))}, align 8"
+    return module.static(variable, variable.name, lambda: definition)

@@ -35,10 +35,10 @@ LAST = slice(-1, None)
 
 COPY = Op("copy", takes=ALL)  # value
 LOAD = Op("load")  # place; its range, if known. With no target it only checks the place
-STORE = Op("store", takes=LAST, changes=True)  # place, value
+STORE = Op("store", takes=LAST, changes=True)  # place, value; "first" if the place is unset
 FIND_TO_CHANGE = Op("find_to_change", changes=True)  # place: checks it, and inserts defaults
 RETAIN = Op("retain", observable=True)  # value
-RELEASE = Op("release", takes=ALL, observable=True)  # value
+RELEASE = Op("release", takes=ALL, observable=True)  # value, or a global at exit
 
 # Numbers and logic. Operands have one type; unchecked arithmetic is known not to fail.
 

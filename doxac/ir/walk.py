@@ -216,6 +216,7 @@ def normalised(instruction: Instruction) -> Instruction:
             instruction.op, instruction.operands = ops.COPY, [place.root]
         elif place.is_local_value and isinstance(place.root, Variable):
             instruction.op, instruction.target, instruction.operands = ops.COPY, place.root, value
+            instruction.detail = None
     return instruction
 
 

@@ -115,9 +115,11 @@ class Lowerer(Builder):
         return self.unit.global_place(variable) if variable.is_global else self.locals[variable]
 
     def declare(self, variable: typed.Variable, value: Value) -> None:
-        if not variable.is_global:
+        if variable.is_global:
+            self.do(ops.STORE, self.place_of(variable), value, detail="first")
+        else:
             self.locals[variable] = Place(Variable(variable.name, held(variable.type)))
-        self.store(self.place_of(variable), value)
+            self.store(self.locals[variable], value)
 
     def contents(self, collection: Place) -> Place:
         """Where the elements are, which is elsewhere once `@copy` has shared the collection."""

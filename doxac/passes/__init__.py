@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 
 from doxac.ir.nodes import Program
 from doxac.passes.aliasing import separate_aliases
+from doxac.passes.branches import remove_branches
 from doxac.passes.globals import localise_globals
 from doxac.passes.inlining import inline_calls, unroll_recursion
 from doxac.passes.loops import version_loops
@@ -18,7 +19,7 @@ from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
     *("rarity", "inline", "globals", "recursion", "simplify"),
-    *("unroll", "ranges", "loops", "speculation", "outline"),
+    *("unroll", "ranges", "branches", "loops", "speculation", "outline"),
 )
 
 
@@ -33,6 +34,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "simplify": simplify,
         "unroll": unroll_loops,
         "ranges": remove_checks,
+        "branches": remove_branches,
         "loops": lambda program: version_loops(program, improve),
         "outline": outline_loops,
         "ownership": count_references,

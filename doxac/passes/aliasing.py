@@ -42,7 +42,7 @@ def is_safe(call: Instruction, effects: Effects) -> bool:
     changed = effects.changed_arguments(call)
     lent = places(call)
     for place in lent:
-        if is_volatile(place) or place.root in callee.written_globals:
+        if is_volatile(place) or any(root is place.root for root, _ in callee.global_writes):
             return False
         if place in changed and place.root in callee.uses:
             return False

@@ -20,7 +20,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import bodies, instructions, is_counted, mentioned
-from doxac.passes.effects import Effects, Writes, is_volatile, single_assignments
+from doxac.passes.effects import Effects, Region, Writes, is_volatile, single_assignments
 
 
 def taken(instruction: Instruction) -> list[Value]:
@@ -102,16 +102,16 @@ class Borrows:
             self.assigned_at[instruction.target] = len(self.order)
         self.order.append(instruction)
 
-    def find_threats(self) -> dict[Value | None, list[tuple[int, Place]]]:
+    def find_threats(self) -> dict[Value | None, list[tuple[int, Region]]]:
         """For each root, when it may be changed or given away. None stands for any global."""
-        threats: dict[Value | None, list[tuple[int, Place]]] = {}
+        threats: dict[Value | None, list[tuple[int, Region]]] = {}
         for position, instruction in enumerate(self.order):
-            places = self.effects.changed(instruction)
-            places += [Place(each) for each in taken(instruction) if each not in self.lenders]
-            places += [Place(instruction.target)] if instruction.target else []
-            for place in places:
-                root = None if place.root.storage is Storage.FOUND else place.root
-                threats.setdefault(root, []).append((position, place))
+            regions = self.effects.changed(instruction)
+            regions += [(each, ()) for each in taken(instruction) if each not in self.lenders]
+            regions += [(instruction.target, ())] if instruction.target else []
+            for region in regions:
+                root = None if region[0].storage is Storage.FOUND else region[0]
+                threats.setdefault(root, []).append((position, region))
         return threats
 
     def try_borrowing(self, variable: Value, assignment: Instruction) -> None:
@@ -134,6 +134,6 @@ class Borrows:
             threats = self.threats.get(root, [])
             first = bisect_right(threats, start, key=itemgetter(0))
             last = bisect_right(threats, end, key=itemgetter(0))
-            if Writes(place for _, place in threats[first:last]).touches(source):
+            if Writes(region for _, region in threats[first:last]).touches(source):
                 return True
         return False

@@ -1,7 +1,8 @@
 """What a statement may change, seen through calls. Most passes start by asking this.
 
-A place is summed up as its root and a *path*, in which all indexes look alike: `rows[i].cells`
-has the path ("*", "cells"). Two places of one root overlap if one path starts with the other.
+A place is summed up as a *region*: its root and a path, in which all indexes look alike. So
+`rows[i].cells` has the path ("*", "cells"). Two regions of one root overlap if one path starts with
+the other.
 """
 
 from __future__ import annotations
@@ -23,6 +24,8 @@ from doxac.ir.nodes import (
 from doxac.ir.walk import bodies, has_default, instructions, mentioned
 
 Path = tuple[str, ...]
+Region = tuple[Value, Path]
+LONGEST_PATH = 4  # in a summary, which recursion could otherwise lengthen for ever
 PATH_MARKS = {Into.ELEMENT: "*", Into.LENGTH: "#", Into.MEMBER: "|"}
 
 
@@ -38,6 +41,10 @@ def path_of(place: Place) -> Path:
     return tuple(path)
 
 
+def region_of(place: Place) -> Region:
+    return place.root, path_of(place)
+
+
 def paths_overlap(first: Path, second: Path) -> bool:
     return first[: len(second)] == second[: len(first)]
 
@@ -50,17 +57,14 @@ def is_volatile(place: Place) -> bool:
 
 
 class Writes:
-    """A set of places that may be changed."""
+    """A set of regions that may be changed."""
 
-    def __init__(self, places: Iterable[Place] = ()) -> None:
+    def __init__(self, regions: Iterable[Region] = ()) -> None:
         self.paths: dict[Value, set[Path]] = {}
         self.any_global = False
-        for place in places:
-            self.add(place)
-
-    def add(self, place: Place) -> None:
-        self.paths.setdefault(place.root, set()).add(path_of(place))
-        self.any_global |= place.root.storage is Storage.FOUND
+        for root, path in regions:
+            self.paths.setdefault(root, set()).add(path)
+            self.any_global |= root.storage is Storage.FOUND
 
     def include(self, other: Writes) -> None:
         for root, paths in other.paths.items():
@@ -78,19 +82,26 @@ class Writes:
 
 
 class Summary:
-    """What a call can do. `writes` holds the lent parameters that it may change."""
+    """What a call can do."""
 
     def __init__(self) -> None:
         self.uses: set[Variable] = set()  # the globals that it reads or writes
-        self.writes: set[Variable] = set()
-        self.written_globals: set[Variable] = set()
+        self.global_writes: set[Region] = set()
+        self.lent_writes: dict[Variable, set[Path]] = {}  # by parameter
 
     def weight(self) -> int:
-        return len(self.uses) + len(self.writes) + len(self.written_globals)
+        return len(self.uses) + len(self.global_writes) + sum(map(len, self.lent_writes.values()))
 
     def include(self, callee: Summary) -> None:
         self.uses |= callee.uses
-        self.written_globals |= callee.written_globals
+        self.global_writes |= callee.global_writes
+
+    def note(self, regions: Iterable[Region]) -> None:
+        for root, path in regions:
+            if root.storage is Storage.GLOBAL:
+                self.global_writes.add((root, path[:LONGEST_PATH]))
+            elif isinstance(root, Variable) and root.storage is not Storage.LOCAL:
+                self.lent_writes.setdefault(root, set()).add(path[:LONGEST_PATH])
 
 
 class Effects:
@@ -118,7 +129,7 @@ class Effects:
                 each for each in mentioned(instruction) if each.storage is Storage.GLOBAL
             )
             if instruction.op.changes:
-                note_write(summary, instruction.operands[0])
+                summary.note(self.changed_operands(instruction))
             if instruction.op is ops.CALL_VALUE or isinstance(instruction.detail, Function):
                 calls.append(instruction)
         return calls
@@ -128,8 +139,7 @@ class Effects:
             self.any_function_value.include(self.summaries[call.detail])
         elif callee := self.callee(call):
             summary.include(callee)
-            for place in self.changed_arguments(call):
-                note_write(summary, place)
+            summary.note(self.changed_operands(call))
 
     def callee(self, instruction: Instruction) -> Summary | None:
         if instruction.op is ops.CALL or instruction.op is ops.SORT:
@@ -144,40 +154,50 @@ class Effects:
         if instruction.op is not ops.CALL:
             return []
         callee: Function = instruction.detail
-        written = self.summaries[callee].writes
+        written = self.summaries[callee].lent_writes
         return [
             argument
             for argument, parameter in zip(instruction.operands, callee.parameters, strict=True)
             if isinstance(argument, Place) and (parameter in written or has_default(argument))
         ]
 
-    def changed(self, instruction: Instruction) -> list[Place]:
+    def changed_operands(self, instruction: Instruction) -> list[Region]:
+        """The parts of `changed_arguments` that may be written."""
+        changed = self.changed_arguments(instruction)
+        if instruction.op is not ops.CALL or not changed:
+            return [region_of(place) for place in changed]
+        written = self.summaries[instruction.detail].lent_writes
+        regions = []
+        for place, parameter in zip(
+            instruction.operands, instruction.detail.parameters, strict=True
+        ):
+            if isinstance(place, Place) and place in changed:
+                root, path = region_of(place)
+                inside = written.get(parameter, ()) if len(path) == len(place.steps) else [()]
+                regions += [(root, path + rest) for rest in inside]
+        return regions
+
+    def changed(self, instruction: Instruction) -> list[Region]:
         """What an instruction may change while it runs, which leaves out its target."""
-        places = self.changed_arguments(instruction)
+        regions = self.changed_operands(instruction)
         if callee := self.callee(instruction):
-            places += map(Place, callee.written_globals)
-        return places
+            regions += callee.global_writes
+        return regions
 
     def writes(self, statement: Statement) -> Writes:
         """All that a statement may change. The answer is kept, so ask before rewriting it."""
         if statement not in self.remembered:
-            writes = self.remembered[statement] = Writes()
-            if isinstance(statement, Instruction):
-                for place in self.changed(statement):
-                    writes.add(place)
-                if statement.target:
-                    writes.add(Place(statement.target))
-            for body in bodies(statement):
-                for inner in body:
-                    writes.include(self.writes(inner))
+            regions: list[Region] = []
+            inner = [each for body in bodies(statement) for each in body]
+            for each in [statement, *inner]:
+                if isinstance(each, Instruction):
+                    regions += self.changed(each)
+                    regions += [(each.target, ())] if each.target else []
+            writes = self.remembered[statement] = Writes(regions)
+            for each in inner:
+                if not isinstance(each, Instruction):
+                    writes.include(self.writes(each))
         return self.remembered[statement]
-
-
-def note_write(summary: Summary, place: object) -> None:
-    assert isinstance(place, Place)
-    root = place.root
-    if isinstance(root, Variable) and root.storage is not Storage.LOCAL:
-        (summary.written_globals if root.storage is Storage.GLOBAL else summary.writes).add(root)
 
 
 def single_assignments(function: Function, effects: Effects) -> dict[Value, Instruction | None]:

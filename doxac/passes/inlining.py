@@ -7,8 +7,10 @@ recursive function is inlined into itself a few levels deep, which saves most of
 from __future__ import annotations
 
 from collections import Counter
+from itertools import takewhile
 
 from doxac.ir import ops
+from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
     Block,
     Function,
@@ -21,6 +23,7 @@ from doxac.ir.nodes import (
     Program,
     Statement,
     Storage,
+    Variable,
 )
 from doxac.ir.walk import (
     Copier,
@@ -128,12 +131,32 @@ def unroll(function: Function, calls_per_level: int) -> None:
     parameters = set(function.parameters)
     original = Copier(lambda variable: variable not in parameters).body(function.body)
     growth = size(original)
-
-    def replace(instruction: Instruction) -> list[Statement]:
-        return inlined(instruction, original) if instruction in calls else [instruction]
-
     for level in range(1, 4):
         if size(function.body) + growth * calls_per_level**level > LARGEST_UNROLLED:
             break
-        calls = set(self_calls(function))
-        rewrite(function.body, replace)
+        inline_self_calls(function, original)
+    # Most calls in a tree of calls are leaves, so the deepest level tests for those by itself.
+    opening = list(takewhile(lambda each: is_repeatable(each, parameters), original))
+    if any(each.op is ops.RETURN for each in instructions(opening)) and completes(opening):
+        arguments = [
+            each if each.storage is Storage.LOCAL else Place(each) for each in function.parameters
+        ]
+        rest = Builder(opening, function.site)
+        with rest.inside(opening):
+            result = rest.compute(ops.CALL, function.result, *arguments, detail=function)
+            rest.do(ops.RETURN, result)
+        inline_self_calls(function, opening)
+
+
+def is_repeatable(statement: Statement, parameters: set[Variable]) -> bool:
+    """Whether running it once more, before the real call, would change nothing."""
+    return all(
+        each.op is ops.RETURN
+        or not (each.op.observable or each.op.changes or each.target in parameters)
+        for each in instructions([statement])
+    )
+
+
+def inline_self_calls(function: Function, body: list[Statement]) -> None:
+    calls = set(self_calls(function))
+    rewrite(function.body, lambda each: inlined(each, body) if each in calls else [each])

@@ -13,7 +13,6 @@ from __future__ import annotations
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
-    Constant,
     Function,
     If,
     Instruction,
@@ -27,7 +26,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
-from doxac.ir.walk import halts, instructions, is_counted, mentioned, rewrite
+from doxac.ir.walk import halts, is_counted, mentioned, places, rewrite
 from doxac.passes.borrowing import Borrows, choose_owned_parameters, taken
 from doxac.passes.effects import Effects
 from doxac.source import Span
@@ -38,26 +37,20 @@ def count_references(program: Program) -> None:
     effects = Effects(program)
     choose_owned_parameters(program, effects)
     for function in program.functions:
-        function.written = effects.summaries[function].writes
+        function.written = set(effects.summaries[function].lent_writes)
         Counting(function, Borrows(function, effects).lenders).run()
 
 
 def release_globals_at_exit(program: Program) -> None:
-    counted = dict.fromkeys(
-        variable
-        for instruction in instructions(program.main.body)
-        for variable in mentioned(instruction)
-        if variable.storage is Storage.GLOBAL and is_counted(variable.type)
-    )
+    declared: list[Place] = []
 
     def replace(instruction: Instruction) -> list[Statement]:
+        if instruction.op is ops.STORE and instruction.detail == "first":
+            declared.extend(place for place in places(instruction) if is_counted(place.type))
         if instruction.op is not ops.RETURN:
             return [instruction]
-        stores = [
-            Instruction(ops.STORE, None, [Place(each), Constant(each.type, None)], instruction.site)
-            for each in counted
-        ]
-        return [*stores, instruction]
+        releases = [Instruction(ops.RELEASE, None, [place], instruction.site) for place in declared]
+        return [*releases, instruction]
 
     rewrite(program.main.body, replace)
 

@@ -108,7 +108,7 @@ class Propagator:
         fold(normalised(instruction))
         if target := instruction.target:
             if self.dependants.get(target):
-                self.forget(Writes([Place(target)]))
+                self.forget(Writes([(target, ())]))
             if target in self.constant:
                 self.remember(target, instruction)
             elif instruction.op is ops.COPY and target.type in (INT, BYTE, TETRA):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from doxac.ir import ops
 from doxac.ir.nodes import Block, Constant, Instruction, Into, Jump, Operand, Place, Variable
 from doxac.ir.walk import count_mentions, instructions, is_counted, mentioned, places, statements
-from doxac.passes.effects import Writes
+from doxac.passes.effects import Writes, region_of
 from doxac.passes.loop_shape import PLAIN_STEPS
 from doxac.passes.loops import Version
 from doxac.types import BYTE, INT
@@ -18,7 +18,7 @@ WRAPPED = {
 # These are safe on any operands, and have vector forms.
 HARMLESS = {*WRAPPED, *WRAPPED.values(), ops.COPY, ops.LOAD, ops.STORE, ops.RANGE_ITEM, ops.NOT}
 HARMLESS |= {ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL, ops.MINIMUM, ops.MAXIMUM}
-HARMLESS |= {ops.AND, ops.OR, ops.XOR, ops.HOLDS}
+HARMLESS |= {ops.AND, ops.OR, ops.XOR, ops.HOLDS, ops.SELECT}
 
 
 def is_vectorisable(version: Version) -> bool:
@@ -53,7 +53,7 @@ def is_harmless(instruction: Instruction) -> bool:
 def reads_its_stores(version: Version) -> bool:
     """An array that is stored to is unique, so no other variable can see the store."""
     copied = instructions(version.fast.body)
-    stored = Writes(places(each)[0] for each in copied if each.op is ops.STORE)
+    stored = Writes(region_of(places(each)[0]) for each in copied if each.op is ops.STORE)
     return any(stored.touches(places(each)[0]) for each in copied if each.op is ops.LOAD) or any(
         variable in stored.paths for each in copied for variable in whole_values(each)
     )
