@@ -9,10 +9,18 @@ from __future__ import annotations
 from dataclasses import replace
 
 from fuzz.programs import tree, types
-from fuzz.programs.expressions import call, callable_here, exact, expected, follow, testable
+from fuzz.programs.expressions import (
+    call,
+    callable_here,
+    exact,
+    expected,
+    follow,
+    position,
+    testable,
+)
 from fuzz.programs.leaves import binary, require
 from fuzz.programs.scope import Route, Scope, Variable
-from fuzz.programs.statements import WRITES, block, printing, show
+from fuzz.programs.statements import WRITES, block, printing, shortening, show
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import INT, NOTHING, STRING, Type
 
@@ -39,6 +47,38 @@ def call_while_narrowed(scope: Scope) -> list[Statement]:
         body = _call_aimed(inner, aim) if held != NOTHING and aim.routes else []
         arms.append(tree.Arm(pattern, (), tuple(body)))
     return [tree.Match(follow(scope, route), tuple(arms), spelled_as=scope.chance(0.5))]
+
+
+def call_on_element(scope: Scope) -> list[Statement]:
+    """A method or a `^` parameter whose place is an element, which the callee may take away."""
+    require(len(scope.plan.functions) < MAX_FUNCTIONS)
+    holder = scope.route(
+        lambda it: isinstance(it.type, types.Array) and it.lendable and it.variable.is_global
+    )
+    item = Variable(scope.plan.fresh("x"), types.parts(holder.type)[0])
+    owner = item.type if isinstance(item.type, types.Struct) and scope.chance(0.7) else None
+    given = Variable("this" if owner else scope.plan.fresh("p"), item.type)
+    parameters = () if owner else (tree.Parameter(given.name, given.type, lent=True),)
+
+    callee = scope.function_body(given)
+    alone = replace(callee, variables=[given])
+    by_name = shortening(callee, follow(callee, holder, 0))
+    body = [*alone.attempt(WRITES), by_name, *alone.attempt(WRITES), printing(callee, [given])]
+    function = tree.Function(
+        scope.plan.fresh("f"), owner, parameters, NOTHING, False, tuple(body[scope.pick((0, 1)) :])
+    )
+    items = follow(scope, holder, 0)
+    name = tree.Name(item.type, item.name)
+    statement: Statement
+    if owner and scope.chance(0.6):
+        element = tree.Index(item.type, items, position(scope, items, 0))
+        statement = tree.Do(tree.Call(NOTHING, function.name, element, ()))
+    else:
+        lent = () if owner else (tree.Lend(item.type, item.name),)
+        calling = tree.Do(tree.Call(NOTHING, function.name, name if owner else None, lent))
+        statement = tree.Each(item.name, None, items, True, (calling, printing(scope, [item])))
+    scope.plan.functions.append(function)
+    return [statement, printing(scope, [holder.variable])]
 
 
 def _call_aimed(scope: Scope, aim: Variable) -> list[Statement]:
@@ -79,10 +119,10 @@ def _parameters(scope: Scope, aim: Variable) -> list[tree.Parameter]:
         tree.Parameter(scope.plan.fresh("p"), _related_type(scope, aim))
         for _ in range(scope.pick((0, 1, 1, 2)))
     ]
-    if aim.lendable and scope.chance(0.5):
+    if aim.lendable and scope.chance(0.6):
         parameters.append(tree.Parameter(scope.plan.fresh("p"), aim.type, lent=True))
     others = [it for it in scope.variables if it.lendable and it is not aim]
-    if others and scope.chance(0.15):
+    if others and scope.chance(0.25):
         parameters.append(tree.Parameter(scope.plan.fresh("p"), scope.pick(others).type, lent=True))
     scope.random.shuffle(parameters)
     return parameters
@@ -116,6 +156,7 @@ def _body(scope: Scope, header: tree.Function, aim: Variable) -> list[Statement]
     if reached := [it for it in scope.variables if it.name == aim.name and scope.chance(0.7)]:
         by_name = replace(scope, variables=reached, recursion=None)
         body += by_name.attempt(WRITES)
+        body += show(scope) if scope.chance(0.4) else []
     body += block(scope, 3)
     if header.recursive:
         body.append(_using(scope, call(scope, header)))

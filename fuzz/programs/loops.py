@@ -24,7 +24,7 @@ from fuzz.programs.leaves import (
     span,
 )
 from fuzz.programs.scope import Route, Scope, Variable
-from fuzz.programs.statements import MAX_NESTING, block, changing, printing, statements
+from fuzz.programs.statements import MAX_NESTING, block, printing, shortening, statements
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import FLOAT, INT, INTS, STRING, Array
 from fuzz.programs.values import MAX_INT, MIN_INT
@@ -116,6 +116,8 @@ def each(scope: Scope) -> list[Statement]:
     if numbered and of == INT and route.writable and scope.chance(0.4):
         body = (_disturbance(inner, route, tree.Name(INT, at.name), source if by_name else None),)
     body += block(inner, 3)
+    if lent and scope.chance(0.5):
+        body += (printing(inner, [item]),)
     return [tree.Each(item.name, at.name if numbered else None, source, lent, body)]
 
 
@@ -237,7 +239,7 @@ def _disturbance(
     if twins and scope.chance(0.4):
         action = tree.Assign(tree.Name(whole.type, scope.pick(twins).name), "", whole)
     elif isinstance(whole.type, Array) and scope.chance(0.6):
-        action = changing(scope, whole)
+        action = shortening(scope, whole)
     else:
         action = tree.Assign(whole, "", expected(scope, whole.type, 1))
     return tree.If(binary(index, "==", between(scope, 0, 3)), (action,))

@@ -25,7 +25,7 @@ from fuzz.programs.verdict import FILE, VALGRIND_STATUS, Case, Outcome
 
 WALL_SECONDS = 120
 LIMITS = {
-    resource.RLIMIT_CPU: 20,
+    resource.RLIMIT_CPU: 10,
     resource.RLIMIT_AS: 6 << 30,
     resource.RLIMIT_FSIZE: 64 << 20,
     resource.RLIMIT_CORE: 0,

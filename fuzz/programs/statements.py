@@ -206,6 +206,13 @@ def changing(scope: Scope, target: Expression) -> Statement:
     return tree.Do(tree.Change(NOTHING, name, target, tuple(arguments)))
 
 
+def shortening(scope: Scope, items: Expression) -> Statement:
+    """A change to an array that is likely to take an element away."""
+    if scope.chance(0.4):
+        return changing(scope, items)
+    return tree.Do(tree.Change(NOTHING, scope.pick((".pop", ".shift", "@clear")), items, ()))
+
+
 def _sort_key(item: Expression) -> Expression:
     """A key with many ties, which show whether the sort is stable."""
     if item.type == INT:
@@ -274,6 +281,30 @@ def _arm(scope: Scope, subject: Route, member: Type, binds: bool) -> tree.Arm:
     bound = [Variable(name, of, writable=False) for name, of in fields.items() if scope.chance(0.4)]
     inner = replace(inner.inner(*bound), nesting=inner.nesting)
     return tree.Arm(member, tuple(it.name for it in bound), block(inner))
+
+
+def write_narrowed(scope: Scope) -> list[Statement]:
+    """Writes through each member of a union that a copy also holds."""
+    route = scope.route(
+        lambda it: isinstance(it.type, types.Union) and it.writable and it.chain is not None
+    )
+    copy = Variable(scope.plan.fresh("v"), route.type)
+    arms = []
+    for member in types.members(route.type):
+        inner = scope.tested(route, member)
+        body = () if member == NOTHING else _write_through(inner, route.variable.name)
+        arms.append(tree.Arm(member, (), body))
+    scope.declare(copy)
+    return [
+        tree.Declare("var", copy.name, copy.type, follow(scope, route)),
+        tree.Match(follow(scope, route), tuple(arms), spelled_as=False),
+        printing(scope, [route.variable, copy]),
+    ]
+
+
+def _write_through(scope: Scope, name: str) -> tree.Block:
+    near = replace(scope, variables=[it for it in scope.variables if it.name in (name, "it")])
+    return (*near.attempt(WRITES), *(show(near) if scope.chance(0.5) else ()))
 
 
 def switch(scope: Scope) -> list[Statement]:
