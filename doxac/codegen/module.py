@@ -77,6 +77,11 @@ class Module:
             self.nodes[text] = f"!{len(self.nodes)}"
         return self.nodes[text]
 
+    def rolled_loop(self) -> str:
+        """A loop's identity, which asks that it is not unrolled unless its length is known."""
+        hint = self.metadata('!{!"llvm.loop.unroll.runtime.disable"}')
+        return self.metadata(f"distinct !{{!{len(self.nodes)}, {hint}}}")
+
     def alias_class(self, region: Hashable) -> str:
         """An attachment which tells LLVM that accesses in different regions never overlap."""
         key = ("region", region)

@@ -125,9 +125,9 @@ class FunctionWriter:
                 case Block(label, inner):
                     with frame.block() as self.labels[label]:
                         self.body(inner)
-                case Loop(inner):
+                case Loop(inner, is_fallback):
                     was_rare, frame.is_rare = frame.is_rare, False
-                    with frame.loop():
+                    with frame.loop(may_unroll=not is_fallback):
                         self.body(inner)
                     frame.is_rare = was_rare
                 case Jump(label):

@@ -192,13 +192,15 @@ class Writer:
         self.start(end)
 
     @contextmanager
-    def loop(self) -> Iterator[str]:
-        """Gives the label that leaves it."""
+    def loop(self, may_unroll: bool = False) -> Iterator[str]:
+        """Gives the label that leaves it. Unrolling costs compile time, and helps few loops."""
         head = self.fresh("loop")
         with self.block() as end:
             self.start(head)
             yield end
-            self.jump(head)
+            if self.is_open:
+                hint = "" if may_unroll else f", !llvm.loop {self.module.rolled_loop()}"
+                self.end(f"br label {head}{hint}")
 
     def require(self, condition: Word, otherwise: str) -> None:
         onward = self.fresh("next")

@@ -9,6 +9,7 @@ from __future__ import annotations
 from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import Into, Place, Step, Value, Variable, integer
+from doxac.ir.walk import altered
 from doxac.lower.context import Lowerer, held, lowers
 from doxac.types import INT, STRING, Enum, Map, Type, Union, Variant, holds
 
@@ -46,7 +47,10 @@ def locate(lowerer: Lowerer, expression: typed.Expression, to_change: bool) -> P
     with lowerer.at(expression):
         match expression:
             case typed.Read(variable=variable):
-                return lowerer.place_of(variable)
+                # The variable of `each x in ^xs` stands for steps, which can panic at this use.
+                place = lowerer.place_of(variable)
+                steps = (altered(step, site=lowerer.site) for step in place.steps)
+                return Place(place.root, tuple(steps))
             case typed.Field(struct=struct, name=name):
                 return lowerer.field(locate(lowerer, struct, to_change), name)
             case typed.Narrow():

@@ -28,7 +28,7 @@ from doxac.ir.nodes import (
     Variable,
     known_integer,
 )
-from doxac.ir.walk import Copier, altered, bodies, can_leave, has_loop, is_counted, size
+from doxac.ir.walk import Copier, altered, bodies, can_leave, completes, has_loop, is_counted, size
 from doxac.nodes import node
 from doxac.passes.effects import Effects, path_of
 from doxac.passes.loop_guard import CAN_OVERFLOW, Guard
@@ -93,26 +93,29 @@ class Versioner:
         rewritten: list[Statement] = []
         for statement in body:
             holds_loop = any([self.body(inner) for inner in bodies(statement)])  # noqa: C419
-            if isinstance(statement, Loop) and not holds_loop:
-                rewritten += self.fast_version(statement)
+            is_innermost = isinstance(statement, Loop) and not holds_loop
+            rewritten += self.versions(statement) if is_innermost else [statement]
             found |= holds_loop or isinstance(statement, Loop)
-            rewritten.append(statement)
         body[:] = rewritten
         return found
 
-    def fast_version(self, loop: Loop) -> list[Statement]:
+    def versions(self, loop: Statement) -> list[Statement]:
+        assert isinstance(loop, Loop)
         shape = LoopShape(loop, self.effects, self.everywhere)
         if not is_worth_copying(shape):
-            return []
+            return [loop]
         copier = Copier(shape.private.__contains__)
         guard = Guard(shape, shape.instructions[0].site)
         version = Version(shape, guard, Loop(copier.body(loop.body)), copier)
         gain = Prover(version, self.effects).run()
         if not (self.improve and self.improve(version)):
             if not gain:
-                return []
+                return [loop]
             guard.body.append(version.fast)
-        return [Block(guard.failed, guard.body)]
+        if guard.failed not in guard.aimed_at and not completes(guard.body):
+            return guard.body
+        loop.is_fallback = True
+        return [Block(guard.failed, guard.body), loop]
 
 
 def is_worth_copying(shape: LoopShape) -> bool:

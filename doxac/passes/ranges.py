@@ -10,7 +10,7 @@ from collections import Counter, defaultdict, deque
 
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Place, Program
-from doxac.passes.flows import LIMITS, Flow, Flows, Holder, Range
+from doxac.passes.flows import LENGTHS, LIMITS, Flow, Flows, Holder, Range
 from doxac.types import MAX_INT, MIN_INT
 
 CHANGES_BEFORE_WIDENING = 4
@@ -41,7 +41,7 @@ def use_ranges(instruction: Instruction, given: list[Range]) -> None:
     if not limits:
         return
     if op is ops.LOAD and isinstance(instruction.operands[0], Place):
-        if given[0] != limits and limits == (MIN_INT, MAX_INT):
+        if given[0] not in (limits, LENGTHS) and limits == (MIN_INT, MAX_INT):
             instruction.detail = given[0]
     elif op in UNSIGNED and given[1][0] > 0:
         instruction.checked = False

@@ -1,0 +1,125 @@
+"""Each optional pass does its work, and a program means the same without it."""
+
+import platform
+import re
+
+import pytest
+
+from doxac.backend import PASS_NAMES
+from tests.support import ROOT, output
+from tests.support.cases import read_cases
+
+CASES = read_cases(ROOT / "tests" / "cases" / "optimisations.cases")
+
+SUM = """
+function sum(xs :: int[]) returns int {
+    var total is 0
+    each x in xs { total += x }
+    return total
+}
+@println(sum(@input().words().map(function(word) => strint(word))))
+"""
+AXPY = """
+function axpy(a :: float, xs :: float[], ^ys :: float[]) {
+    for i while i < xs.len do i += 1 { ys[i] is a * xs[i] + ys[i] }
+}
+var ys :: float[@input().len]
+axpy(@float(@input()), [1.5].repeat(ys.len), ^ys)
+@println(ys)
+"""
+LONG_SCRIPT = "var total is 0\nvar names :: string[]\n" + "".join(
+    f'each i in 1 to {n} {{ total += i; @push(names, "name number {{i}}") }}\n' for n in range(100)
+)
+
+# For each pass: a program, and a pattern that its IR holds only when the pass has run.
+EVIDENCE = {
+    "inline": (
+        "function twice(n :: int) returns int { return n * 2 }\n"
+        "each i in 1 to 99 { @println(twice(i)) }",
+        r"\A(?!(?s:.*)call <twice>)",
+    ),
+    "globals": ("const limit is 7\nfunction f() { @println(limit) }\nf()", r"show %1, 7"),
+    "recursion": (
+        "function fib(n :: int) returns int {\n"
+        "    return if n < 2 then n else fib(n - 1) + fib(n - 2)\n"
+        "}\n@println(fib(9))",
+        r"(call <fib>(?s:.*?)){8}",
+    ),
+    "simplify": ("var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])", r"load g\[%\d+\]\[%\d+\]!"),
+    "unroll": (
+        "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",
+        r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
+    ),
+    "ranges": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
+    "branches": (
+        'var n is 0\neach c in @input() { if c == "a" then n += 1 }\n@println(n)',
+        r"select \S+, 1, 0",
+    ),
+    "loops": (AXPY, r"store \^ys\[unique \S+\],"),
+    "speculation": (SUM, r"wrapping_add total"),
+    "rarity": (
+        "function twice(n :: int) returns int { return n * 2 }\n@println(twice(4))",
+        r"call <twice>",
+    ),
+    "outline": (LONG_SCRIPT, r"call <loop in top level>"),
+}
+
+
+def emitted(folder, source, form, *flags):
+    folder.write({"main.doxa": source})
+    return folder.doxac("compile", f"--emit={form}", *flags, "main.doxa", "-o", "-").succeeded()
+
+
+@pytest.mark.parametrize("name", PASS_NAMES)
+def test_a_pass_leaves_its_mark_unless_it_is_switched_off(folder, name):
+    source, pattern = EVIDENCE[name]
+    assert re.search(pattern, emitted(folder, source, "ir"))
+    assert not re.search(pattern, emitted(folder, source, "ir", "--disable-pass", name))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+def test_a_case_behaves_the_same_without_its_pass(folder, case):
+    case.check(folder, "jit", ["--disable-pass", case.name.split(": ")[1]])
+
+
+def test_outlined_loops_hand_their_variables_back():
+    source = LONG_SCRIPT + '@println("{total} {names.len} {names[names.len - 1]}")'
+    total = sum(n * (n + 1) // 2 for n in range(100))
+    assert output(source, mode="valgrind") == f"{total} {sum(range(100))} name number 99\n"
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 assembly")
+@pytest.mark.parametrize(("source", "instruction"), [(AXPY, "vmulpd"), (SUM, "vpaddq")])
+def test_checked_loops_are_vectorised(folder, source, instruction):
+    assembly = emitted(folder, source, "asm", "--cpu=x86-64-v3")
+    assert re.search(rf"{instruction}\s.*ymm", assembly)
+
+
+def test_reading_an_element_counts_nothing(folder):
+    source = """
+        function longest(words :: string[]) returns int {
+            var most is 0
+            each word in words { most is @max(most, @length(word)) }
+            return most
+        }
+        @println(longest(@input().words()))
+    """
+    function = emitted(folder, source, "ir").split("\n\n")[0]
+    assert function.startswith("function longest(words: string[])")
+    assert not re.search("retain|release", function)
+
+
+def test_a_last_use_moves_into_a_callee_that_changes_it():
+    source = """
+        function added(xs :: int[], n :: int) returns int[] {
+            @push(xs, n)
+            return xs
+        }
+        function build() returns int {
+            var xs :: int[]
+            each n in 1 to 2_000_000 { xs is added(xs, n) }
+            return xs.len
+        }
+        @println(build())
+    """
+    assert output(source, flags=["-O0"]) == "2000000\n"
