@@ -108,6 +108,10 @@ _Noreturn void dx_start(int argc, char **argv, int64_t (*program)(void), const c
                         int64_t flags);
 _Noreturn void dx_exit(int64_t status);
 
+/* The command line, for Zig's library, whose own start-up code does not run. */
+extern int64_t dx_argument_count;
+extern char **dx_argument_values;
+
 /* Panics. `site` is "main.doxa:5:9", or null where the place is not known. */
 
 _Noreturn void dx_panic(const char *site, dx_string message);

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -86,15 +85,11 @@ static bool write_contents(int descriptor, const contents *what) {
     }
 }
 
-/* The path may lead to standard output, or to a pipe whose closing is an error and not our end. */
+/* The path may lead to standard output. */
 static bool write_through(const char *path, int flags, const contents *what) {
     dx_flush();
     int descriptor = open_file(path, O_WRONLY | O_CREAT | flags, what->mode);
-    if (descriptor < 0) return false;
-    void (*on_closed_pipe)(int) = signal(SIGPIPE, SIG_IGN);
-    bool written = write_contents(descriptor, what);
-    signal(SIGPIPE, on_closed_pipe);
-    return close_file(descriptor, written);
+    return descriptor >= 0 && close_file(descriptor, write_contents(descriptor, what));
 }
 
 static int create_beside(const char *path, mode_t mode, char temporary[TEMPORARY_SIZE]) {

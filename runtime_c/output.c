@@ -5,6 +5,7 @@
 #include "private.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -12,7 +13,21 @@
 static char buffer[1 << 16];
 static bool is_terminal;
 
+static bool has_no_reader(int descriptor) {
+    struct pollfd state = {.fd = descriptor, .events = POLLOUT};
+    return poll(&state, 1, 0) == 1 && state.revents & (POLLERR | POLLHUP);
+}
+
+/* A reader such as `head` has all that it wants, which is no failure. But if only standard error is
+ * closed, the output's reader must learn that it was cut short. Any other pipe gives a failed write.
+ * A handler also stops C code that prints, and unlike SIG_IGN it is not passed on to children. */
+static void on_closed_pipe(int number) {
+    if (has_no_reader(STDOUT_FILENO)) _exit(0);
+    if (has_no_reader(STDERR_FILENO)) _exit(128 + number);
+}
+
 void dx_start_output(void) {
+    signal(SIGPIPE, on_closed_pipe);
     is_terminal = isatty(STDOUT_FILENO);
     setvbuf(stdout, buffer, is_terminal ? _IOLBF : _IOFBF, sizeof buffer);
 }
@@ -29,7 +44,7 @@ static inline char *claim(int64_t size) {
     return next;
 }
 
-bool dx_try_flush(void) {
+static bool try_flush(void) {
     int64_t pending = stdout->_IO_write_ptr - stdout->_IO_write_base;
     stdout->_IO_write_ptr = stdout->_IO_write_base;
     return dx_write_all(STDOUT_FILENO, stdout->_IO_write_base, pending) && !ferror(stdout);
@@ -41,20 +56,30 @@ static bool must_flush_first(void) { return !is_terminal; }
 
 static inline char *claim(int64_t size) { return (void)size, NULL; }
 
-bool dx_try_flush(void) { return fflush(stdout) == 0 && !ferror(stdout); }
+static bool try_flush(void) { return fflush(stdout) == 0 && !ferror(stdout); }
 
 static bool must_flush_first(void) { return false; }
 
 #endif
 
 static _Noreturn void fail_to_write(void) {
-    if (errno == EPIPE) _exit(128 + SIGPIPE);
+    if (errno == EPIPE) _exit(0);
+    signal(SIGPIPE, SIG_IGN);
     dx_report(NULL, "WriteFailed: cannot write to standard output", strerror(errno));
     _exit(1);
 }
 
 void dx_flush(void) {
-    if (!dx_try_flush()) fail_to_write();
+    if (!try_flush()) fail_to_write();
+}
+
+bool dx_try_last_flush(void) {
+    signal(SIGPIPE, SIG_IGN);
+    return try_flush() || errno == EPIPE;
+}
+
+void dx_last_flush(void) {
+    if (!dx_try_last_flush()) fail_to_write();
 }
 
 static NOINLINE void print_slowly(dx_string text) {

@@ -73,13 +73,13 @@ void dx_report(const char *site, const char *what, const char *detail) {
 }
 
 static _Noreturn void stop(const char *site, const char *what, const char *detail, int status) {
-    dx_try_flush();
+    dx_try_last_flush();
     dx_report(site, what, detail);
     exit(status);
 }
 
 void dx_panic(const char *site, dx_string message) {
-    dx_try_flush();
+    dx_try_last_flush();
     begin_line(site);
     add_bytes(bytes_of(&message), message.length);
     end_line();

@@ -176,8 +176,10 @@ bool dx_write_all(int descriptor, const char *bytes, int64_t size);
 /* output.c */
 
 void dx_start_output(void);
-bool dx_try_flush(void);
 void dx_flush(void); /* ends the program if it fails */
+/* For a program that is ending anyway: from here on, a closed pipe does not change its status. */
+void dx_last_flush(void);
+bool dx_try_last_flush(void);
 
 /* paths.c */
 

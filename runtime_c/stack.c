@@ -43,24 +43,24 @@ __asm__(".text\n .p2align 4\ndx_switch_stack:\n .cfi_startproc\n" SWITCH ".cfi_e
 
 static void on_fault(int number, siginfo_t *fault, void *context) {
     (void)context;
-    bool overflowed = (uintptr_t)fault->si_addr - (uintptr_t)guard < (uintptr_t)GUARD_SIZE;
-    dx_try_flush();
-    if (overflowed) {
+    bool is_access = number == SIGSEGV || number == SIGBUS;
+    dx_try_last_flush();
+    if (is_access && (uintptr_t)fault->si_addr - (uintptr_t)guard < (uintptr_t)GUARD_SIZE) {
         dx_report(NULL, "StackOverflow", "calls are nested too deeply");
         _exit(1);
     }
     /* Foreign code has gone wrong. The handler is now off, so a debugger or core dump gets it. */
-    dx_report(NULL, "invalid memory access", NULL);
+    dx_report(NULL, is_access ? "invalid memory access" : strsignal(number), NULL);
     raise(number);
 }
 
-static void watch_for_overflow(void) {
+static void watch_for_faults(void) {
     stack_t alternate = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
     sigaltstack(&alternate, NULL);
     struct sigaction action = {.sa_sigaction = on_fault};
     action.sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND);
-    sigaction(SIGSEGV, &action, NULL);
-    sigaction(SIGBUS, &action, NULL);
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
+    for (int64_t i = 0; i < COUNT_OF(faults); i++) sigaction(faults[i], &action, NULL);
 }
 
 /* Under `ulimit -v` or `-d`, three quarters of the allowance are left to the heap. */
@@ -83,7 +83,7 @@ void dx_run_on_large_stack(void (*body)(void)) {
         size = max(size / 4 / MEGABYTE * MEGABYTE, SMALLEST_STACK);
     }
     if (mprotect(guard, GUARD_SIZE, PROT_NONE) != 0) dx_out_of_memory();
-    watch_for_overflow();
+    watch_for_faults();
     /* valgrind opens the stack as it grows, and need not search all of it for pointers. */
     (void)VALGRIND_STACK_REGISTER(guard, guard + size);
     (void)VALGRIND_MAKE_MEM_NOACCESS(guard, size - 4096);

@@ -6,17 +6,16 @@
 
 int64_t dx_failure;
 int64_t dx_flags;
+int64_t dx_argument_count;
+char **dx_argument_values;
 const char *dx_program_name = "doxa";
 
-static int argument_count;
-static char **argument_values;
 static int64_t (*program_body)(void);
 
 /* Under `doxac run` the process is Python's, which has its own ideas about signals. */
 static void reset_signals(void) {
     /* A shell makes a background job ignore Ctrl-C, and that must stay so. */
     if (signal(SIGINT, SIG_DFL) == SIG_IGN) signal(SIGINT, SIG_IGN);
-    signal(SIGPIPE, SIG_DFL);
     signal(SIGCHLD, SIG_DFL); /* if it is ignored, a child's status is lost */
     signal(SIGXFSZ, SIG_IGN); /* a file over its size limit is a failed write */
 }
@@ -24,8 +23,8 @@ static void reset_signals(void) {
 static void run_program(void) { dx_exit(program_body()); }
 
 void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name, int64_t flags) {
-    argument_count = argc;
-    argument_values = argv;
+    dx_argument_count = argc;
+    dx_argument_values = argv;
     program_body = program;
     if (name) dx_program_name = name;
     dx_flags = flags;
@@ -36,14 +35,14 @@ void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name,
 }
 
 void dx_exit(int64_t status) {
-    dx_flush();
+    dx_last_flush();
     dx_free_literal_indexes();
     exit((int)(status & 0xFF));
 }
 
 dx_array dx_arguments(void) {
     dx_array arguments = EMPTY_ARRAY;
-    for (int i = 0; i < argument_count; i++)
-        arguments = dx_push_string(arguments, dx_from_c_string(argument_values[i]));
+    for (int64_t i = 0; i < dx_argument_count; i++)
+        arguments = dx_push_string(arguments, dx_from_c_string(dx_argument_values[i]));
     return arguments;
 }

@@ -32,7 +32,7 @@ COMMAND = Command(
 
 def main(arguments: Arguments) -> int:
     runs = arguments.count("--runs", 1) if arguments.has("--runs") else None
-    warmups = arguments.count("--warmup", 1)
+    warmups = arguments.count("--warmup", 1, least=0)
     check_paths(arguments)
     field = build_entrants(arguments)
     Race(field, arguments.value("--input", os.devnull)).run(runs, warmups)
@@ -62,6 +62,9 @@ def check_paths(arguments: Arguments) -> None:
     for path in arguments.values("--input"):
         if not os.path.isfile(path):
             raise CommandError(f"there is no file `{path}` for `--input`")
+    for path in arguments.values("--plot"):
+        if os.path.splitext(path)[1].lower() not in ("", ".svg"):
+            raise UsageError(f"`--plot` writes SVG, which `{path}` would not be read as")
     for path in (*arguments.values("--json"), *arguments.values("--plot")):
         check_writable(path)
         refuse_to_overwrite(path, [*arguments.operands, *arguments.values("--input")])

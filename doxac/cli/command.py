@@ -24,15 +24,24 @@ class Option:
 
 
 class Command:
-    """With `passes_on`, the first operand ends the options, and so does the option `-e`."""
+    """With `passes_on`, the first operand ends the options, and so does the option `-e`.
+
+    `misplaced` gives the command that has an option which people also try on this one.
+    """
 
     def __init__(
-        self, usage: str, example: str, options: tuple[Option, ...] = (), passes_on: bool = False
+        self,
+        usage: str,
+        example: str,
+        options: tuple[Option, ...] = (),
+        passes_on: bool = False,
+        misplaced: dict[str, str] | None = None,
     ) -> None:
         self.usage = usage
         self.example = example
         self.options = options
         self.passes_on = passes_on
+        self.misplaced = misplaced or {}
 
     def help(self, summary: str) -> str:
         lines = [f"usage: doxac {self.usage}", "", f"{summary[0].upper()}{summary[1:]}.", ""]
@@ -66,8 +75,7 @@ class Command:
             name, equals, value = word.partition("=")
             attached = bool(equals)
         else:
-            name, value = word[:2], word[2:]
-            attached = bool(value)
+            name, value, attached = word[:2], word[2:].removeprefix("="), len(word) > 2
         option = self._find(name, word)
         if not option.value:
             if attached:
@@ -89,6 +97,8 @@ class Command:
         if name in names:
             return self.options[names.index(name)]
         typed = word.partition("=")[0]
+        if owner := self.misplaced.get(name):
+            raise UsageError(f"unknown option `{typed}`", f"`{name}` is an option of `{owner}`")
         raise UsageError(f"unknown option `{typed}`", suggest(typed, (*names, "--help")))
 
 

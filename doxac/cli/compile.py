@@ -47,7 +47,7 @@ def main(arguments: Arguments) -> int:
 
 def default_output(operand: str, kind: str) -> str:
     stem = "main" if operand == "-" else os.path.splitext(os.path.basename(operand))[0]
-    return stem + SUFFIXES[kind]
+    return os.path.join("." if stem == "-" else "", stem + SUFFIXES[kind])
 
 
 def produce(compilation: Compilation, kind: str) -> bytes:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from pathlib import Path
 from textwrap import fill, indent
 
 from doxac.builtins.describe import all_signatures, failures
@@ -11,11 +13,23 @@ from doxac.builtins.table import SPELLINGS, TOPICS
 from doxac.cli.command import Arguments, Command, UsageError, columns, suggest
 from doxac.diagnostics import Code
 from doxac.diagnostics.catalogue import all_codes
+from doxac.driver.loader import STD
 from doxac.types import Variant, atoms
 
 COMMAND = Command(usage="explain [NAME]", example="doxac explain E0102")
 
 _WIDTH = 88
+_OTHER_NAMES = {
+    "@std": "@std() names the standard library in an import. For example: "
+    "`module std from @std()`, or `import io, time from @std()`.",
+    "MaxInt": "MaxInt is the largest int, 9223372036854775807.",
+    "MinInt": "MinInt is the smallest int, -9223372036854775808.",
+    "StackOverflow": "StackOverflow is the panic of a program whose calls are nested too deeply, "
+    "mostly because a recursion has no end.",
+    "WrongType": "WrongType is the panic of a program that uses a union as one member while it "
+    "holds another: after something changed a narrowed variable, or by indexing the union.",
+}
+_PUBLIC = r"(?m)^((?:# .*\n)*)public (?:(?:extern )?function|const) (\w+)(.*?)(?: \{)?$"
 
 
 def main(arguments: Arguments) -> int:
@@ -30,9 +44,13 @@ def _explanations(name: str) -> list[str]:
     code = codes.get(name.upper())
     if code is not None:
         return [_code(code)]
-    found = [_builtin(builtin) for builtin in _builtins_named(name)] or _errors_named(name)
+    if other := _OTHER_NAMES.get(name.removesuffix("()")):
+        return [_wrapped(other)]
+    found = [_builtin(builtin) for builtin in _builtins_named(name)] + _errors_named(name)
+    found += _standard_named(name)
     if not found:
-        known = (*codes, *SPELLINGS, *ENUMS, *ALIASES, *(variant.name for variant in VARIANTS))
+        variants = (variant.name for variant in VARIANTS)
+        known = (*codes, *SPELLINGS, *ENUMS, *ALIASES, *_OTHER_NAMES, *variants)
         hint = suggest(name, known) or "`doxac explain` alone lists them"
         raise UsageError(f"`{name}` is neither an error code nor a built-in", hint)
     return found
@@ -57,6 +75,17 @@ def _errors_named(name: str) -> list[str]:
         variants = [variant for enum in enums if (variant := variant_named(enum, short))]
     rows = [(str(variant), variant.info) for variant in variants]
     return ["\n".join(line.strip() for line in columns(rows))] if rows else []
+
+
+def _standard_named(name: str) -> list[str]:
+    """The heading and the comment of `std.io.print`, which `io.print` and `print` name too."""
+    found = []
+    for path in sorted(Path(STD).glob("*/*.doxa")):
+        for comment, short, rest in re.findall(_PUBLIC, path.read_text(encoding="utf-8")):
+            whole = f"std.{path.stem}.{short}"
+            if f".{whole}".endswith("." + name.removesuffix("()")):
+                found += [whole + rest, _wrapped(comment.replace("# ", "").strip())]
+    return [text for text in found if text]
 
 
 def _code(code: Code) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
 
 from doxac.cli.command import Arguments, Command, Option, UsageError
 from doxac.diagnostics.render import render_all
@@ -14,6 +13,7 @@ from doxac.driver.inputs import read_main
 from doxac.driver.output import write_output
 from doxac.driver.progress import Progress
 from doxac.tools.fmt import Unparsable, format_bytes
+from doxac.tools.folders import source_files
 
 COMMAND = Command(
     usage="fmt [--check] PATH...",
@@ -26,7 +26,13 @@ def main(arguments: Arguments) -> int:
     if not arguments.operands:
         raise UsageError("`fmt` needs a file, a folder or `-`", "`doxac fmt .` formats this folder")
     failures: list[CommandError] = []
-    paths = [path for operand in arguments.operands for path in _files(operand, failures)]
+
+    def unreadable(error: OSError) -> None:
+        failures.append(CommandError.from_os(error))
+
+    paths = [
+        file for each in arguments.operands for file in source_files(each, ".doxa", unreadable)
+    ]
     outcomes = []
     for path in dict.fromkeys(paths):
         try:
@@ -35,21 +41,6 @@ def main(arguments: Arguments) -> int:
             failures.append(failure)
     process.say("".join(each.render(process.wants_colour(sys.stderr)) for each in failures))
     return 0 if all(outcomes) and not failures else 1
-
-
-def _files(operand: str, failures: list[CommandError]) -> Iterator[str]:
-    """A folder stands for the .doxa files below it, except in hidden folders."""
-    if operand == "-" or not os.path.isdir(operand):
-        yield operand
-        return
-
-    def unreadable(error: OSError) -> None:
-        failures.append(CommandError.from_os(error))
-
-    for folder, subfolders, names in os.walk(operand, onerror=unreadable):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        paths = (os.path.join(folder, name) for name in sorted(names) if name.endswith(".doxa"))
-        yield from filter(os.path.isfile, paths)
 
 
 def _format(path: str, only_check: bool) -> bool:

@@ -42,9 +42,12 @@ def run_command(words: list[str]) -> int:
     except CommandError as error:
         return report(error)
     except OSError as error:
-        return report(CommandError.from_os(error))
+        if error.errno:
+            return report(CommandError.from_os(error))
+        # A shared library did not load, and LLVM's is the first not to fit in memory.
+        return report(CommandError(str(error.__cause__ or error), memory_hint()))
     except MemoryError:
-        return report(CommandError("doxac ran out of memory"))
+        return report(CommandError("doxac ran out of memory", memory_hint()))
     except Exception as error:
         return report(InternalError(error))
 
@@ -120,6 +123,18 @@ def overview() -> str:
             "example:",
             """  doxac -e '@println("hello")'""",
         ]
+    )
+
+
+def memory_hint() -> str:
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return ""
+    return (
+        f"`ulimit -v` allows {limit // 1_000_000} MB of memory, which may be too little to "
+        "compile; an executable from `doxac compile` needs much less"
     )
 
 

@@ -14,6 +14,7 @@ COMMAND = Command(
     example="doxac run wc.doxa notes.txt",
     options=(Option("-e", "run this text instead of a file", "TEXT"), *BUILD_OPTIONS),
     passes_on=True,
+    misplaced=dict.fromkeys(("-o", "-g", "--emit", "--cpu", "--static"), "doxac compile"),
 )
 
 

@@ -19,7 +19,7 @@ COMMAND = Command(
     usage="test [OPTION...] [PATH...]",
     example="doxac test -k parse src/",
     options=(
-        Option("-k", "only the tests whose names hold this text", "TEXT"),
+        Option("-k", "only the tests whose names hold this text; may be repeated", "TEXT"),
         Option("--timeout", "stop a test after this long (default 60)", "SECONDS"),
         *BUILD_OPTIONS,
     ),
@@ -27,14 +27,14 @@ COMMAND = Command(
 
 
 def main(arguments: Arguments) -> int:
-    settings, selector = read_settings(arguments), arguments.value("-k")
+    settings, selectors = read_settings(arguments), arguments.values("-k")
     time_limit = arguments.count("--timeout", 60)
     files = find_files(arguments.operands or ["."])
     start = time.monotonic()
     tally: Counter[str] = Counter()
     for path in files:
         try:
-            tests = build_tests(path, selector, settings)
+            tests = build_tests(path, selectors, settings)
         except CommandError as error:
             process.say(error.render(process.wants_colour(sys.stderr)))
             print(f"{paint(RED, 'FAIL')}  {path} did not compile", flush=True)
@@ -45,7 +45,7 @@ def main(arguments: Arguments) -> int:
             tally["failed" if outcome.failure else "passed"] += 1
             print(describe(test, outcome), flush=True)
     if not tally:
-        raise nothing_found(files, selector)
+        raise nothing_found(files, selectors)
     print(f"\n{summary(tally)} in {time.monotonic() - start:.2f} s")
     return 1 if tally["failed"] or tally["broken"] else 0
 
@@ -69,9 +69,9 @@ def summary(tally: Counter[str]) -> str:
     return paint(RED if broken or tally["failed"] else GREEN, text)
 
 
-def nothing_found(files: list[str], selector: str) -> CommandError:
-    if files and selector:
-        return CommandError(f"no test has `{selector}` in its name")
+def nothing_found(files: list[str], selectors: list[str]) -> CommandError:
+    if files and selectors:
+        return CommandError(f"no test has `{'` or `'.join(selectors)}` in its name")
     return CommandError(
         "no tests were found",
         f"a test is a function named `{NAME_PREFIX}…` in a file named `…{FILE_SUFFIX}`",

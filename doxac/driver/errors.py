@@ -18,8 +18,6 @@ class CommandError(Exception):
     @staticmethod
     def from_os(error: OSError, action: str = "") -> CommandError:
         """`action` is what could not be done: "cannot read `a.doxa`"."""
-        if not (error.strerror or action):
-            return CommandError(str(error))
         reason = error.strerror or str(error)
         subject = action or (f"`{error.filename}`" if error.filename else "input or output failed")
         return CommandError(f"{subject}: {reason[:1].lower()}{reason[1:]}")

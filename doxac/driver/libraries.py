@@ -7,6 +7,9 @@ from __future__ import annotations
 
 import ctypes
 import os
+import re
+import shutil
+import subprocess
 from collections.abc import Iterator
 
 from doxac.check.interface import CFunction
@@ -49,6 +52,21 @@ class Libraries:
         """Diagnostics for those of a linker's undefined symbols that the program declares."""
         return [self._missing_symbol(each) for each in self._functions if each.symbol in symbols]
 
+    def missing_at_start(self, executable: str) -> list[Diagnostic]:
+        """A linked library is loaded by the name inside it, which no file may have."""
+        if not (self.paths and (ldd := shutil.which("ldd"))):
+            return []
+        listing = subprocess.run([ldd, executable], capture_output=True, check=False).stdout
+        span = self._functions[0].span if self._functions else None
+        return [
+            MISSING_LIBRARY.at(
+                span,
+                f"cannot find the library `{name}`, which the program needs when it starts",
+                "put it, or a link of that name, beside the `--link` library",
+            )
+            for name in re.findall(r"(\S+) => not found", os.fsdecode(listing))
+        ]
+
     def link_flags(self) -> list[str]:
         flags = []
         for path in self.paths:
@@ -59,7 +77,8 @@ class Libraries:
                 continue
             flags += ["-L", folder, f"-l:{name}"]
             if folder not in _LOADER_FOLDERS:
-                flags += ["-Xlinker", "-rpath", "-Xlinker", folder]
+                # The older kind of search path also serves the libraries that this one needs.
+                flags += ["-Wl,--disable-new-dtags", "-Xlinker", "-rpath", "-Xlinker", folder]
         return flags
 
     def _find(self, name: str) -> str | None:

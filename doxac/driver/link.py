@@ -23,7 +23,8 @@ class Link:
 
     def path(self) -> str:
         """Waits for the linker. The file lasts as long as the scratch folders do."""
-        finish(self._linker)
+        if self._linker.returncode != 0:
+            finish(self._linker)
         return self._output
 
     def result(self) -> bytes:

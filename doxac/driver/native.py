@@ -70,9 +70,13 @@ class NativeProgram:
         self._progress("linking")
         return Link(self._compiler, objects, flags + self._libraries.link_flags())
 
+    def would_start(self, link: Link) -> bool:
+        return not self._libraries.missing_at_start(link.path())
+
     def executable(self) -> bytes:
         link = self.start_link()
         try:
+            self._report(self._libraries.missing_at_start(link.path()))
             return link.result()
         except ToolError as error:
             self._report(self._libraries.explain_undefined(undefined_symbols(error.output)))

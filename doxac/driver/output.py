@@ -22,7 +22,7 @@ def write_output(path: str, data: bytes, executable: bool = False) -> None:
         else:
             _replace(os.path.realpath(path), data, executable)
     except BrokenPipeError:
-        raise
+        return  # A reader such as `head` has all that it wants.
     except OSError as error:
         raise CommandError.from_os(error, f"cannot write `{path}`") from None
 

@@ -10,9 +10,8 @@ TYPE_CHECKING = False  # Importing `typing` would cost a cached run a tenth of i
 if TYPE_CHECKING:
     from typing import NoReturn, TextIO
 
-# A negative status stands for the signal to die of.
-INTERRUPTED = -signal.SIGINT
-PIPE_CLOSED = -signal.SIGPIPE
+INTERRUPTED = -signal.SIGINT  # A negative status stands for the signal to die of.
+PIPE_CLOSED = 128 + signal.SIGPIPE  # Not 0, since `test` or `check` may have had a failure to tell.
 
 _scratch_folders: list[str] = []
 
@@ -64,8 +63,6 @@ def remove_scratch() -> None:
 def hand_over() -> None:
     """Undoes what Python did to the process, which is about to become the user's program."""
     remove_scratch()
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     if os.environ.get("LC_CTYPE") in ("C.UTF-8", "C.utf8", "UTF-8"):

@@ -32,8 +32,8 @@ def compile_and_run(compilation: Compilation, argv: list[str], slot: CachedProgr
         with suppress(CommandError, OSError):
             link = native.start_link() if slot else None
         loaded = native.load()
-        if link:
-            with suppress(CommandError, OSError):
+        with suppress(CommandError, OSError):
+            if link and native.would_start(link):
                 keep(link.result())
         return loaded.run
 

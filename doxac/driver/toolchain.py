@@ -25,6 +25,8 @@ class Tool:
     def start(self, arguments: list[str], folder: str) -> subprocess.Popen[bytes]:
         """Starts the tool in a scratch folder, where all its temporary files go too."""
         variables = {**os.environ, "LC_ALL": "C", "TMPDIR": folder, "ZIG_LOCAL_CACHE_DIR": folder}
+        # With no PATH at all, the C compiler would not find its linker.
+        variables.setdefault("PATH", os.defpath)
         if not os.access(variables.get("HOME", ""), os.W_OK):
             variables.setdefault("ZIG_GLOBAL_CACHE_DIR", folder)
         try:

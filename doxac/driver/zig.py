@@ -32,6 +32,8 @@ const String = extern struct { word: u64, length: i64 };
 extern fn dx_from_bytes(bytes: [*]const u8, length: usize) String;
 extern fn dx_eprint(text: String) void;
 extern fn dx_panic(site: ?[*:0]const u8, message: String) noreturn;
+extern var dx_argument_count: usize;
+extern var dx_argument_values: [*][*:0]u8;
 
 pub const Slice = extern struct { bytes: [*]const u8, length: usize };
 var site: ?[*:0]const u8 = null;
@@ -39,6 +41,7 @@ pub const panic = std.debug.FullPanic(report);
 
 pub fn enter(place: [*:0]const u8) void {
     site = place;
+    std.os.argv = dx_argument_values[0..dx_argument_count];
     // Writing nothing to standard error flushes what Doxa has printed so far.
     if (may_print) dx_eprint(.{ .word = 0, .length = 0 });
 }

@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import stat
+import subprocess
 import sys
 
 import pytest
@@ -21,6 +22,31 @@ TWO_MISTAKES = "const total is 1\n@println(toatl)\n@println(1 + missing)\n"
 
 def test_version(folder):
     assert folder.execute(*DOXAC, "--version").succeeded() == f"doxac {__version__}\n"
+
+
+@pytest.mark.parametrize(("words", "status"), [("--help", 141), ("compile --emit=ir -o - -", 0)])
+def test_a_closed_pipe_ends_doxac_quietly(words, status):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer) as pipe:
+        done = subprocess.run(
+            [*DOXAC, *words.split()], input=b"", stdout=pipe, stderr=subprocess.PIPE
+        )
+    assert (done.returncode, done.stderr) == (status, b"")
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("@std()", "module std from @std()"),
+        ("StackOverflow", "nested too deeply"),
+        ("file.touch", "std.file.touch(path :: string) returns nothing | StdError\n\nCreates"),
+        ("sqrt", "std.math.sqrt(x :: float) returns float\n"),
+        ("std.math.pi", "std.math.pi is 3.14"),
+    ],
+)
+def test_explain_knows_the_standard_library_and_the_other_names(name, said, folder):
+    assert said in folder.doxac("explain", name).succeeded()
 
 
 def test_help_lists_every_command(folder):
@@ -53,7 +79,7 @@ def test_help_of_a_command_is_short_and_has_an_example(command, folder):
         (["run", "-O7", "a.doxa"], "it is one of 0, 1, 2, 3"),
         (["run", "--overflow=warp", "a.doxa"], "did you mean `wrap`?"),
         (["run", "--deny-exec=no", "a.doxa"], "takes no value"),
-        (["run", "--emit=asm", "a.doxa"], "unknown option `--emit`"),
+        (["run", "--emit=asm", "a.doxa"], "`--emit` is an option of `doxac compile`"),
         (["run", "--disable-pass", "zzz", "a.doxa"], "the passes are"),
         (["compile"], "takes one file"),
         (["compile", "a.doxa", "b.doxa"], "takes one file"),
@@ -64,6 +90,7 @@ def test_help_of_a_command_is_short_and_has_an_example(command, folder):
         (["cache", "claer"], "did you mean `clear`?"),
         (["bench"], "something to time"),
         (["bench", "a.doxa", "--runs", "0"], "from 1 up"),
+        (["bench", "a.doxa", "--plot", "a.png"], "writes SVG"),
         (["bench", "a.py"], "--against"),
         (["test", "--timeout", "soon"], "whole number"),
     ],
@@ -124,6 +151,9 @@ def test_the_output_is_named_after_the_source(command, folder):
     result = folder.doxac(command, "src/my.tool.doxa")
     assert (result.status, result.stdout, result.stderr) == (0, "", "")
     assert folder.execute("./my.tool").succeeded() == "hello\n"
+    folder.write({"-.doxa": HELLO})
+    assert folder.doxac("compile", "./-.doxa").succeeded() == ""
+    assert folder.execute("./-").succeeded() == "hello\n"
 
 
 @pytest.mark.parametrize(
@@ -139,7 +169,7 @@ def test_emit(kind, suffix, sign, folder):
     folder.write({"a.doxa": HELLO})
     printed = folder.doxac("compile", f"--emit={kind}", "-o", "-", "a.doxa").succeeded()
     assert sign in printed
-    folder.doxac("compile", "--emit", kind, "a.doxa").succeeded()
+    folder.doxac("compile", "--emit", kind, "-O=2", "a.doxa").succeeded()
     assert (folder / f"a{suffix}").read_bytes() == printed.encode(errors="surrogateescape")
 
 

@@ -12,7 +12,7 @@ LINK = ["--link", "answer", "--libdir", "my libs, 100%"]
 ZIG_ONE = "zig Calc { fn one() i64 { return 1; } }\n@println(Calc.one())\n"
 
 
-def build_library(folder, kind, value=42):
+def build_library(folder, kind, value=42, *flags):
     code = f'#include <stdio.h>\nlong answer(void) {{ fputs("C ", stdout); return {value}; }}\n'
     folder.write({"answer.c": code})
     (folder / LINK[3]).mkdir(exist_ok=True)
@@ -21,7 +21,7 @@ def build_library(folder, kind, value=42):
         folder.execute("cc", "-c", "answer.c").succeeded()
         folder.execute("ar", "rcs", library, "answer.o").succeeded()
     else:
-        folder.execute("cc", "-shared", "-fPIC", "answer.c", "-o", library).succeeded()
+        folder.execute("cc", "-shared", "-fPIC", "answer.c", "-o", library, *flags).succeeded()
 
 
 @needs("cc")
@@ -85,6 +85,28 @@ def test_static_wants_an_archive(folder):
     assert "install libanswer.a," in folder.run(mode="exe", flags=["--static", *LINK]).stderr
     build_library(folder, "a")
     assert folder.run(mode="exe", flags=["--static", *LINK]).succeeded() == "C 42\n"
+
+
+@needs("cc")
+def test_a_library_finds_the_one_beside_it_that_it_needs(folder, mode):
+    build_library(folder, "so")
+    code = "long answer(void);\nlong twice(void) { return 2 * answer(); }\n"
+    main = "extern function twice() returns int\n@println(twice())\n"
+    folder.write({"twice.c": code, "main.doxa": main})
+    output = ["-o", f"{LINK[3]}/libtwice.so", "-L", LINK[3], "-lanswer"]
+    folder.execute("cc", "-shared", "-fPIC", "twice.c", *output).succeeded()
+    assert folder.run(mode=mode, flags=["--link", "twice", *LINK[2:]]).succeeded() == "C 84\n"
+
+
+@needs("cc")
+@needs("ldd")
+def test_a_library_with_another_name_inside_gives_no_executable_that_cannot_start(folder):
+    folder.write({"main.doxa": ANSWER})
+    build_library(folder, "so", 42, "-Wl,-soname,libanswer.so.3")
+    for _ in range(2):
+        assert folder.doxac("run", *LINK, "main.doxa").succeeded() == "C 42\n"
+    said = folder.run(mode="exe", flags=LINK).stderr
+    assert said.startswith("main.doxa:1:17: error[E0802]: cannot find the library `libanswer.so.3`")
 
 
 @needs("cc")
@@ -165,6 +187,12 @@ class TestZig:
         say = 'fn say() void { @import("std").fs.File.stdout().writeAll("b") catch {}; }'
         folder.write({"main.doxa": f'zig Io {{ {say} }}\n@print("a"); Io.say(); @print("c")\n'})
         assert folder.run().succeeded() == "abc"
+
+    def test_zig_sees_the_programs_arguments(self, folder, mode):
+        last = "fn last() []const u8 { return std.mem.span(std.os.argv[std.os.argv.len - 1]); }"
+        block = f'zig Words {{\nconst std = @import("std");\n{last}\n}}\n'
+        folder.write({"main.doxa": block + "@println(Words.last())\n"})
+        assert folder.run(mode=mode, args=["a", "b"]).succeeded() == "b\n"
 
     def test_code_that_needs_zigs_support_library(self, folder):
         root = "fn of(x: f64) f64 { return @floatCast(@round(@as(f128, x) * x)); }"

@@ -79,14 +79,14 @@ def test_a_shebang_script_in_the_middle_of_a_pipe(folder):
         assert (result.stdout, result.stderr) == ("A\nB\n", "3\n")
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGPIPE], ids=lambda each: each.name)
-def test_ctrl_c_and_a_closed_pipe_end_a_program_quietly(ending, folder):
+@pytest.mark.parametrize(("ending", "status"), [("Ctrl-C", -signal.SIGINT), ("closed pipe", 0)])
+def test_ctrl_c_and_a_closed_pipe_end_a_program_quietly(ending, status, folder):
     folder.write({"a.doxa": 'do { @println("y") }\n'})
     for _ in range(2):
         with start(folder, "a.doxa", stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
             assert child.stdout.readline() == b"y\n"
-            child.send_signal(ending) if ending == signal.SIGINT else child.stdout.close()
-            assert child.wait(SECONDS) == -ending
+            child.send_signal(signal.SIGINT) if ending == "Ctrl-C" else child.stdout.close()
+            assert child.wait(SECONDS) == status
             assert child.stderr.read() == b""
 
 
@@ -99,6 +99,18 @@ def test_ctrl_c_ends_a_build_quietly(folder):
         child.send_signal(signal.SIGINT)
         assert child.wait(SECONDS) == -signal.SIGINT
         assert child.stderr.read() == b""
+
+
+def test_a_build_with_no_path(folder, mode):
+    folder.write({"main.doxa": "@println(1)\n"})
+    assert folder.run(mode=mode, env={"PATH": None, "CC": None}).succeeded() == "1\n"
+
+
+def test_too_little_memory_for_llvm_is_explained(folder):
+    line = ["sh", "-c", 'ulimit -v 100000; exec "$@"', "sh", *DOXAC, "--no-cache", "-e", "1"]
+    result = folder.execute(*line)
+    assert result.status == 1
+    assert "help: `ulimit -v` allows 102 MB" in result.stderr
 
 
 def test_the_program_sees_the_environment_and_not_pythons_changes_to_it(folder):

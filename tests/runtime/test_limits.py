@@ -93,10 +93,17 @@ def test_large_garbage_needs_no_fresh_pages(built):
     assert page_faults(200) < 2 * page_faults(5)
 
 
-def test_a_fault_in_c_is_named_before_the_signal(shell):
-    result = shell("ulimit -c 0; exec {} 'bad address'")
-    assert (result.status, result.stdout) == (-signal.SIGSEGV, "before\n")
-    assert result.stderr.endswith("trials.doxa: panic: invalid memory access\n")
+@pytest.mark.parametrize(
+    ("trial", "number", "said"),
+    [
+        ("bad address", signal.SIGSEGV, "invalid memory access"),
+        ("abort", signal.SIGABRT, "Aborted"),
+    ],
+)
+def test_a_fault_in_c_is_named_before_the_signal(trial, number, said, shell):
+    result = shell(f"ulimit -c 0; exec {{}} '{trial}'")
+    assert (result.status, result.stdout) == (-number, "before\n")
+    assert result.stderr.endswith(f"trials.doxa: panic: {said}\n")
 
 
 @pytest.mark.parametrize("line", ["none > /dev/full", "'endless output' > /dev/full"])
@@ -104,9 +111,30 @@ def test_a_full_disk_is_reported(shell, line):
     assert_panic(shell("{} " + line), "WriteFailed: cannot write to standard output: No space")
 
 
-def test_a_closed_pipe_ends_the_program_quietly(shell):
-    result = shell("trap '' PIPE; {} 'endless output' | head -n 2")
-    assert (result.stdout, result.stderr) == ("before\nyes\n", "")
+@pytest.mark.parametrize("trial", ["endless output", "endless C output"])
+def test_a_closed_pipe_ends_the_program_quietly(trial, shell):
+    result = shell(f"trap '' PIPE; ({{}} '{trial}'; echo $? >&2) | head -n 2")
+    assert (result.stdout, result.stderr) == ("before\nyes\n", "0\n")
+
+
+@pytest.mark.parametrize(
+    ("trial", "closed", "status", "said"),
+    [
+        ("none", "stdout", 0, b""),
+        ("fail", "stdout", 3, b""),
+        ("endless calls", "stdout", 1, b"panic: StackOverflow"),
+        ("endless calls", "stderr", 1, b"before"),
+        ("spin", "stderr", 141, b"before"),
+    ],
+)
+def test_a_closed_pipe_hides_no_failure(trial, closed, status, said, built):
+    reader, writer = os.pipe()
+    os.close(reader)
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, closed: writer}
+    with start([built / "trials"], trial, **streams) as child:
+        os.close(writer)
+        assert said in b"".join(filter(None, child.communicate(timeout=SECONDS)))
+        assert child.returncode == status
 
 
 def test_output_waits_for_a_pipe_that_does_not_block(built):

@@ -46,6 +46,13 @@ def test_runs_are_interleaved_after_the_warm_up(folder):
     assert (folder / "log").read_text() == "abba" + "abbaab"
 
 
+def test_with_no_warm_up_every_run_counts_and_outputs_are_compared(folder):
+    commands = [f"--against=printf {name} | tee -a log" for name in "ab"]
+    said = folder.doxac("bench", *commands, "--runs=3", "--warmup=0").succeeded()
+    assert sorted((folder / "log").read_text()) == list("aaabbb")
+    assert "3 runs each" in said and "outputs differ" in said
+
+
 def test_failures_and_different_outputs_are_told_and_the_rest_is_timed(folder):
     folder.write({"bad.doxa": "@println(missing)\n", "bad.c": "not C"})
     commands = [f"--against={text}" for text in ("echo 1", "echo 2", "echo no >&2; exit 3")]
@@ -59,7 +66,7 @@ def test_failures_and_different_outputs_are_told_and_the_rest_is_timed(folder):
 
 def test_wrong_paths_are_reported_before_anything_runs(folder):
     folder.write(FILES)
-    for words in (["gone.c"], ["--json", "no/a.json"], ["a.c", "--plot=a.c"], ["--input=gone"]):
+    for words in (["gone.c"], ["--json", "no/a.json"], ["a.c", "--json=a.c"], ["--input=gone"]):
         assert folder.doxac("bench", "--against", "touch ran", *words).status == 1
     assert not (folder / "ran").exists()
 

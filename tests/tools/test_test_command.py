@@ -56,7 +56,9 @@ def test_a_failure_shows_its_place_message_and_output_and_the_rest_go_on(folder)
 
 def test_selection_and_each_file_once(folder):
     folder.write(FILES)
-    shown = folder.doxac("test", "-k", "alone", "src", "./src/math_test.doxa").succeeded()
+    shown = folder.doxac(
+        "test", "-k", "alone", "-k", "zzz", "src", "./src/math_test.doxa"
+    ).succeeded()
     assert without_times(shown) == "ok    src/math_test.doxa  test_alone\n\n1 passed, 0 failed\n"
 
 

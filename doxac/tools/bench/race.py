@@ -23,7 +23,7 @@ _BAR_WIDTH = 24
 
 
 class Race:
-    """Each run reads `input_path`. Output is compared in the warm-up, and thrown away after."""
+    """Each run reads `input_path`. The first run's output is compared, and the rest dropped."""
 
     def __init__(self, entrants: list[Entrant], input_path: str) -> None:
         self._entrants = entrants
@@ -33,11 +33,12 @@ class Race:
 
     def run(self, runs: int | None, warmups: int) -> None:
         try:
-            self._rounds("warming up", warmups, keep_output=True)
+            self._rounds("warming up" if warmups else "timing", warmups or 1)
             runs = runs or self._affordable_runs()
-            for entrant in self._entrants:
-                entrant.times, entrant.cpu_times = [], []
-            self._rounds("timing", runs, keep_output=False)
+            if warmups:
+                for entrant in self._entrants:
+                    entrant.times, entrant.cpu_times = [], []
+            self._rounds("timing", runs if warmups else runs - 1)
         finally:
             _show("")
 
@@ -49,7 +50,7 @@ class Race:
         runs = SECONDS_EACH * len(typical) / sum(typical) if typical else 0
         return max(FEWEST_RUNS, min(MOST_RUNS, round(runs)))
 
-    def _rounds(self, title: str, count: int, keep_output: bool) -> None:
+    def _rounds(self, title: str, count: int) -> None:
         start = time.monotonic()
         for number in range(count):
             running = self._running()
@@ -58,9 +59,10 @@ class Race:
                 entrant = running[(number + turn) % len(running)]
                 done = (number + turn / len(running)) / count
                 _show(f"{title} {_bar(done, time.monotonic() - start)} {entrant.name}")
-                self._time(entrant, keep_output)
+                self._time(entrant)
 
-    def _time(self, entrant: Entrant, keep_output: bool) -> None:
+    def _time(self, entrant: Entrant) -> None:
+        keep_output = not entrant.output
         stopwatch, report, output, errors = (
             os.path.join(self._folder, name) for name in ("stopwatch", "report", "output", "errors")
         )

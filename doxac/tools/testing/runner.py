@@ -76,7 +76,7 @@ def _explain(test: Test, status: int, stderr: str) -> tuple[str, str]:
     """The failure, and what is left of standard error without it."""
     if status == 0:
         return "", stderr
-    if panics := list(_PANIC.finditer(stderr)):
+    if status > 0 and (panics := list(_PANIC.finditer(stderr))):
         start = panics[-1].start()
         return stderr[start:].rstrip("\n"), stderr[:start]
     if status == 1 and (variant := _VARIANT.search(stderr)):

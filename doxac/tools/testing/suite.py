@@ -15,6 +15,7 @@ from doxac.driver.output import write_output
 from doxac.driver.settings import Settings
 from doxac.nodes import node
 from doxac.source import Span
+from doxac.tools.folders import source_files
 
 FILE_SUFFIX = "_test.doxa"
 NAME_PREFIX = "test_"
@@ -36,22 +37,18 @@ def find_files(paths: list[str]) -> list[str]:
     for path in paths:
         if not os.path.exists(path):
             raise CommandError(f"there is no file or directory `{path}`")
-        for file in _files_under(path) if os.path.isdir(path) else [path]:
-            found.setdefault(os.path.realpath(file), file)
+        for file in source_files(path, FILE_SUFFIX, _refuse):
+            found.setdefault(os.path.realpath(file), file.removeprefix("./"))
     return list(found.values())
 
 
-def _files_under(top: str) -> list[str]:
-    files = []
-    for folder, folders, names in os.walk(top):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        chosen = (name for name in names if name.endswith(FILE_SUFFIX) and name[0] != ".")
-        files += [os.path.join(folder, name).removeprefix("./") for name in sorted(chosen)]
-    return files
+def _refuse(error: OSError) -> None:
+    """A folder that cannot be read may hold tests that would fail."""
+    raise error
 
 
-def build_tests(path: str, selector: str, settings: Settings) -> list[Test]:
-    """The tests of one file whose names hold `selector`, in the order written."""
+def build_tests(path: str, selectors: list[str], settings: Settings) -> list[Test]:
+    """The tests of one file whose names hold one of any `selectors`, in the order written."""
     compilation = Compilation(*read_main(path), settings)
 
     def build() -> list[Test]:
@@ -59,7 +56,8 @@ def build_tests(path: str, selector: str, settings: Settings) -> list[Test]:
         functions = [
             function
             for name, function in compilation.checked.functions.items()
-            if name.startswith(NAME_PREFIX) and selector in name and not function.foreign
+            if name.startswith(NAME_PREFIX) and not function.foreign
+            if any(text in name for text in selectors or [""])
         ]
         if not functions:
             return []
