@@ -45,7 +45,7 @@ EVIDENCE = {
         "}\n@println(fib(9))",
         r"(call <fib>(?s:.*?)){8}",
     ),
-    "simplify": ("var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])", r"load g\[%\d+\]\[%\d+\]!"),
+    "simplify": ("var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])", r"load %\d+\[%\d+\]\[%\d+\]!"),
     "unroll": (
         "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",
         r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
