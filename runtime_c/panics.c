@@ -86,7 +86,44 @@ void dx_panic(const char *site, dx_string message) {
     exit(1);
 }
 
-void dx_panic_error(const char *site, int64_t error) { stop(site, error_names[error], NULL, 1); }
+#define LONGEST_SUBJECT 200
+
+static char subject[LONGEST_SUBJECT];
+static int64_t subject_length;
+
+void dx_set_subject(dx_string text) {
+    subject_length = text.length;
+    memcpy(subject, bytes_of(&text), min(text.length, LONGEST_SUBJECT));
+}
+
+/* Only errors that nothing gives without setting the subject, which would else be an old one. */
+static bool has_subject(int64_t error) {
+    switch (error) {
+    case DX_PARSE_FAILED:
+    case DX_FILE_NOT_FOUND: case DX_PERMISSION_DENIED: case DX_WRITE_FAILED:
+    case DX_INVALID_PATH: case DX_IS_DIRECTORY:
+    case DX_COMMAND_NOT_FOUND: case DX_NON_ZERO_EXIT: return true;
+    default: return false;
+    }
+}
+
+static void add_subject(void) {
+    bool is_cut = subject_length >= LONGEST_SUBJECT;
+    int64_t shown = is_cut ? LONGEST_SUBJECT - 1 : subject_length;
+    while (is_cut && shown > 0 && (subject[shown] & 0xC0) == 0x80) shown--;
+    add_text(": \"");
+    add_bytes(subject, shown);
+    add_text(is_cut ? "\"..." : "\"");
+}
+
+void dx_panic_error(const char *site, int64_t error) {
+    dx_try_last_flush();
+    begin_line(site);
+    add_text(error_names[error]);
+    if (has_subject(error)) add_subject();
+    end_line();
+    exit(1);
+}
 
 void dx_panic_index(const char *site, int64_t index, int64_t length) {
     char detail[80];

@@ -135,6 +135,12 @@ static int64_t to_int(const numeral *number) {
     return fits ? (int64_t)(number->negative ? -magnitude : magnitude) : 0;
 }
 
+static int refuse(dx_string text) {
+    dx_set_subject(text);
+    dx_failure = DX_PARSE_FAILED;
+    return 0;
+}
+
 /* Most numerals are a few digits and nothing else. Gives -1 for any other. */
 static int64_t plain_value(dx_string text) {
     if (text.length == 0 || text.length > 18) return -1;
@@ -153,8 +159,7 @@ int64_t dx_parse_int(dx_string text) {
     if (value >= 0) return value;
     numeral number;
     if (scan(trimmed(&text), &number)) return to_int(&number);
-    dx_failure = DX_PARSE_FAILED;
-    return 0;
+    return refuse(text);
 }
 
 int64_t dx_parse_decimal(dx_string text) {
@@ -175,6 +180,5 @@ double dx_parse_float(dx_string text) {
     if (spells(rest, "nan")) return NAN;
     bool negative = take_sign(&rest);
     if (spells(rest, "inf")) return negative ? -INFINITY : INFINITY;
-    dx_failure = DX_PARSE_FAILED;
-    return 0;
+    return refuse(text);
 }

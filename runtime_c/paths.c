@@ -11,6 +11,7 @@
 bool dx_c_path(dx_string path, char target[PATH_SIZE]) {
     const char *bytes = bytes_of(&path);
     bool is_valid = path.length > 0 && path.length < PATH_SIZE && !memchr(bytes, 0, path.length);
+    dx_set_subject(path);
     dx_failure = is_valid ? DX_OK : DX_INVALID_PATH;
     if (!is_valid) return false;
     memcpy(target, bytes, path.length);

@@ -54,6 +54,8 @@ _Noreturn void dx_run_on_large_stack(void (*body)(void));
 /* Writes the line "SITE: panic: WHAT: DETAIL", where `detail` may be null. Allocates nothing. */
 void dx_report(const char *site, const char *what, const char *detail);
 _Noreturn void dx_out_of_memory(void);
+/* Names the path, numeral or command at hand, for the panic if it fails and nobody asks. */
+void dx_set_subject(dx_string text);
 
 /* memory.c. A block is freed with the size that it was made with. "Try" may give null. */
 

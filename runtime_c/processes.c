@@ -110,6 +110,7 @@ static bool start(const request *wanted, pid_t *process) {
     dx_failure = DX_OK;
     if (dx_flags & DX_DENY_EXEC) return failed(DX_NOT_ALLOWED);
     if (count == 0) return failed(DX_SPAWN_FAILED);
+    dx_set_subject(words[0]);
     for (int64_t i = 0; i < count; i++)
         if (holds_nul(words[i])) return failed(DX_SPAWN_FAILED);
 

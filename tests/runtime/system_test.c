@@ -114,6 +114,7 @@ static void test_sleep_is_not_cut_short(void) {
 
 int main(void) {
     dx_start_heap();
+    dx_start_output(); /* a closed pipe is now a failed write */
     start_interruptions();
     int descriptors = open_descriptors();
     test_a_failed_write_leaves_the_old_file();
