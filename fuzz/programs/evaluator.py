@@ -59,6 +59,7 @@ class Machine:
         self.globals: Names = {}
         self.output = bytearray()
         self.statement = tree.Statement()
+        self.statements_run = 0
         self.steps = 0
         self.call_depth = 0
         self.has_shared = False
@@ -76,6 +77,7 @@ class Machine:
         """Runs statements that declare their variables in `names`, and defer nothing."""
         for statement in statements:
             self.statement = statement
+            self.statements_run += 1
             self.run(statement, names)
 
     def run_block(self, block: tree.Block, outer: Names) -> None:

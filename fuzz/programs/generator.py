@@ -59,8 +59,8 @@ _SOMETIMES: Makers = [
     (0.8, loops.edge_loop),
 ]
 _ENDINGS: Makers = [
-    (6, loops.sweep),
-    (3, loops.edge_loop),
+    (12, loops.sweep),
+    (4, loops.edge_loop),
     (2, loops.large_sum),
     (0.5, loops.table),
     (2, loops.each),
@@ -89,6 +89,7 @@ def generate(seed: int) -> tree.Program:
             draft.extend(makers)
     draft.extend([(1, lambda scope: [statements.printing(scope, scope.variables)])])
     if random.random() < PANIC_RATE:
+        plan.slip_rate = 0.5
         # Keeping to one kind for a while gives a chance to those that seldom panic.
         endings = [[(1.0, draft.scope.weighted(_ENDINGS))]] * (TRIES // 3) + [_ENDINGS] * 10
         any(draft.extend(ending, must_panic=True) for ending in endings)
@@ -191,6 +192,7 @@ class _Draft:
         return False
 
     def runs_as_wanted(self, piece: tree.Block, must_panic: bool) -> bool:
+        already_run = self.machine.statements_run
         try:
             try:
                 self.machine.run_all(
@@ -201,6 +203,6 @@ class _Draft:
         except Undecided:
             return False
         except Panic:
-            # A panic at the head of the piece would show nothing about its loops and calls.
-            return must_panic and self.machine.statement not in piece[:-1]
+            # A panic at the very start would show nothing about the piece's loops and calls.
+            return must_panic and self.machine.statements_run - already_run > len(piece) + 1
         return not must_panic

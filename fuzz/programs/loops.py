@@ -95,8 +95,8 @@ def _moved(bound: Expression, amount: int) -> Expression:
 
 
 def _slip(scope: Scope) -> int:
-    """Mostly nothing, and sometimes an error of one."""
-    return scope.pick((1, 1, -1)) if scope.chance(0.15) else 0
+    """An error of one in a bound, or none."""
+    return scope.pick((1, 1, -1)) if scope.chance(scope.plan.slip_rate) else 0
 
 
 def each(scope: Scope) -> list[Statement]:
@@ -176,7 +176,7 @@ def _sweep(scope: Scope, route: Route, items: Expression, total: Expression) -> 
             (0.25 * route.writable, lambda: [_disturbance(inner, route, index, items)]),
             (0.2, lambda: statements(inner.focused(route.variable.name), 1)),
         ]
-        for probability, extra in extras:
+        for probability, extra in extras if inner.chance(0.6) else ():
             if inner.chance(probability):
                 cut = inner.random.randint(0, len(made))
                 made[cut:cut] = extra()

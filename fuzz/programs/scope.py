@@ -28,13 +28,17 @@ StatementMaker = Callable[["Scope"], list[tree.Statement]]
 
 @dataclass
 class Plan:
-    """What holds for a whole program. Each has its own mix of types and of statements."""
+    """What holds for a whole program. Each has its own mix of types and of statements.
+
+    `edge_rate` is the share of int literals that are huge, `slip_rate` that of bounds off by one.
+    """
 
     random: Random
     types: list[Type]
     statement_makers: Sequence[tuple[float, StatementMaker]]
     expression_makers: Callable[[Type], Sequence[tuple[float, Callable[..., tree.Expression]]]]
     edge_rate: float
+    slip_rate: float = 0.15
     functions: list[tree.Function] = field(default_factory=list)
     names_made: int = 0
 
