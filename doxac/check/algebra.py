@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Set
 from functools import lru_cache
 
@@ -106,6 +107,6 @@ def signature_of(parameters: Iterable[Type], result: Type) -> Type:
 
 
 def shown(type: Type) -> str:
-    """A type as a message names it."""
-    text = str(type)
+    """A type as a message names it. What an empty literal still leaves open is shown as `…`."""
+    text = re.sub(rf"\b{NEVER}\b", "…", str(type))
     return f"`{text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + '…'}`"

@@ -100,7 +100,9 @@ def check_branch(
     value = context.check(node, want or like_first(node, earlier))
     if want is DROPPED:
         context.frame.damaged |= value.type is INVALID
-    return value if want is None or want is DROPPED else coerce(context, value, want, node.span)
+        return value
+    warn_of_division(context, node, value)
+    return value if want is None else coerce(context, value, want, node.span)
 
 
 def missing_value(context: Context, want: Want, span: Span, reason: str) -> typed.Expression:
@@ -196,23 +198,39 @@ def check_lift(context: Context, node: tree.Lift, want: Want) -> typed.Expressio
 @rule(tree.Return)
 def check_return(context: Context, node: tree.Return, want: Want) -> typed.Expression:
     frame = context.frame
-    if frame.function is None or any(isinstance(exit, Barrier) for exit in frame.exits):
+    if any(isinstance(exit, Barrier) for exit in frame.exits):
         context.check_loosely([node.value] if node.value else [])
-        if frame.function is not None:
-            return report_leaving_defer(context, node.span, "return")
-        message, help = "`return` stands outside any function", "end the program with `@exit(0)`"
-        return context.fail(codes.NOWHERE_TO_GO, node.span, message, help)
+        return report_leaving_defer(context, node.span, "return")
+    if frame.function is None:
+        return _return_from_program(context, node)
+    of_function = "" if frame.parent else f" of `{frame.function.name}`"
     if node.value is None:
-        value = missing_value(context, frame.result, node.span, "this `return` has no value")
+        reason = f"this `return`{of_function} has no value"
+        value = missing_value(context, frame.result, node.span, reason)
     else:
-        value = context.check(node.value, frame.result)
+        first = [each.value for each in frame.returns[:1]]
+        value = context.check(node.value, frame.result or like_first(node.value, first))
         warn_of_division(context, node.value, value)
         if frame.result is not None:
-            role = "the result" + ("" if frame.parent else f" of `{frame.function.name}`")
-            value = coerce(context, value, frame.result, node.value.span, role)
+            value = coerce(
+                context, value, frame.result, node.value.span, f"the result{of_function}"
+            )
     checked = typed.Return(NEVER, node.span, value)
     frame.returns.append(checked)
     return checked
+
+
+def _return_from_program(context: Context, node: tree.Return) -> typed.Expression:
+    """The main file's top level is like a function whose result is the exit status."""
+    if node.value is not None:
+        context.check(node.value, INVALID)
+        message, help = "only a function can `return` a value", "for an exit status, `@exit(…)`"
+    elif not context.is_top_level or context.module is not context.checker.main:
+        message = "`return` stands outside any function"
+        help = "only the main file can end the program that way; here, write `@exit(0)`"
+    else:
+        return typed.Return(NEVER, node.span, typed.Constant(INT, node.span, 0))
+    return context.fail(codes.NOWHERE_TO_GO, node.span, message, help)
 
 
 @rule(tree.Defer)

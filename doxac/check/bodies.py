@@ -68,28 +68,14 @@ def mention(context: Context, routine: Routine, span: Span, called: bool) -> typ
 
 
 def result_of(context: Context, routine: Routine, span: Span) -> Type:
-    if routine.infers_result:
-        if routine.started and not routine.finished:
-            return _result_in_progress(context, routine, span)
+    """Only a body that returns a value has to be checked for this."""
+    if routine.infers_result and not routine.finished and routine.returns_a_value:
+        if routine.started:
+            message = f"`{routine.name}` uses its own result, so it must declare its type"
+            help = "add `returns` and the type after its parameters"
+            return context.fail(codes.OWN_RESULT, span, message, help).type
         check_routine(context.checker, routine)
     return function_of(routine).result
-
-
-def _result_in_progress(context: Context, routine: Routine, span: Span) -> Type:
-    assert routine.declaration is not None and routine.declaration.body is not None
-    if not _returns_a_value(routine.declaration.body):
-        return NOTHING
-    message = f"`{routine.name}` uses its own result, so it must declare its type"
-    help = "add `returns` and the type after its parameters"
-    return context.fail(codes.OWN_RESULT, span, message, help).type
-
-
-def _returns_a_value(node: tree.Node) -> bool:
-    if isinstance(node, tree.Return) and node.value is not None:
-        return True
-    if isinstance(node, tree.AnonymousFunction):
-        return False
-    return any(_returns_a_value(child) for child in tree.children(node))
 
 
 def check_routine(checker: Checker, routine: Routine) -> None:
@@ -102,6 +88,8 @@ def check_routine(checker: Checker, routine: Routine) -> None:
         context.routine = routine
         result = None if routine.infers_result else function.result
         check_body(context, function, node.parameters, body, result)
+        ends = function.body is not None and function.body.type is not NEVER
+        routine.never_returns = result is None and not ends and not context.frame.returns
 
     routine.started = True
     until_settled(checker, routine.module, routine, routine.uses, check)

@@ -43,7 +43,7 @@ from doxac.check.conversions import (
 )
 from doxac.check.defaults import default_value
 from doxac.check.generics import Bound, admits, is_settled, matches, substituted
-from doxac.check.hindsight import fill_hole, has_hole, with_holes
+from doxac.check.hindsight import fill_hole, has_hole, or_nothing, with_holes
 from doxac.check.symbols import PlainFunction
 from doxac.check.wording import counted
 from doxac.check.written_types import resolve
@@ -62,7 +62,6 @@ from doxac.types import (
     Signature,
     Type,
     Union,
-    union,
 )
 
 Argument = tuple[typed.Expression, Span]
@@ -347,11 +346,9 @@ class _Call:
             help = "write each change as a statement of its own"
             context.fail(codes.LOST_CHANGE, self.use.span, message, help)
 
-    def _with_stand_ins(self, success: Type) -> Type:
-        return union([success, NOTHING]) if None in self.form.instead.values() else success
-
     def _with_errors(self, arguments: list[typed.Expression], success: Type) -> typed.BuiltinCall:
-        form, type = self.form, self._with_stand_ins(success)
+        form = self.form
+        type = or_nothing(success) if None in form.instead.values() else success
         instead = {} if form.must_be_used and self.want is DROPPED else form.instead
         handled = {
             error: must_convert(self._constant(literal, success), type)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from doxac.builtins.table import AT_BUILTINS, PROPERTIES, hidden_builtins
 from doxac.check import slips, typed
 from doxac.check.algebra import members, shown
-from doxac.check.bodies import detached, mention, result_of
+from doxac.check.blocks import sequence
+from doxac.check.bodies import check_routine, detached, mention, result_of
 from doxac.check.builtin_calls import BuiltinUse, call_builtin
 from doxac.check.changes import LENT, is_fixed, note_receiver, require_changeable
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
@@ -20,7 +21,7 @@ from doxac.check.written_types import require_visible, type_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INVALID, NOTHING, Signature, Struct, Union
+from doxac.types import INVALID, NEVER, NOTHING, Signature, Struct, Union
 
 
 @rule(tree.Call)
@@ -118,7 +119,10 @@ def _call_routine(
         call = typed.Call(NOTHING, span, function, arguments)
         context.checker.dropped_calls.append(call)
         return call
-    return typed.Call(result_of(context, routine, span), span, function, arguments)
+    if routine.infers_result:
+        check_routine(context.checker, routine)
+    call = typed.Call(result_of(context, routine, span), span, function, arguments)
+    return sequence([call], typed.Unreachable(NEVER, span)) if routine.never_returns else call
 
 
 def _arguments(

@@ -68,6 +68,10 @@ class Checker:
         self.dropped_calls: list[typed.Call] = []  # whose result type may not be inferred yet
         self.suggestions_left = 100  # each is a search through every name
 
+    @property
+    def main(self) -> Module:
+        return next(iter(self.modules.values()))
+
 
 class LoopExit:
     """A loop, as `break` and `continue` see it."""

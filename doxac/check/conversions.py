@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from doxac.builtins.lowering import Inline
 from doxac.check import typed
-from doxac.check.algebra import NUMBERS, atom_set, fits, members, overlaps, shown, widest
+from doxac.check.algebra import NUMBERS, atom_set, enums_in, fits, members, overlaps, shown, widest
 from doxac.check.context import Context, invalid
 from doxac.check.hindsight import fill_hole, has_hole
 from doxac.check.wording import excerpt
@@ -192,11 +192,14 @@ def report_mismatch(
     context: Context, value: typed.Expression, target: Type, span: Span, role: str = ""
 ) -> typed.Expression:
     found = value.type
-    message = f"expected {shown(target)}{role and ' for ' + role}, found {shown(found)}"
+    if isinstance(value, typed.Constant) and isinstance(value.value, Variant) and enums_in(target):
+        found = value.value
+    purpose = role and f" for {role}"
+    message = f"expected {shown(target)}{purpose}, found {shown(found)}"
     if isinstance(found, Union) and overlaps(found, target):
         return context.fail(codes.NOT_NARROWED, span, message, narrowing_help(found, span, target))
     if isinstance(value, typed.Constant) and value.is_literal and target in RANGES:
-        message = f"`{excerpt(span, 'this number')}` does not fit {shown(target)}"
+        message = f"`{excerpt(span, 'this number')}` does not fit {shown(target)}{purpose}"
         help = "a byte is from 0 to 255" if target is BYTE else "round it, or use `float`"
         return context.fail(codes.MISMATCH, span, message, help)
     return context.fail(codes.MISMATCH, span, message, _conversion_help(value, target, span))
@@ -217,6 +220,8 @@ def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
     if target is None or not fits(target, found):
         target = next(member for member in found.members if member is not NOTHING)
     test = f"`{code} as {target} then … else …`"
+    if target is NEVER:
+        return f"give a fallback with `({code} else …)`"
     if target == found.leading:
         return f"give a fallback with `({code} else …)`, or test it with {test}"
     return f"test which member it holds with {test} or `match`"
@@ -229,6 +234,11 @@ def _conversion_help(value: typed.Expression, target: Type, span: Span) -> str |
         return f"convert it with `@{target}({code})`"
     if target is STRING and found in (*NUMBERS, TETRA):
         return f"convert it with `@string({code})`"
+    if isinstance(found, Array) and isinstance(target, Array):
+        if found.element in NUMBERS and target.element in NUMBERS:
+            return f"convert each element: `{code}.map(function(x) => @{target.element}(x))`"
+        if fits(found.element, target.element):
+            return f"declare it as {shown(target)}, or copy it: `{code}.map(function(x) => x)`"
     if NOTHING in (found, target) and not isinstance(value, typed.Call | typed.BuiltinCall):
         other = found if target is NOTHING else target
         return f"a value that may be absent is declared as {shown(union((other, NOTHING)))}"

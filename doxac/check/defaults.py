@@ -37,6 +37,8 @@ _ZEROS: dict[Type, int | float | bytes | None] = {
     STRING: b"",
     NOTHING: None,
 }
+# Each struct's default is made once, however many fields hold it. None while it is being made.
+_Made = dict[Struct, typed.Expression | None]
 
 
 class _NoDefault(Exception):
@@ -44,26 +46,28 @@ class _NoDefault(Exception):
 
 
 def default_value(
-    context: Context, type: Type, span: Span, sizes: list[typed.Expression] | None = None
+    context: Context,
+    type: Type,
+    span: Span,
+    sizes: list[typed.Expression] | None = None,
+    name: str = "",
 ) -> typed.Expression:
+    """`name` is the variable that is to have the value, if there is one."""
     try:
-        return _default(context, type, sizes or [], span, ())
+        return _default(context, type, sizes or [], span, {})
     except _NoDefault as reason:
         message = f"{shown(type)} has no default value, because that would hold {reason}"
-        help = "give a value, or write a union that starts with `nothing`"
+        subject = f"`{name}` a value" if name else "a value"
+        help = f"give {subject}, or write a union that starts with `nothing`"
         return context.fail(codes.NO_DEFAULT, span, message, help)
 
 
 def _default(
-    context: Context,
-    type: Type,
-    sizes: list[typed.Expression],
-    span: Span,
-    inside: tuple[Struct, ...],
+    context: Context, type: Type, sizes: list[typed.Expression], span: Span, made: _Made
 ) -> typed.Expression:
     match type:
         case Array(element) if sizes:
-            item = _default(context, element, sizes[1:], span, inside)
+            item = _default(context, element, sizes[1:], span, made)
             return typed.Filled(type, span, sizes[0], item)
         case Array():
             return typed.ArrayLiteral(type, span, [])
@@ -74,25 +78,33 @@ def _default(
         case Variant():
             return typed.Constant(type, span, type)
         case Union(members):
-            return must_convert(_default(context, members[0], [], span, inside), type)
+            return must_convert(_default(context, members[0], [], span, made), type)
         case Signature():
             raise _NoDefault("a function")
         case Struct():
-            if type in inside:
-                raise _NoDefault(f"a `{type}` within a `{type}` without end")
-            values = {name: _field(context, type, name, span, inside) for name in type.fields}
-            return typed.StructLiteral(type, span, values)
+            return _struct(context, type, span, made)
     return typed.Constant(type, span, _ZEROS[type]) if type in _ZEROS else invalid(span)
 
 
+def _struct(context: Context, struct: Struct, span: Span, made: _Made) -> typed.Expression:
+    if struct not in made:
+        made[struct] = None
+        values = {name: _field(context, struct, name, span, made) for name in struct.fields}
+        made[struct] = typed.StructLiteral(struct, span, values)
+    value = made[struct]
+    if value is None:
+        raise _NoDefault(f"a `{struct}` within a `{struct}` without end")
+    return value
+
+
 def _field(
-    context: Context, struct: Struct, name: str, span: Span, inside: tuple[Struct, ...]
+    context: Context, struct: Struct, name: str, span: Span, made: _Made
 ) -> typed.Expression:
     declared = declared_default(context, struct, name, span)
     if declared is not None:
         return declared
     sizes = field_sizes(context, struct, name, span)
-    return _default(context, struct.fields[name], sizes, span, (*inside, struct))
+    return _default(context, struct.fields[name], sizes, span, made)
 
 
 def declared_default(

@@ -11,7 +11,7 @@ from doxac.syntax import tree
 from doxac.types import INT
 
 
-def warn_of_division(context: Context, node: tree.Expression, value: typed.Expression) -> None:
+def warn_of_division(context: Context, node: tree.Statement, value: typed.Expression) -> None:
     """`value`, written as `node`, is about to be stored or returned."""
     comment = context.module.file.divisor_comments.get(node.span.end)
     if isinstance(value, typed.Convert):

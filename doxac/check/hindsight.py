@@ -19,11 +19,12 @@ from doxac.check.algebra import array_of, map_of
 from doxac.check.chains import root_of
 from doxac.check.context import Checker, Context, Decisions
 from doxac.check.symbols import Binding, Declaration, Module, Uses
-from doxac.types import INVALID, NEVER, NOTHING, STRING, Array, Map, Type
+from doxac.types import INVALID, NEVER, NOTHING, STRING, Array, Map, Type, Union, union
 
 T = TypeVar("T")
 
 EMPTY_MAP = Map(STRING, NOTHING)  # the type of a `{}` that nothing says more about
+HOLE_OR_NOTHING = Union((NEVER, NOTHING), NEVER)  # what a lookup in a `{}` gives meanwhile
 
 
 def until_settled(
@@ -52,7 +53,14 @@ def leave_unsettled(context: Context, binding: Binding, declaration: Declaration
 def has_hole(type: Type) -> bool:
     if isinstance(type, Array):
         return type.element is NEVER or has_hole(type.element)
-    return isinstance(type, Map) and (NEVER in (type.key, type.value) or has_hole(type.value))
+    if isinstance(type, Map):
+        return NEVER in (type.key, type.value) or has_hole(type.value)
+    return type is HOLE_OR_NOTHING
+
+
+def or_nothing(element: Type) -> Type:
+    """The type of an element that may be missing."""
+    return HOLE_OR_NOTHING if element is NEVER else union([element, NOTHING])
 
 
 def with_holes(type: Type) -> Type:

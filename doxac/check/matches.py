@@ -75,11 +75,12 @@ class Coverage:
 @rule(tree.Match)
 def check_match(context: Context, node: tree.Match, want: Want) -> typed.Expression:
     subject = Subject(context, node.subject)
-    arms = _fitted_patterns(context, node, subject)
+    written = [part for arm in node.arms for part in _split(arm)]
+    arms = _fitted_patterns(context, written, subject)
     coverage = Coverage(subject.type)
     conditions: list[typed.Expression] = []
     bodies: list[typed.Expression] = []
-    for arm, patterns in zip(node.arms, arms, strict=True):
+    for arm, patterns in zip(written, arms, strict=True):
         body = _check_arm(subject, arm, patterns, coverage, want, bodies)
         for pattern in patterns:
             coverage.add(pattern)
@@ -95,11 +96,20 @@ def check_match(context: Context, node: tree.Match, want: Want) -> typed.Express
     return subject.before(choice(conditions, bodies, want, node.span))
 
 
-def _fitted_patterns(context: Context, node: tree.Match, subject: Subject) -> list[list[Pattern]]:
+def _split(arm: tree.Arm) -> list[tree.Arm]:
+    """`Circle { size }, Square { size } then …` is an arm for each, which binds its own fields."""
+    if any(isinstance(each, tree.StructPattern) and each.fields for each in arm.patterns):
+        return [tree.Arm(arm.span, [pattern], arm.body) for pattern in arm.patterns]
+    return [arm]
+
+
+def _fitted_patterns(
+    context: Context, written: list[tree.Arm], subject: Subject
+) -> list[list[Pattern]]:
     whole = subject.widest
     arms = [
         [resolve_pattern(context, pattern, subject, whole) for pattern in arm.patterns]
-        for arm in node.arms
+        for arm in written
     ]
     patterns = [pattern for arm in arms for pattern in arm]
     tested = [pattern.type for pattern in patterns if _asks(pattern, subject)]
@@ -129,9 +139,6 @@ def _check_arm(
     # A value or a variant leaves the variable free, as in `.Idle then state is .Busy`.
     narrows = not patterns or (all(each.is_type for each in patterns) and held is not NOTHING)
     fields = [name for pattern in patterns for name in pattern.fields]
-    if fields and len(patterns) > 1:
-        message = "a pattern that binds fields cannot share its arm with another"
-        held = context.fail(codes.BAD_PATTERN, fields[0].span, message, "give it an arm alone").type
     check = partial(check_branch, context, arm.body, want, earlier)
     with subject.narrowed_to(held if narrows else subject.type):
         return subject.branch(held, arm.span, check, fields=fields)

@@ -87,16 +87,28 @@ def _global_binding(context: Context, symbol: Global, span: Span) -> Binding | N
     context.frame.uses.globals.add(symbol)
     if symbol.binding is not None or symbol.order > module.statement:
         return symbol.binding  # `order` reports the statement that comes here too early
-    if isinstance(node, tree.VariableDeclaration) and node.type is not None:
-        type = resolve(module.declarations, node.type)
+    written = _written_type(node) if isinstance(node, tree.VariableDeclaration) else None
+    if written is not None:
+        type = resolve(module.declarations, written)
         variable = typed.Variable(symbol.name, type, node.name.span, is_global=True)
         symbol.binding = context.new_binding(variable, node.constant)
-        symbol.binding.fixed = bool(sizes_of(module, node.type))
+        symbol.binding.fixed = bool(sizes_of(module, written))
         return symbol.binding
     message = f"`{symbol.name}` is needed to work out its own value, on line {node.span.line}"
-    context.fail(codes.USED_TOO_EARLY, span, message)
+    help = f"if only a stored function uses it, write its type: `{symbol.name} :: … is …`"
+    context.fail(codes.USED_TOO_EARLY, span, message, help)
     context.frame.uses.globals.remove(symbol)
     return None
+
+
+def _written_type(node: tree.VariableDeclaration) -> tree.Type | None:
+    """The declared type, or that of an anonymous function whose header gives all of it."""
+    value = node.value
+    if node.type is None and isinstance(value, tree.AnonymousFunction) and value.result:
+        types = [each.type for each in value.parameters if each.type]
+        if len(types) == len(value.parameters):
+            return tree.FunctionType(value.span, types, value.result)
+    return node.type
 
 
 def _report_unknown(context: Context, name: tree.Name) -> typed.Expression:

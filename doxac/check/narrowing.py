@@ -21,7 +21,7 @@ from doxac.check.blocks import (
 from doxac.check.chains import chain_of, whole_variable
 from doxac.check.context import DROPPED, BlockExit, Context, Want, invalid, rule
 from doxac.check.conversions import coerce, converted, is_hollow, is_literal, is_void
-from doxac.check.hindsight import ask_in_hindsight, with_holes
+from doxac.check.hindsight import HOLE_OR_NOTHING, ask_in_hindsight, with_holes
 from doxac.check.literals import field_type
 from doxac.check.symbols import Binding
 from doxac.check.wording import excerpt
@@ -77,6 +77,8 @@ class Subject:
 
     def ask(self, tested: Sequence[Type]) -> None:
         """Asks for the errors, because the value is about to be tested for these types."""
+        if self.type is HOLE_OR_NOTHING and (whole := union([*tested, NOTHING])) is not NOTHING:
+            self.value.type = whole  # a guess, which lets this attempt reach the store
         call, widest = self.call, self.widest
         if call is None or widest == self.type:
             return
@@ -281,10 +283,19 @@ def _else_branch(
         value.type = with_holes(value.type) if is_hollow(value) else value.type
         return value
     if want is None:
-        return check_branch(context, node, stands_for)
+        return _stand_in(context, node, stands_for)
     if not isinstance(node, tree.Expression):
         return check_branch(context, node, want)
     value = context.check(node, want)
     if is_literal(value):
         value = converted(value, stands_for) or value
     return coerce(context, value, want, node.span)
+
+
+def _stand_in(context: Context, node: tree.Statement, type: Type) -> typed.Expression:
+    reported = len(context.diagnostics)
+    value = check_branch(context, node, type)
+    for diagnostic in context.diagnostics[reported:]:
+        if diagnostic.code is codes.MISMATCH and diagnostic.help is None:
+            diagnostic.help = f"a fallback gives {shown(type)} too, or leaves, as `return` does"
+    return value

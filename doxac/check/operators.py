@@ -12,7 +12,7 @@ from doxac.check.algebra import (
     overlaps,
     shown,
 )
-from doxac.check.blocks import check_truth
+from doxac.check.blocks import check_truth, sequence
 from doxac.check.context import Context, Want, rule
 from doxac.check.conversions import (
     absorbed,
@@ -33,6 +33,7 @@ from doxac.types import (
     FLOAT,
     INT,
     MIN_INT,
+    NEVER,
     NOTHING,
     STRING,
     TETRA,
@@ -120,6 +121,8 @@ def _needs_type(node: tree.Statement | None) -> bool:
             return any(_needs_type(each.key) or _needs_type(each.value) for each in node.entries)
         case tree.If():
             return _needs_type(node.branches[0].body)
+        case tree.Match():
+            return any(_needs_type(arm.body) for arm in node.arms[:1])
     return isinstance(node, tree.ShortVariant)
 
 
@@ -179,6 +182,7 @@ def _equality(
 ) -> typed.Expression:
     span = node.operator_span
     test = _member_test(left, right, span) or _member_test(right, left, span)
+    test = test or _number_test(left, right, span)
     if test is not None:
         return test if node.operator == "==" else typed.Not(TETRA, span, test)
     pair = _comparable(context, left, right)
@@ -200,6 +204,25 @@ def _member_test(
         if (atom is NOTHING or isinstance(atom, Variant)) and overlaps(whole.type, atom):
             return typed.Holds(TETRA, span, whole, atom)
     return None
+
+
+def _number_test(
+    left: typed.Expression, right: typed.Expression, span: Span
+) -> typed.Expression | None:
+    """`text.to_num() == n`: a number, and a union whose only number is of another type."""
+    sides = (left, right)
+    numbers = [[each for each in members(side.type) if each in NUMBERS] for side in sides]
+    is_union = [isinstance(side.type, Union) for side in sides]
+    if sum(is_union) != 1 or any(len(each) != 1 for each in numbers) or numbers[0] == numbers[1]:
+        return None
+    kept = [typed.Variable("operand", side.type, side.span) for side in sides]
+    values: list[typed.Expression] = [typed.Read(each.type, span, each) for each in kept]
+    at = is_union.index(True)
+    holds = typed.Holds(TETRA, span, values[at], numbers[at][0])
+    values[at] = typed.Narrow(holds.tested, span, values[at])
+    equal = typed.Compare(TETRA, span, "==", *promoted(values))
+    steps = [typed.Declare(NOTHING, span, *pair) for pair in zip(kept, sides, strict=True)]
+    return sequence([*steps], typed.Logic(TETRA, span, "and", holds, equal))
 
 
 def _comparable(
@@ -245,7 +268,7 @@ def refuse_operands(
 
 
 def _is_operand(type: Type) -> bool:
-    return type in NUMBERS or type is STRING or isinstance(type, Array)
+    return type in (*NUMBERS, STRING, NEVER) or isinstance(type, Array)
 
 
 def _operand_help(operator: str, left: Type, right: Type, spans: tuple[Span, Span]) -> str | None:
@@ -262,6 +285,8 @@ def _operand_help(operator: str, left: Type, right: Type, spans: tuple[Span, Spa
         return 'put values into a string with braces: `"sum {a + b}"`'
     if operator == "//" and FLOAT in (left, right):
         return f"`//` is for integers; for floats write `@floor({first} / {second})`"
+    if operator in INTEGER_ONLY and FLOAT in (left, right):
+        return f"only integers wrap; for floats write `{operator[0]}`"
     if operator in ("<", ">") and left is TETRA:
         return "comparisons do not chain: write `a < b and b < c`"
     return None

@@ -22,7 +22,7 @@ from doxac.check.conversions import (
     nothing,
     report_unnarrowed,
 )
-from doxac.check.hindsight import fill_hole
+from doxac.check.hindsight import fill_hole, or_nothing
 from doxac.check.literals import field_type
 from doxac.check.names import Meaning, meaning_of_name, meaning_of_symbol, read
 from doxac.check.properties import read_property
@@ -35,7 +35,6 @@ from doxac.types import (
     INT,
     INVALID,
     NEVER,
-    NOTHING,
     STRING,
     Array,
     Enum,
@@ -43,7 +42,6 @@ from doxac.types import (
     Struct,
     Type,
     Union,
-    union,
 )
 
 
@@ -197,7 +195,7 @@ def _indexed(
 def _lookup(entry: typed.Entry, map: typed.Expression) -> typed.Expression:
     if entry.default is not None:
         return typed.Lookup(entry.type, entry.span, map, entry.key, entry.default)
-    type = union([entry.type, NOTHING])
+    type = or_nothing(entry.type)
     return typed.Lookup(type, entry.span, map, entry.key, must_convert(nothing(entry.span), type))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from doxac.builtins.record import Builtin
@@ -94,6 +95,7 @@ class Routine(Symbol):
         self.mentioned = False
         self.started = False
         self.finished = False
+        self.never_returns = False  # known only of a function whose result is inferred
 
     @property
     def is_method(self) -> bool:
@@ -103,6 +105,18 @@ class Routine(Symbol):
     def infers_result(self) -> bool:
         written = self.declaration
         return written is not None and written.result is None and written.body is not None
+
+    @cached_property
+    def returns_a_value(self) -> bool:
+        return self.declaration is not None and _may_return_a_value(self.declaration)
+
+
+def _may_return_a_value(node: tree.Node) -> bool:
+    if isinstance(node, tree.Return):
+        return node.value is not None
+    if isinstance(node, tree.AnonymousFunction):
+        return False
+    return any(map(_may_return_a_value, tree.children(node)))
 
 
 class TypeName(Symbol):

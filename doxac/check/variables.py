@@ -36,7 +36,7 @@ def check_declaration(
     declared = resolve(context, node.type) if node.type else None
     sizes = checked_sizes(context, node.type) if node.type else []
     if node.value is None:
-        value = default_value(context, declared or INVALID, node.name.span, sizes)
+        value = default_value(context, declared or INVALID, node.name.span, sizes, node.name.text)
     else:
         value = _initial_value(context, node, node.value, declared)
         value = of_size(context, value, sizes, node.name.text, node.value.span)

@@ -225,7 +225,8 @@ NOWHERE_TO_GO = Code(
     "E0404",
     "A jump has nowhere to go",
     "`break` and `continue` need a loop, `return` a function, and `lift` a block whose value is "
-    "used. None of them can leave an anonymous function.",
+    "used. None of them can leave an anonymous function. At the top level of the main file, a "
+    "`return` with no value ends the program.",
     "if true { break }",
 )
 LEAVES_DEFER = Code(

@@ -8,10 +8,8 @@
 Text from a program is never echoed raw: it may hold terminal escapes, or a line of megabytes.
 """
 
-import os
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import TextIO
 
 from doxac.diagnostics import Diagnostic
 from doxac.source import Span
@@ -22,10 +20,6 @@ _CONTEXT_BEFORE = 40
 _MESSAGE_WIDTH = 600
 _TAB = "    "
 _BOLD, _RED, _YELLOW, _BLUE, _CYAN = "1", "1;31", "1;33", "1;34", "1;36"
-
-
-def wants_colour(stream: TextIO) -> bool:
-    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 def render_all(diagnostics: Sequence[Diagnostic], colour: bool = False) -> str:

@@ -10,6 +10,7 @@ that the grammar never accepts (FOREIGN, BAD_NUMBER, UNCLOSED_…), so it is rep
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Set
 
 from doxac.diagnostics import Diagnostic
@@ -74,10 +75,11 @@ class Lexer:
         self._unclosed = set(unclosed)
         self._strings: list[_OpenString] = []
 
-    def run(self) -> None:
+    def run(self, stop: int = sys.maxsize) -> None:
+        """Reads the tokens that start before the offset `stop`."""
         text, source, tokens = self.text, self.source, self.tokens
         position = self._line_end(0) if text.startswith("#!") else 0
-        while found := _NEXT.match(text, position):
+        while position < stop and (found := _NEXT.match(text, position)):
             group = str(found.lastgroup)
             start, position = found.span(group)
             if group == "word":

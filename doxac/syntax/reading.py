@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Set
 
 from lark.exceptions import UnexpectedToken
@@ -19,6 +20,8 @@ from doxac.syntax.validate import Actions
 
 _MAX_ERRORS = 100
 _MAX_RUNAWAY_STRINGS = 4  # each costs a parse of the whole file
+# A large file that goes wrong within a sample is likely no program, so the rest is not read.
+_LARGE, _SAMPLE = 1 << 20, 1 << 15
 
 
 class Reading:
@@ -35,9 +38,11 @@ class Reading:
         self.progress = len(source.text)  # how much was read before the first failure
         self.lexer = Lexer(source, divides, unclosed)
         self._refusal = source_fault(source)
+        self._is_hopeless = False
         if self._refusal is None:
             try:
-                self.lexer.run()
+                self._is_hopeless = len(source.text) > _LARGE and _starts_badly(source, divides)
+                self.lexer.run(_SAMPLE if self._is_hopeless else sys.maxsize)
             except TooDeep as error:
                 self._refusal = too_deep(error.span)
 
@@ -58,7 +63,7 @@ class Reading:
         context = Context(
             mend_braces(self.tokens), automaton, lambda diagnostic: self._fail(context, diagnostic)
         )
-        if self._run(context, actions, max_errors):
+        if self._run(context, actions, 1 if self._is_hopeless else max_errors):
             self.statements = automaton.finish(self.tokens[-1]).statements
         for diagnostic in self.lexer.diagnostics:
             self._fail_early(diagnostic)
@@ -96,6 +101,17 @@ class Reading:
         self.failures.append(diagnostic.span.start if diagnostic.span else 0)
         self.progress = min(self.progress, self.failures[-1])
         self.diagnostics.append(diagnostic)
+
+
+def _starts_badly(source: Source, divides: bool) -> bool:
+    lexer, actions = Lexer(source, divides), Actions()
+    lexer.run(_SAMPLE)
+    context = Context(lexer.tokens, Automaton(actions.leaves(), actions.find), lambda _: None)
+    try:
+        context.run()
+    except UnexpectedToken:
+        return context.index < len(lexer.tokens) // 2  # further on, the cut may be to blame
+    return False
 
 
 def read(source: Source) -> Reading:

@@ -39,6 +39,9 @@ SHAPES = {
     "table": lambda n: f"const t :: float[][] is [{lines(n, '[#, 1.5],')}]",
     "empty literals": lambda n: lines(n, "var a# is []\n@println(a#)\na#.push(#)"),
     "asked variables": lambda n: lines(n, 'const a# is @int("#")\n@println(a# else 0)'),
+    "nested defaults": lambda n: (
+        lines(n, "struct S# { a :: S%, b :: S% }") + f"\nstruct S{n} {{}}\nvar s :: S0"
+    ),
     "inferred calls": lambda n: (
         lines(n, "function f#() { return f%() + g }") + f"\nfunction f{n}() {{ return 0 }}\n"
         f"var g is 1\n{lines(n, '@println(f#())')}"

@@ -5,6 +5,7 @@ import pytest
 from doxac.diagnostics.syntax_codes import UNEXPECTED
 from doxac.source import Source, Span
 from doxac.syntax import generate, note_division, parse, tree
+from doxac.syntax.reading import read
 from doxac.syntax.zig import scan_zig
 from tests.syntax import snapshots
 
@@ -99,6 +100,18 @@ def test_a_number_of_thousands_of_digits_is_only_out_of_range():
 
 def test_parsing_stops_after_a_hundred_errors():
     assert codes("1 1\n" * 1000) == ["E0001"] * 100
+
+
+@pytest.mark.parametrize("garbage", ['"', ",", "a ", ")"])
+def test_a_large_file_that_starts_as_garbage_is_not_read_on(garbage):
+    reading = read(Source("main.doxa", garbage * 4_000_000))
+    assert len(reading.diagnostics) == 1
+    assert len(reading.tokens) < 100_000
+
+
+def test_a_large_file_may_have_anything_at_the_end_of_its_sample():
+    text = '// Text.\nf(1,\n"{' + "1 + " * 10_000 + "1}" + "text " * 300_000 + '")'
+    assert len(parsed(text).statements) == 1
 
 
 @pytest.mark.parametrize("program", ["", "\n\n", "# only a comment", "#!/usr/bin/env doxac", ";"])
