@@ -26,6 +26,7 @@ ALIASES = {"build": "compile"}
 
 def main() -> None:
     """Ends the process without Python's own clean-up, which is slow after a large build."""
+    process.unwind_on_termination()
     process.leave(run_command(sys.argv[1:]))
 
 
@@ -35,6 +36,8 @@ def run_command(words: list[str]) -> int:
         status = dispatch(words)
         sys.stdout.flush()
         return status
+    except process.Terminated:
+        return process.TERMINATED
     except KeyboardInterrupt:
         return process.INTERRUPTED
     except BrokenPipeError:
@@ -45,9 +48,9 @@ def run_command(words: list[str]) -> int:
         if error.errno:
             return report(CommandError.from_os(error))
         # A shared library did not load, and LLVM's is the first not to fit in memory.
-        return report(CommandError(str(error.__cause__ or error), memory_hint()))
+        return report(out_of_room(str(error)))
     except MemoryError:
-        return report(CommandError("doxac ran out of memory", memory_hint()))
+        return report(out_of_room("doxac ran out of memory"))
     except Exception as error:
         return report(InternalError(error))
 
@@ -126,16 +129,10 @@ def overview() -> str:
     )
 
 
-def memory_hint() -> str:
-    import resource
+def out_of_room(message: str) -> CommandError:
+    from doxac.driver import memory
 
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if limit == resource.RLIM_INFINITY:
-        return ""
-    return (
-        f"`ulimit -v` allows {limit // 1_000_000} MB of memory, which may be too little to "
-        "compile; an executable from `doxac compile` needs much less"
-    )
+    return CommandError(message, memory.hint())
 
 
 def report(error: CommandError) -> int:

@@ -15,7 +15,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
-from doxac.driver import process
+from doxac.driver import memory, process
 from doxac.driver.errors import CommandError, UsageError
 from doxac.driver.inputs import Inputs
 from doxac.driver.progress import Progress
@@ -84,6 +84,7 @@ class Compilation:
     def generate(self, program: typed.Program) -> backend.Build:
         from doxac import backend
 
+        memory.require_room_for_llvm()
         self.progress("lowering")
         try:
             return backend.build(program, self._options(), self.progress)

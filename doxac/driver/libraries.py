@@ -72,11 +72,13 @@ class Libraries:
         for path in self.paths:
             folder, name = os.path.split(path)
             # A run-time search path cannot spell these characters, but a library's own path can.
-            if name.endswith(".a") or ":" in folder or "$" in folder:
+            is_searchable = ":" not in folder and "$" not in folder
+            # Named by its path, a library with no name inside could never be moved.
+            if is_searchable and name.endswith(".so"):
+                flags += ["-L", folder, "-l" + name.removeprefix("lib").removesuffix(".so")]
+            else:
                 flags.append(path)
-                continue
-            flags += ["-L", folder, f"-l:{name}"]
-            if folder not in _LOADER_FOLDERS:
+            if is_searchable and not name.endswith(".a") and folder not in _LOADER_FOLDERS:
                 # The older kind of search path also serves the libraries that this one needs.
                 flags += ["-Wl,--disable-new-dtags", "-Xlinker", "-rpath", "-Xlinker", folder]
         return flags

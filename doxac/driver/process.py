@@ -10,10 +10,24 @@ TYPE_CHECKING = False  # Importing `typing` would cost a cached run a tenth of i
 if TYPE_CHECKING:
     from typing import NoReturn, TextIO
 
-INTERRUPTED = -signal.SIGINT  # A negative status stands for the signal to die of.
+# A negative status stands for the signal to die of.
+INTERRUPTED, TERMINATED = -signal.SIGINT, -signal.SIGTERM
 PIPE_CLOSED = 128 + signal.SIGPIPE  # Not 0, since `test` or `check` may have had a failure to tell.
 
 _scratch_folders: list[str] = []
+
+
+class Terminated(KeyboardInterrupt):
+    """A request to end, which unwinds as Ctrl-C does so that nothing is left behind."""
+
+
+def unwind_on_termination() -> None:
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, _terminate)
+
+
+def _terminate(number: int, frame: object) -> None:
+    raise Terminated
 
 
 def prepare_streams() -> None:
@@ -63,8 +77,9 @@ def remove_scratch() -> None:
 def hand_over() -> None:
     """Undoes what Python did to the process, which is about to become the user's program."""
     remove_scratch()
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
     if os.environ.get("LC_CTYPE") in ("C.UTF-8", "C.utf8", "UTF-8"):
         _restore_variable(b"LC_CTYPE")
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from doxac.driver import process
+from doxac.driver import memory, process
 from doxac.driver.errors import CommandError, InternalError
 from doxac.stack import with_deep_stack
 
@@ -35,6 +35,7 @@ class Progress:
         """Runs part of the compiler: with a deep stack, and with no traceback if it breaks."""
         # A build frees next to nothing, and the collector's searches would double its time.
         gc.disable()
+        memory.share_one_heap()
         done = threading.Event()
         display = threading.Thread(target=self._display, args=(done,), daemon=True)
         if process.is_terminal(sys.stderr):

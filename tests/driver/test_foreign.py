@@ -158,14 +158,16 @@ def test_with_no_zig_the_error_says_how_to_get_it(folder):
 
 @needs("zig")
 class TestZig:
+    @needs("cc")
     def test_zig_alone_is_enough(self, folder):
-        folder.write({"main.doxa": ZIG_ONE})
+        folder.write({"main.doxa": ZIG_ONE + ANSWER})
+        build_library(folder, "so")
         (folder / "bin").mkdir()
         if zig := shutil.which("zig"):
             (folder / "bin/zig").symlink_to(zig)
         for mode in ("jit", "exe"):
-            result = folder.run(mode=mode, env={"PATH": folder / "bin", "CC": None})
-            assert result.succeeded() == "1\n"
+            result = folder.run(mode=mode, flags=LINK, env={"PATH": folder / "bin", "CC": None})
+            assert result.succeeded() == "1\nC 42\n"
 
     def test_an_error_points_into_the_doxa_file(self, folder):
         block = 'zig Calc {\n    fn one() i64 { return "é".len + uno; }\n}\n'

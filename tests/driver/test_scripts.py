@@ -2,6 +2,7 @@
 
 import os
 import pty
+import select
 import signal
 import subprocess
 import sys
@@ -101,16 +102,36 @@ def test_ctrl_c_ends_a_build_quietly(folder):
         assert child.stderr.read() == b""
 
 
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM], ids=lambda each: each.name)
+@pytest.mark.parametrize("command", ["run", "test", "bench"])
+def test_a_signal_leaves_no_process_and_no_scratch(command, ending, folder):
+    wait = 'function test_wait() { fopen("alive", "w"); sleep(1000) }\ntest_wait()\n'
+    externs = "extern function fopen(a :: string, b :: string)\nextern function sleep(s :: int)\n"
+    folder.write({"a.doxa": externs + wait})
+    os.mkfifo(folder / "alive")
+    (folder / "scratch").mkdir()
+    words, env = [*DOXAC, command, "a.doxa"], environment({"TMPDIR": folder / "scratch"})
+    with subprocess.Popen(words, cwd=folder.path, env=env) as child, open(folder / "alive") as pipe:
+        child.send_signal(ending)
+        assert child.wait(SECONDS) == -ending
+        assert select.select([pipe], [], [], SECONDS)[0], "the program still holds its pipe"
+    assert os.listdir(folder / "scratch") == []
+
+
 def test_a_build_with_no_path(folder, mode):
     folder.write({"main.doxa": "@println(1)\n"})
     assert folder.run(mode=mode, env={"PATH": None, "CC": None}).succeeded() == "1\n"
 
 
 def test_too_little_memory_for_llvm_is_explained(folder):
-    line = ["sh", "-c", 'ulimit -v 100000; exec "$@"', "sh", *DOXAC, "--no-cache", "-e", "1"]
-    result = folder.execute(*line)
+    def run_within(kilobytes):
+        limited = ["sh", "-c", f'ulimit -v {kilobytes}; exec "$@"', "sh"]
+        return folder.execute(*limited, *DOXAC, "--no-cache", "-e", "@println(1)")
+
+    result = run_within(100_000)
     assert result.status == 1
     assert "help: `ulimit -v` allows 102 MB" in result.stderr
+    assert run_within(300_000).succeeded() == "1\n"
 
 
 def test_the_program_sees_the_environment_and_not_pythons_changes_to_it(folder):

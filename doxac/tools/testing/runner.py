@@ -38,14 +38,15 @@ def run_test(test: Test, time_limit: int) -> Outcome:
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
     ) as child:
-        stdout, stderr = _collect(child, start + time_limit)
         try:
+            stdout, stderr = _collect(child, start + time_limit)
             status = child.wait(max(0.0, start + time_limit - time.monotonic()))
         except subprocess.TimeoutExpired:
-            child.kill()
             failure = f"{test.span.place}: stopped after {time_limit} s; `--timeout` allows more"
         else:
             failure, stderr = _explain(test, status, stderr)
+        finally:
+            child.kill()
     return Outcome(failure, stdout, stderr, time.monotonic() - start)
 
 
