@@ -39,7 +39,8 @@ def main(arguments: Arguments) -> int:
             outcomes.append(_format(path, arguments.has("--check")))
         except CommandError as failure:
             failures.append(failure)
-    process.say("".join(each.render(process.wants_colour(sys.stderr)) for each in failures))
+    for each in failures:
+        each.report()
     return 0 if all(outcomes) and not failures else 1
 
 

@@ -43,16 +43,16 @@ def run_command(words: list[str]) -> int:
     except BrokenPipeError:
         return process.PIPE_CLOSED
     except CommandError as error:
-        return report(error)
+        return error.report()
     except OSError as error:
         if error.errno:
-            return report(CommandError.from_os(error))
+            return CommandError.from_os(error).report()
         # A shared library did not load, and LLVM's is the first not to fit in memory.
-        return report(out_of_room(str(error)))
+        return out_of_room(str(error)).report()
     except MemoryError:
-        return report(out_of_room("doxac ran out of memory"))
+        return out_of_room("doxac ran out of memory").report()
     except Exception as error:
-        return report(InternalError(error))
+        return InternalError(error).report()
 
 
 def dispatch(words: list[str]) -> int:
@@ -133,8 +133,3 @@ def out_of_room(message: str) -> CommandError:
     from doxac.driver import memory
 
     return CommandError(message, memory.hint())
-
-
-def report(error: CommandError) -> int:
-    process.say(error.render(process.wants_colour(sys.stderr)))
-    return error.status

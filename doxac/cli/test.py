@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 import textwrap
 import time
 from collections import Counter
 
 from doxac.cli.command import Arguments, Command, Option
 from doxac.cli.options import BUILD_OPTIONS, read_settings
-from doxac.driver import process
 from doxac.driver.errors import CommandError
 from doxac.tools.terminal import GREEN, RED, paint
 from doxac.tools.testing.runner import Outcome, run_test
@@ -36,7 +34,7 @@ def main(arguments: Arguments) -> int:
         try:
             tests = build_tests(path, selectors, settings)
         except CommandError as error:
-            process.say(error.render(process.wants_colour(sys.stderr)))
+            error.report()
             print(f"{paint(RED, 'FAIL')}  {path} did not compile", flush=True)
             tally["broken"] += 1
             continue

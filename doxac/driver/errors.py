@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import os
+import sys
+
+from doxac.driver import process
 
 
 class CommandError(Exception):
@@ -21,6 +24,11 @@ class CommandError(Exception):
         reason = error.strerror or str(error)
         subject = action or (f"`{error.filename}`" if error.filename else "input or output failed")
         return CommandError(f"{subject}: {reason[:1].lower()}{reason[1:]}")
+
+    def report(self) -> int:
+        """Writes it to standard error, and gives the status to exit with."""
+        process.say(self.render(process.wants_colour(sys.stderr)))
+        return self.status
 
     def render(self, colour: bool) -> str:
         error, help = "error", "help"

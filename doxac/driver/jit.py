@@ -14,7 +14,8 @@ from contextlib import suppress
 from llvmlite import binding
 
 from doxac.driver import process
-from doxac.driver.runtime import Runtime, write_files
+from doxac.driver.files import write_files
+from doxac.driver.runtime import Runtime
 
 _Main = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.POINTER(ctypes.c_char_p))
 

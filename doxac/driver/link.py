@@ -6,7 +6,8 @@ import os
 import re
 
 from doxac.driver import process
-from doxac.driver.runtime import SYSTEM_LIBRARIES, read_file, write_files
+from doxac.driver.files import read_file, write_files
+from doxac.driver.runtime import SYSTEM_LIBRARIES
 from doxac.driver.toolchain import Tool, finish
 
 

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 
 from doxac.driver import cache, process
+from doxac.driver.files import read_file, write_files
 from doxac.driver.inputs import runtime_folder
 from doxac.driver.toolchain import Tool, ToolError
 
@@ -71,16 +72,3 @@ def _build(compiler: Tool, sources: dict[str, bytes]) -> Runtime:
     compiler.run(["-shared", "-o", "runtime.so", *objects, *SYSTEM_LIBRARIES], folder)
     built = {name: read_file(os.path.join(folder, name)) for name in objects}
     return Runtime(read_file(os.path.join(folder, "runtime.so")), built)
-
-
-def read_file(path: str) -> bytes:
-    with open(path, "rb") as file:
-        return file.read()
-
-
-def write_files(folder: str, files: dict[str, bytes]) -> None:
-    for name, data in files.items():
-        path = os.path.join(folder, name)
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-        with open(path, "wb") as file:
-            file.write(data)

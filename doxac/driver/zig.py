@@ -14,10 +14,10 @@ from doxac.check.interface import ZigUnit
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.driver_codes import NO_ZIG, ZIG_ERROR
 from doxac.driver import cache, process
+from doxac.driver.files import read_file, write_files
 from doxac.driver.inputs import Inputs
 from doxac.driver.link import Link, undefined_symbols
 from doxac.driver.program_cache import host_cpu
-from doxac.driver.runtime import read_file, write_files
 from doxac.driver.settings import Settings
 from doxac.driver.toolchain import GET_ZIG, Tool, ToolError, find_zig
 from doxac.source import Source, Span

@@ -6,7 +6,6 @@ import os
 import shlex
 import shutil
 import statistics
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -87,6 +86,6 @@ def _built(name: str, build: Callable[[str], None]) -> Entrant:
     try:
         build(executable)
     except CommandError as error:
-        process.say(error.render(process.wants_colour(sys.stderr)))
+        error.report()
         return Entrant(name, failure="did not build")
     return Entrant(name, [executable], time.perf_counter() - start)
