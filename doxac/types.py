@@ -219,3 +219,11 @@ def reachable(whole: Type) -> set[Type]:
             found.add(part)
             pending.extend(components(part))
     return found
+
+
+def can_be_deep(whole: Type) -> bool:
+    """Whether there is no limit to how deeply a value of `whole` can be nested."""
+    return any(
+        isinstance(part, Signature) or (isinstance(part, Struct) and part in reachable(part))
+        for part in reachable(whole)
+    )

@@ -88,6 +88,7 @@ typedef struct {
     uint64_t multiplier;
     uint64_t shift;
     int64_t strain;
+    int64_t first;    /* the entries before this one have all been removed */
 } dx_map;
 
 #define DX_IS_STRAINED(strain, used) ((strain) > 4 * (used) + 64)

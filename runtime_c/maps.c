@@ -60,6 +60,7 @@ static void drop_removed_entries(dx_map *map, int64_t size) {
         kept++;
     }
     map->used = kept;
+    map->first = 0;
 }
 
 /* Leaves the slots empty. */

@@ -6,7 +6,7 @@ from doxac.codegen.constants import no_storage
 from doxac.codegen.counting import destructor_of, retain
 from doxac.codegen.frame import TO_READ, TO_WRITE, Frame, emits, follow_directions, is_written
 from doxac.codegen.layout import Word, Words, layout, record, split
-from doxac.codegen.memory import BOX, Address, new_box
+from doxac.codegen.memory import BOX, STACK, Address, new_box, spill
 from doxac.codegen.places import Walker, address_of
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import Writer, bare, name_of
@@ -14,13 +14,14 @@ from doxac.ir import ops
 from doxac.ir.nodes import Function, Instruction, Place, Storage, Value
 from doxac.ir.walk import without_defaults
 from doxac.nodes import node
-from doxac.types import INT
+from doxac.types import INT, Type
 
 
 @emits(ops.CALL)
 def call(frame: Frame, instruction: Instruction) -> Words:
     callee: Function = instruction.detail
     arguments: Words = []
+    copies: list[tuple[Type, Address, Address]] = []
     for position, argument in enumerate(instruction.operands):
         if not isinstance(argument, Place):
             arguments += frame.words(argument)
@@ -28,10 +29,18 @@ def call(frame: Frame, instruction: Instruction) -> Words:
         location = frame.locate(argument, is_written(instruction, position))
         if callee.parameters[position].storage is Storage.FOUND:
             arguments.append(directions_to(frame, without_defaults(argument)))
+        elif frame.is_rare and isinstance(location, Address) and location.region == STACK:
+            # A copy is lent, so that the variable itself can stay in registers in the loops nearby.
+            copy = spill(frame, argument.type, location.read(argument.type))
+            copies.append((argument.type, location, copy))
+            arguments.append(copy.pointer)
         else:
             arguments.append(address_of(frame, location, argument.type).pointer)
     symbol = function_symbol(frame.module, callee)
-    return frame.call(symbol, layout(callee.result).types, arguments)
+    result = frame.call(symbol, layout(callee.result).types, arguments)
+    for kind, original, copy in copies:
+        original.write(kind, copy.read(kind))
+    return result
 
 
 @node

@@ -15,7 +15,7 @@ from doxac.codegen.writer import Writer
 from doxac.types import INT, Array, Map, Type
 
 # The fields of dx_map.
-LENGTH, USED, ROOM, MASK, ENTRIES, SLOTS, MULTIPLIER, SHIFT, STRAIN = range(0, 72, 8)
+LENGTH, USED, ROOM, MASK, ENTRIES, SLOTS, MULTIPLIER, SHIFT, STRAIN, FIRST = range(0, 80, 8)
 
 
 def element_at(writer: Writer, kind: Array, data: Word, index: Word) -> Address:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from doxac.codegen import arrays, comparing, numbers, sharing, showing, strings, unions
-from doxac.codegen.collections import USED, Entry, map_field
+from doxac.codegen.collections import FIRST, USED, Entry, map_field
 from doxac.codegen.counting import release, retain
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Word, Words, layout
@@ -245,6 +245,8 @@ def in_map(frame: Frame, instruction: Instruction) -> Words:
     return tetra(frame, frame.compare("ne", hashed, 0))
 
 
-@emits(ops.POSITIONS)
-def positions(frame: Frame, instruction: Instruction) -> Words:
-    return [map_field(frame, frame.all_words(instruction.operands)[0], USED).load("i64", "length")]
+@emits(ops.FIRST_POSITION, ops.END_POSITION)
+def position(frame: Frame, instruction: Instruction) -> Words:
+    (table,) = frame.all_words(instruction.operands)
+    field = FIRST if instruction.op is ops.FIRST_POSITION else USED
+    return [map_field(frame, table, field).load("i64", "length")]

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 
 from doxac.codegen import unions
 from doxac.codegen.collections import cell_contents, each_entry, element_at, entry_layout
@@ -26,8 +25,8 @@ from doxac.types import (
     Struct,
     Type,
     Union,
+    can_be_deep,
     components,
-    reachable,
 )
 
 DEEPEST = 2000
@@ -92,21 +91,12 @@ def destructor_of(writer: Writer, subject: Type | tuple[Type, ...]) -> str:
     return name_of(writer.module, destroy, subject, DESTRUCTOR, attributes="noinline")
 
 
-@cache
-def can_be_deep(subject: Type | tuple[Type, ...]) -> bool:
-    if isinstance(subject, tuple):
-        return True
-    return any(
-        isinstance(part, Signature) or part in reachable(part) for part in reachable(subject)
-    )
-
-
 @contextmanager
 def bounded(
     writer: Writer, subject: Type | tuple[Type, ...], address: Word, length: Word, depth: Word
 ) -> Iterator[Word]:
     """Gives the depth of an object's parts."""
-    if not can_be_deep(subject):
+    if not isinstance(subject, tuple) and not can_be_deep(subject):
         yield depth
         return
     with writer.when(writer.compare("sgt", depth, DEEPEST), likely=False):

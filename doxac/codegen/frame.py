@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from doxac.codegen.constants import constant_words
+from doxac.codegen.exclusive import Exclusive
 from doxac.codegen.layout import Word, Words, layout
-from doxac.codegen.memory import Address
+from doxac.codegen.memory import STACK, Address
 from doxac.codegen.module import Module
 from doxac.codegen.places import Location, Walker, read
 from doxac.codegen.strings import view_of
@@ -83,6 +84,7 @@ class Frame(Writer):
         self.changing = changing_variables(function)
         self.locations: dict[Value, Location] = {}
         self.directions: dict[Value, Word] = {}
+        self.exclusive = Exclusive(self)
         self.scanned = scanned_strings(function)
         self.views: dict[Operand, Words] = {}
 
@@ -98,14 +100,17 @@ class Frame(Writer):
         if value.storage is Storage.FOUND:
             return follow_directions(self, self.directions[value], to_write, self.site)
         if value not in self.locations:
-            self.locations[value] = Address(self, self.stack(layout(value.type).size))
+            self.locations[value] = Address(self, self.stack(layout(value.type).size), STACK)
         return self.locations[value]
 
     def locate(self, place: Place, to_write: bool) -> Location:
         root = self.root(place.root, to_write)
         if not place.steps:
             return root
-        return Walker(self, self.words, to_write).follow(root, place.root.type, place.steps)
+        found = Walker(self, self.words, to_write).follow(root, place.root.type, place.steps)
+        if isinstance(found, Address):
+            found.scopes = self.exclusive.notes(place)
+        return found
 
     def holder(self, place: Operand) -> Address:
         """The address of a place that is about to be changed."""

@@ -9,6 +9,8 @@ class Machine:
     def __init__(self, cpu: str, level: int) -> None:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
+        # A few comparisons are predicted better than one jump through a table.
+        llvm.set_option("doxac", "-min-jump-table-entries=8")
         self.level = level
         self.triple = llvm.get_process_triple()
         features = ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from doxac.codegen.collections import (
+    FIRST,
     LENGTH,
     ROOM,
     STRAIN,
@@ -78,6 +79,14 @@ def find_or_add(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
     return [position, "i1 false"]
 
 
+def skip_removed(writer: Writer, kind: Map, table: Word, start: Word) -> None:
+    end = map_field(writer, table, USED).load("i64")
+    with writer.block() as found, writer.counting(end, start) as position:
+        hashed = Entry(writer, kind, table, position).hash.load("i64")
+        writer.require(writer.compare("eq", hashed, 0), found)
+        add_to_field(writer, table, FIRST, 1)
+
+
 @generated(lambda kind: layout(kind.value).types)
 def remove_entry(writer: Writer, kind: Map, table: Word, position: Word) -> Words:
     entry = Entry(writer, kind, table, position)
@@ -94,6 +103,8 @@ def remove_entry(writer: Writer, kind: Map, table: Word, position: Word) -> Word
     release(writer, kind.key, entry.key.read(kind.key))
     value = entry.value.read(kind.value)
     # Walking a map should take time by its length, however many entries it once had.
+    with writer.when(writer.compare("eq", map_field(writer, table, FIRST).load("i64"), position)):
+        skip_removed(writer, kind, table, position)
     length, used = (map_field(writer, table, field).load("i64") for field in (LENGTH, USED))
     limit = writer.binary("add", writer.binary("mul", length, 4), 32)
     with writer.when(writer.compare("sgt", used, limit), likely=False):

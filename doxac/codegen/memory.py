@@ -11,6 +11,7 @@ from doxac.types import Type
 
 # All boxes are one region, because generated code can free one and reuse it as another.
 BOX = "box"
+STACK = "stack"
 
 
 class Address:
@@ -25,9 +26,12 @@ class Address:
         self.base = base
         self.region = region
         self.at = at
+        self.scopes = ""  # see `exclusive`
 
     def plus(self, distance: int) -> Address:
-        return Address(self.writer, self.base, self.region, self.at + distance)
+        moved = Address(self.writer, self.base, self.region, self.at + distance)
+        moved.scopes = self.scopes
+        return moved
 
     @property
     def pointer(self) -> Word:
@@ -36,7 +40,7 @@ class Address:
     def notes(self) -> str:
         if self.region is None:
             return ""
-        return self.writer.module.alias_class((self.region, self.at // 8))
+        return self.writer.module.alias_class((self.region, self.at // 8)) + self.scopes
 
     def load(self, type: str, known: str | tuple[int, int] = "") -> Word:
         """`known` is the word's role, or else its least and greatest value."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Hashable
 
 from doxac.codegen.layout import Word
@@ -24,7 +24,8 @@ class Module:
     def __init__(self, shared: frozenset[Type]) -> None:
         self.shared = shared
         self.parts: list[str] = []
-        self.pending: list[Callable[[], None]] = []  # functions named but not yet written
+        self.pending: deque[Callable[[], None]] = deque()  # functions named but not yet written
+        self.depth = 0  # how many generated functions lie between the program and this one
         self.names: dict[Hashable, str] = {}
         self.conventions: dict[str, str] = {}
         self.stems: Counter[str] = Counter()
@@ -104,7 +105,7 @@ class Module:
 
     def write_pending(self) -> None:
         while self.pending:
-            self.pending.pop()()
+            self.pending.popleft()()
 
     def text(self) -> str:
         nodes = (f"{name} = {text}" for text, name in self.nodes.items())

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from doxac.codegen.constants import define_variant_tables
 from doxac.codegen.debug import DebugInfo
+from doxac.codegen.exclusive import Exclusive
 from doxac.codegen.frame import RULES, Frame
 from doxac.codegen.layout import Word, layout
 from doxac.codegen.memory import Address
@@ -26,7 +27,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
-from doxac.ir.walk import has_loop
+from doxac.ir.walk import halts, has_loop
 
 # Importing these registers their rules.
 for _module in ("calls", "changing", "computing", "foreign"):
@@ -54,7 +55,12 @@ def write_main(module: Module, program: Program, flags: int) -> None:
 
 
 def is_rare(body: list[Statement]) -> bool:
-    return len(body) == 1 and isinstance(body[0], Jump) and body[0].label.is_rare
+    match body:
+        case [Jump(label)]:
+            return label.is_rare
+        case [If(_, then, otherwise)]:
+            return halts(then + otherwise)
+    return False
 
 
 class FunctionWriter:
@@ -95,7 +101,7 @@ class FunctionWriter:
         frame.locations[parameter] = Address(frame, pointer)
         if not shape.leaves:
             return [pointer]
-        promises = f"noalias align {shape.alignment} dereferenceable({shape.size})"
+        promises = f"noalias captures(none) align {shape.alignment} dereferenceable({shape.size})"
         if parameter in self.function.written:
             promises += " writable"  # so a conditional store in a loop can wait in a register
         return [f"ptr {promises} {bare(pointer)}"]
@@ -125,13 +131,18 @@ class FunctionWriter:
                 case Block(label, inner):
                     with frame.block() as self.labels[label]:
                         self.body(inner)
-                case Loop(inner, is_fallback):
-                    was_rare, frame.is_rare = frame.is_rare, False
-                    with frame.loop(may_unroll=not is_fallback):
-                        self.body(inner)
-                    frame.is_rare = was_rare
+                case Loop():
+                    self.loop(statement)
                 case Jump(label):
                     frame.jump(self.labels[label])
+
+    def loop(self, loop: Loop) -> None:
+        frame = self.frame
+        outside = frame.is_rare, frame.exclusive
+        frame.is_rare, frame.exclusive = False, Exclusive(frame, loop)
+        with frame.loop(may_unroll=not loop.is_fallback):
+            self.body(loop.body)
+        frame.is_rare, frame.exclusive = outside
 
     def branch(self, statement: If) -> None:
         frame = self.frame

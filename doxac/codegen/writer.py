@@ -12,6 +12,8 @@ from doxac.codegen.module import Module
 # A frame never jumps the guard page, and endless recursion stays recursion at every -O.
 ATTRIBUTES = 'nounwind uwtable "probe-stack"="inline-asm" "disable-tail-calls"="true"'
 NULL = "ptr null"
+# The code for each level of a deeply nested type calls the next, and LLVM would inline them all.
+DEEPEST_OPTIMISED = 24
 
 
 def i64(value: int) -> Word:
@@ -268,7 +270,10 @@ def name_of(
         # Beside a call that is rarely made, a loop should keep its values in registers.
         convention = module.conventions[name] = "preserve_mostcc " * attributes.startswith("cold")
 
+        depth = module.depth + 1
+
         def write() -> None:
+            module.depth = depth
             writer = Writer(module)
             arguments = [
                 writer.parameter(shape)
@@ -280,7 +285,9 @@ def name_of(
             if writer.is_open and (result or not gives):
                 writer.give(result or [])
             signature = f"{result_type(gives)} {name}({', '.join(flat(arguments))})"
-            writer.finish(f"internal {convention}{signature} {ATTRIBUTES} {attributes}")
+            is_remote = depth > DEEPEST_OPTIMISED and attributes != "alwaysinline"
+            wishes = "noinline optnone" if is_remote else attributes
+            writer.finish(f"internal {convention}{signature} {ATTRIBUTES} {wishes}")
 
         module.pending.append(write)
     return module.names[key]

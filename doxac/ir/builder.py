@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 
+from doxac.builtins.errors import errors
 from doxac.ir import ops
 from doxac.ir.nodes import (
     NO_VALUE,
@@ -86,6 +87,9 @@ class Builder:
         variable = Variable(name, value.type)
         self.assign(variable, value)
         return variable
+
+    def panic(self, error: str) -> None:
+        self.do(ops.PANIC, integer(errors(error)[0].code), detail="dx_panic_error")
 
     # Places
 

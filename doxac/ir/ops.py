@@ -54,6 +54,7 @@ POWER = Op("power")
 WRAPPING_ADD = Op("wrapping_add")
 WRAPPING_SUBTRACT = Op("wrapping_subtract")
 WRAPPING_MULTIPLY = Op("wrapping_multiply")
+WRAPPED = {ADD: WRAPPING_ADD, SUBTRACT: WRAPPING_SUBTRACT, MULTIPLY: WRAPPING_MULTIPLY}
 OVERFLOWS = Op("overflows")  # a, b; ADD, SUBTRACT or MULTIPLY
 MINIMUM = Op("minimum")
 MAXIMUM = Op("maximum")
@@ -133,6 +134,7 @@ SHARE = Op("share", changes=True)  # place: makes each element one that its copi
 # Maps. A position counts entries in insertion order, removed ones too.
 
 FIND = Op("find")  # map, key: its position, or -1
-POSITIONS = Op("positions")  # map
+FIRST_POSITION = Op("first_position")  # map
+END_POSITION = Op("end_position")  # map
 IS_LIVE = Op("is_live")  # map, position
 UPDATE = Op("update", changes=True)  # place, number; the arithmetic op. Finds the place once

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from copy import copy
 
 from doxac.ir import ops
@@ -28,28 +28,26 @@ from doxac.types import STRING, Array, Map, Signature, Struct, Type, Union, comp
 
 
 def bodies(statement: Statement) -> tuple[list[Statement], ...]:
+    if isinstance(statement, Instruction):
+        return ()
     if isinstance(statement, If):
         return (statement.then, statement.otherwise)
-    if isinstance(statement, Block | Loop):
-        return (statement.body,)
-    return ()
+    return () if isinstance(statement, Jump) else (statement.body,)
 
 
-def statements(body: Iterable[Statement]) -> Iterator[Statement]:
+def statements(body: Iterable[Statement], found: list[Statement] | None = None) -> list[Statement]:
     """Every statement at any depth, in the order written."""
-    pending = [iter(body)]
-    while pending:
-        for statement in pending[-1]:
-            yield statement
-            if not isinstance(statement, Instruction):
-                pending.extend(iter(inner) for inner in reversed(bodies(statement)))
-                break
-        else:
-            pending.pop()
+    found = [] if found is None else found
+    for statement in body:
+        found.append(statement)
+        if type(statement) is not Instruction:
+            for inner in bodies(statement):
+                statements(inner, found)
+    return found
 
 
 def instructions(body: Iterable[Statement]) -> list[Instruction]:
-    return [statement for statement in statements(body) if isinstance(statement, Instruction)]
+    return [statement for statement in statements(body) if type(statement) is Instruction]
 
 
 def rewrite(body: list[Statement], replace: Callable[[Instruction], list[Statement]]) -> None:
@@ -73,16 +71,16 @@ def mentioned(statement: Statement) -> list[Variable]:
     """The variables that a statement itself reads or changes in place: not its target."""
     if isinstance(statement, If):
         return [statement.condition] if isinstance(statement.condition, Variable) else []
-    found: list[Value] = []
-    if isinstance(statement, Instruction):
-        for operand in statement.operands:
-            if isinstance(operand, Place):
+    found = []
+    for operand in statement.operands if isinstance(statement, Instruction) else ():
+        if type(operand) is Variable:
+            found.append(operand)
+        elif type(operand) is Place:
+            if type(operand.root) is Variable:
                 found.append(operand.root)
-                for step in operand.steps:
-                    found += step.operands
-            else:
-                found.append(operand)
-    return [value for value in found if isinstance(value, Variable)]
+            for step in operand.steps:
+                found += [index for index in step.operands if type(index) is Variable]
+    return found
 
 
 def count_mentions(body: Iterable[Statement]) -> Counter[Variable]:
@@ -251,8 +249,8 @@ class Copier:
             case Block(label, body):
                 self.labels[label] = Label()
                 return Block(self.labels[label], self.body(body))
-            case Loop(body, is_fallback):
-                return Loop(self.body(body), is_fallback)
+            case Loop(body, is_proved, is_fallback):
+                return Loop(self.body(body), is_proved, is_fallback)
             case Jump(label):
                 return Jump(self.labels.get(label, label))
 

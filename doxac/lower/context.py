@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from doxac.builtins.errors import errors
 from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.builder import Builder
@@ -21,7 +20,6 @@ from doxac.ir.nodes import (
     Storage,
     Value,
     Variable,
-    integer,
 )
 from doxac.types import NEVER, NOTHING, Type, Union
 
@@ -142,6 +140,3 @@ class Lowerer(Builder):
             if isinstance(wanted, Union):
                 return Constant(wanted, member)
         return self.compute(ops.CONVERT, wanted, value)
-
-    def panic(self, error: str) -> None:
-        self.do(ops.PANIC, integer(errors(error)[0].code), detail="dx_panic_error")

@@ -195,8 +195,9 @@ def over_characters(lowerer: Lowerer, text: Value) -> Iterator[tuple[Value, Valu
 
 @contextmanager
 def over_entries(lowerer: Lowerer, collection: Value) -> Iterator[Value]:
+    first, end = (lowerer.integer(op, collection) for op in (ops.FIRST_POSITION, ops.END_POSITION))
     with (
-        lowerer.counting(lowerer.integer(ops.POSITIONS, collection)) as position,
+        lowerer.counting(end, first) as position,
         lowerer.when(lowerer.test(ops.IS_LIVE, collection, position)),
     ):
         yield position

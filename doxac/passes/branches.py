@@ -1,6 +1,8 @@
-"""Turns `if c then n += k` in a loop into adding `k` or 0, which has no branch to mispredict.
+"""Takes checked arithmetic out of short branches in loops, which may be hard to predict.
 
-LLVM does this for C, but will not move an overflow check out of its branch. Adding 0 cannot fail.
+LLVM does this for C, but will not move an overflow check out of its branch.
+- `if c then n += k` adds `k` or 0, which cannot fail.
+- `if c then a + b else a * b` works out both, and looks at `c` only after an overflow.
 """
 
 from __future__ import annotations
@@ -20,10 +22,13 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
     integer,
+    known_integer,
 )
-from doxac.ir.walk import bodies, count_mentions
+from doxac.ir.walk import bodies, count_mentions, instructions
 from doxac.passes.loop_guard import identity
 from doxac.types import INT
+
+MOST_STEPS = 3
 
 
 def remove_branches(program: Program) -> None:
@@ -40,8 +45,10 @@ def remove_branches(program: Program) -> None:
 
 
 def flattened(statement: Statement, reads: Counter[Variable]) -> list[Statement]:
-    if not isinstance(statement, If) or statement.otherwise or len(statement.then) > 3:
+    if not isinstance(statement, If):
         return [statement]
+    if statement.otherwise:
+        return both_computed(statement)
     steps = [each for each in statement.then if isinstance(each, Instruction)]
     if len(steps) != len(statement.then) or not is_addition(steps, reads):
         return [statement]
@@ -52,9 +59,46 @@ def flattened(statement: Statement, reads: Counter[Variable]) -> list[Statement]
     return [*before.body, *steps]
 
 
+def both_computed(branch: If) -> list[Statement]:
+    arms = [cheap_steps(arm) for arm in bodies(branch)]
+    if None in arms or not any(step.checked for arm in arms for step in arm or []):
+        return [branch]
+    before = Builder([], instructions([branch])[0].site)
+    for arm, steps, is_taken in zip(
+        bodies(branch), arms, (before.when, before.unless), strict=True
+    ):
+        for step in steps or []:
+            before.site = step.site
+            if step.checked:
+                overflows = before.test(ops.OVERFLOWS, *step.operands, detail=step.op)
+                with before.when(overflows), is_taken(branch.condition):
+                    before.panic("Overflow")
+            step.op, step.checked = ops.WRAPPED.get(step.op, step.op), False
+            before.body.append(step)
+        del arm[:-1]
+    return [*before.body, branch]
+
+
+def cheap_steps(arm: list[Statement]) -> list[Instruction] | None:
+    """The steps before an arm's one assignment, if they are few and safe to run in any case."""
+    steps, last = arm[:-1], arm[-1] if arm else None
+    if not isinstance(last, Instruction) or last.op is not ops.COPY or len(steps) > MOST_STEPS:
+        return None
+    cheap = [step for step in steps if isinstance(step, Instruction) and is_cheap(step)]
+    return cheap if len(cheap) == len(steps) else None
+
+
+def is_cheap(step: Instruction) -> bool:
+    if not step.target or step.target.type is not INT:
+        return False
+    if step.op in (ops.FLOOR_DIVIDE, ops.QUOTIENT):
+        return not step.checked and (known_integer(step.operands[1]) or 0).bit_count() == 1
+    return step.op in ops.WRAPPED or step.op in (ops.AND, ops.OR, ops.XOR)
+
+
 def is_addition(steps: list[Instruction], reads: Counter[Variable]) -> bool:
     """Whether they add to a variable or a field, and do nothing else."""
-    if len(steps) < 2:
+    if len(steps) not in (2, 3):
         return False
     *loads, addition, store = steps
     total = addition.target

@@ -21,7 +21,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
-from doxac.ir.walk import bodies, has_default, instructions, mentioned
+from doxac.ir.walk import bodies, has_default, instructions
 
 Path = tuple[str, ...]
 Region = tuple[Value, Path]
@@ -85,7 +85,7 @@ class Summary:
     """What a call can do."""
 
     def __init__(self) -> None:
-        self.uses: set[Variable] = set()  # the globals that it reads or writes
+        self.uses: set[Value] = set()  # the globals that it reads or writes
         self.global_writes: set[Region] = set()
         self.lent_writes: dict[Variable, set[Path]] = {}  # by parameter
 
@@ -125,9 +125,9 @@ class Effects:
         summary = self.summaries[function]
         calls = []
         for instruction in instructions(function.body):
-            summary.uses.update(
-                each for each in mentioned(instruction) if each.storage is Storage.GLOBAL
-            )
+            for operand in instruction.operands:
+                if type(operand) is Place and operand.root.storage is Storage.GLOBAL:
+                    summary.uses.add(operand.root)
             if instruction.op.changes:
                 summary.note(self.changed_operands(instruction))
             if instruction.op is ops.CALL_VALUE or isinstance(instruction.detail, Function):

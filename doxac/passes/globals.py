@@ -39,6 +39,7 @@ def localise_globals(program: Program) -> None:
 
     replacements: dict[Value, Value] = {}
     for variable in effects.summaries[program.main].uses:
+        assert isinstance(variable, Variable)
         if variable in constants and changes[variable] == 1:
             replacements[variable] = constants[variable]
         elif variable not in used_by_functions:

@@ -25,7 +25,6 @@ from doxac.passes.loop_shape import Count, LoopShape
 from doxac.source import Span
 
 FIRST, LAST = 0, 1
-CAN_OVERFLOW = (ops.ADD, ops.SUBTRACT, ops.MULTIPLY)
 
 
 def identity(operand: Operand) -> Hashable:
@@ -100,7 +99,7 @@ class Guard(Builder):
             return operands[0]
         if source.op is ops.RANGE_ITEM:
             return self.exact(ops.ADD, operands[0], operands[1])
-        if source.op in CAN_OVERFLOW:
+        if source.op in ops.WRAPPED:
             return self.exact(source.op, *operands)
         return self.integer(source.op, *operands)
 

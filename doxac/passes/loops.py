@@ -31,7 +31,7 @@ from doxac.ir.nodes import (
 from doxac.ir.walk import Copier, altered, bodies, can_leave, completes, has_loop, is_counted, size
 from doxac.nodes import node
 from doxac.passes.effects import Effects, path_of
-from doxac.passes.loop_guard import CAN_OVERFLOW, Guard
+from doxac.passes.loop_guard import Guard
 from doxac.passes.loop_shape import LoopShape, occurrences
 from doxac.types import INT
 
@@ -106,7 +106,7 @@ class Versioner:
             return [loop]
         copier = Copier(shape.private.__contains__)
         guard = Guard(shape, shape.instructions[0].site)
-        version = Version(shape, guard, Loop(copier.body(loop.body)), copier)
+        version = Version(shape, guard, Loop(copier.body(loop.body), is_proved=True), copier)
         gain = Prover(version, self.effects).run()
         if not (self.improve and self.improve(version)):
             if not gain:
@@ -171,7 +171,7 @@ class Prover:
 
     def instruction(self, original: Instruction, twin: Instruction) -> None:
         shape, target = self.shape, original.target
-        if original.op in CAN_OVERFLOW and target and target.type is INT:
+        if original.op in ops.WRAPPED and target and target.type is INT:
             if target in shape.linear or target in shape.invariant:
                 self.guard.prove_value(target)
                 twin.checked = False

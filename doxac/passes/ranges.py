@@ -16,11 +16,7 @@ from doxac.types import MAX_INT, MIN_INT
 CHANGES_BEFORE_WIDENING = 4
 CEILINGS = (1, 2**8 - 1, 2**16, 2**31 - 1, 2**48, MAX_INT)
 FLOORS = (0, -1, -(2**16), -(2**31), MIN_INT)
-WRAPPING = {
-    ops.WRAPPING_ADD: ops.ADD,
-    ops.WRAPPING_SUBTRACT: ops.SUBTRACT,
-    ops.WRAPPING_MULTIPLY: ops.MULTIPLY,
-}
+WRAPPING = {wrapping: op for op, wrapping in ops.WRAPPED.items()}
 UNSIGNED = {ops.FLOOR_DIVIDE: ops.QUOTIENT, ops.MODULO: ops.REMAINDER}
 
 

@@ -12,7 +12,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from doxac.builtins.errors import errors
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -28,14 +27,15 @@ from doxac.ir.nodes import (
     Variable,
     integer,
 )
+from doxac.ir.ops import WRAPPED
 from doxac.ir.walk import instructions, places, rewrite, statements
 from doxac.passes.loops import Version
 from doxac.passes.vectorisable import (
-    WRAPPED,
     carried_variables,
     find_sums,
     is_vectorisable,
     reads_its_stores,
+    waits_for_its_stores,
 )
 from doxac.types import INT
 
@@ -51,6 +51,8 @@ def speculate(version: Version) -> bool:
         return False
     if reads_its_stores(version):
         if len(checks) > 1 or len(carried) > 1 or checks[0].op is ops.MULTIPLY:
+            return False
+        if waits_for_its_stores(version):
             return False
         panic_afterwards(version, checks[0])
         return True
@@ -104,7 +106,7 @@ def panic_afterwards(version: Version, check: Instruction) -> None:
     with after_the_loop(version) as done:
         guard.require(guard.test(ops.LESS, witness, integer(0)), done)
         guard.site = check.site
-        guard.do(ops.PANIC, integer(errors("Overflow")[0].code), detail="dx_panic_error")
+        guard.panic("Overflow")
 
 
 class Speculation:

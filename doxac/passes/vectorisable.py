@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from doxac.ir import ops
 from doxac.ir.nodes import Block, Constant, Instruction, Into, Jump, Operand, Place, Variable
+from doxac.ir.ops import WRAPPED
 from doxac.ir.walk import count_mentions, instructions, is_counted, mentioned, places, statements
 from doxac.passes.effects import Writes, region_of
 from doxac.passes.loop_shape import PLAIN_STEPS
 from doxac.passes.loops import Version
 from doxac.types import BYTE, INT
 
-WRAPPED = {
-    ops.ADD: ops.WRAPPING_ADD,
-    ops.SUBTRACT: ops.WRAPPING_SUBTRACT,
-    ops.MULTIPLY: ops.WRAPPING_MULTIPLY,
-}
 # These are safe on any operands, and have vector forms.
 HARMLESS = {*WRAPPED, *WRAPPED.values(), ops.COPY, ops.LOAD, ops.STORE, ops.RANGE_ITEM, ops.NOT}
 HARMLESS |= {ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL, ops.MINIMUM, ops.MAXIMUM}
@@ -56,6 +52,18 @@ def reads_its_stores(version: Version) -> bool:
     stored = Writes(region_of(places(each)[0]) for each in copied if each.op is ops.STORE)
     return any(stored.touches(places(each)[0]) for each in copied if each.op is ops.LOAD) or any(
         variable in stored.paths for each in copied for variable in whole_values(each)
+    )
+
+
+def waits_for_its_stores(version: Version) -> bool:
+    """Whether it reads one fixed place that a store may hit, which no vector loop can do."""
+    shape = version.shape
+    return any(
+        shape.writes.touches(place)
+        and all(shape.is_invariant(index) for step in place.steps for index in step.operands)
+        for instruction in shape.instructions
+        if instruction.op is ops.LOAD
+        for place in places(instruction)
     )
 
 

@@ -11,7 +11,7 @@ from doxac.lower.context import Lowerer
 from doxac.lower.control import over_entries
 from doxac.lower.places import at_position, locate
 from doxac.lower.values import new_array, show_all, text
-from doxac.types import INT, NOTHING, STRING, Array, Map, Signature, Type, reachable
+from doxac.types import INT, NOTHING, STRING, Array, Map, Type, can_be_deep, reachable
 
 ZERO, ONE = integer(0), integer(1)
 
@@ -82,7 +82,10 @@ def insert(lowerer: Lowerer, call: BuiltinCall) -> None:
         lowerer.do(ops.SPLICE, collection, index, ZERO, item)
     else:
         make_room(lowerer, call, collection, ONE)
-        lowerer.do(ops.INSERT, collection, index, item)
+        with lowerer.when(lowerer.test(ops.EQUAL, index, ZERO)):
+            lowerer.do(ops.UNSHIFT, collection, item)
+        with lowerer.otherwise():
+            lowerer.do(ops.INSERT, collection, index, item)
 
 
 @inline("remove")
@@ -269,10 +272,7 @@ def clone(lowerer: Lowerer, call: BuiltinCall) -> Value:
 
 def can_be_shared(element: Type) -> bool:
     """Sharing what can contain itself or a function could make a value circular."""
-    inside = reachable(element)
-    return isinstance(element, Array | Map) and not any(
-        isinstance(part, Signature) or part in reachable(part) for part in inside | {element}
-    )
+    return isinstance(element, Array | Map) and not can_be_deep(element)
 
 
 @inline("copy")
