@@ -27,7 +27,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
-from doxac.ir.walk import halts, has_loop
+from doxac.ir.walk import halts, has_loop, referenced_functions
 
 # Importing these registers their rules.
 for _module in ("calls", "changing", "computing", "foreign"):
@@ -37,8 +37,10 @@ for _module in ("calls", "changing", "computing", "foreign"):
 def generate(program: Program, deny_exec: bool, debug_info: bool) -> Module:
     module = Module(program.shared)
     debug = DebugInfo(module, program.main.site) if debug_info else None
+    unoptimised = filter(is_unoptimised, program.functions)
+    called_plainly = {callee for each in unoptimised for callee in referenced_functions(each)}
     for function in program.functions:
-        FunctionWriter(module, function, debug).write()
+        FunctionWriter(module, function, debug).write(function in called_plainly)
     write_main(module, program, DENY_EXEC if deny_exec else 0)
     module.write_pending()
     define_variant_tables(module)
@@ -52,6 +54,10 @@ def write_main(module: Module, program: Program, flags: int) -> None:
     name = module.c_string(program.main.site.source.path)
     writer.external("dx_start", [], *arguments, top_level, name, i64(flags))
     writer.finish(f"i32 @main({', '.join(arguments)}) nounwind")
+
+
+def is_unoptimised(function: Function) -> bool:
+    return function.is_rare and not has_loop(function.body)
 
 
 def is_rare(body: list[Statement]) -> bool:
@@ -71,14 +77,17 @@ class FunctionWriter:
         self.subprogram = debug.subprogram(function) if debug else ""
         self.labels: dict[Label, str] = {}
 
-    def write(self) -> None:
+    def write(self, is_called_plainly: bool) -> None:
         frame, function = self.frame, self.function
         self.move_to(function)
         frame.is_rare = function.is_rare
         parameters = [word for each in function.parameters for word in self.receive(each)]
+        if is_called_plainly:
+            # Unoptimised code drops a call that writes nothing, even one that never returns.
+            frame.external("llvm.sideeffect", [])
         self.body(function.body)
         attributes = ATTRIBUTES
-        if function.is_rare and not has_loop(function.body):
+        if is_unoptimised(function):
             attributes += " noinline optnone"
         if self.debug:
             attributes += f' "frame-pointer"="all" !dbg {self.subprogram}'

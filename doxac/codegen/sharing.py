@@ -29,11 +29,20 @@ def own_items(writer: Writer, kind: Array | Map, holder: Address) -> Iterator[tu
 
 def share_items(writer: Writer, kind: Array | Map, holder: Address) -> None:
     for item, address in own_items(writer, kind, holder):
-        value = address.read(item)
-        with writer.when(writer.binary("xor", is_cell(writer, item, value), "i1 true")):
-            cell = new_box(writer, record(INT, item).size)
-            cell.write(record(INT, item), [i64(-1), *value])
-            address.write(item, [cell.pointer, i64(-1)][: len(value)])
+        if isinstance(item, Union):
+            shared = [member for member in item.members if member in writer.module.shared]
+            for member in unions.each_member(writer, item, address.read(item), shared):
+                make_cell(writer, member, address.plus(8))
+        else:
+            make_cell(writer, item, address)
+
+
+def make_cell(writer: Writer, kind: Type, address: Address) -> None:
+    value = address.read(kind)
+    with writer.when(writer.binary("xor", is_cell(writer, kind, value), "i1 true")):
+        cell = new_box(writer, record(INT, kind).size)
+        cell.write(record(INT, kind), [i64(-1), *value])
+        address.write(kind, [cell.pointer, i64(-1)][: len(value)])
 
 
 def clone(writer: Writer, kind: Type, value: Words) -> Words:

@@ -11,7 +11,7 @@ from doxac.lower.context import Lowerer
 from doxac.lower.control import over_entries
 from doxac.lower.places import at_position, locate
 from doxac.lower.values import new_array, show_all, text
-from doxac.types import INT, NOTHING, STRING, Array, Map, Type, can_be_deep, reachable
+from doxac.types import INT, NOTHING, STRING, Array, Map, Type, atoms, can_be_deep, reachable
 
 ZERO, ONE = integer(0), integer(1)
 
@@ -270,17 +270,15 @@ def clone(lowerer: Lowerer, call: BuiltinCall) -> Value:
     return lowerer.compute(ops.CLONE, value.type, value)
 
 
-def can_be_shared(element: Type) -> bool:
-    """Sharing what can contain itself or a function could make a value circular."""
-    return isinstance(element, Array | Map) and not can_be_deep(element)
-
-
 @inline("copy")
 def copy(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    """Sharing what can contain itself or a function could make a value circular."""
     kind = call.success
-    if not isinstance(kind, Array | Map) or not can_be_shared(element_type(kind)):
+    members = atoms(element_type(kind)) if isinstance(kind, Array | Map) else ()
+    shared = [each for each in members if isinstance(each, Array | Map) and not can_be_deep(each)]
+    if not shared:
         return call.arguments()[0]
-    lowerer.unit.found_shared.add(element_type(kind))
+    lowerer.unit.found_shared.update(shared)
     original, _ = call.subject()
     lowerer.do(ops.SHARE, original)
     return lowerer.load(original)
