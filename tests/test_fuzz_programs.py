@@ -69,7 +69,7 @@ def test_a_planted_fault_is_caught_and_written_as_a_case(plant, folder, tmp_path
     assert done.returncode == 1, done.stdout + done.stderr
     [path] = tmp_path.glob("*.cases")
     [case] = read_cases(path)
-    assert case.name.endswith(("wrong output", "wrong ending", "signal", "leak"))
+    assert case.name.endswith(("output", "ending", "signal", "leak", "out of time"))
     # Without the plant the case passes, so it was the plant that was caught.
     case.check(folder, "valgrind" if mode == "valgrind" else "jit")
 

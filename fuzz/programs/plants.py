@@ -46,10 +46,11 @@ def last_turn() -> None:
 def one_past() -> None:
     """Check removal: range analysis takes a result that is one too large to fit."""
 
-    def fits(real: Callable[..., bool], inner: tuple[int, int], outer: tuple[int, int]) -> bool:
-        return real(inner, (outer[0], outer[1] + (outer[1] == 2**63 - 1)))
+    def exact(real: Callable[..., tuple[int, int]], *arguments: object) -> tuple[int, int]:
+        low, high = (end - (end == 2**63) for end in real(*arguments))
+        return low, high
 
-    _wrap("doxac.passes.ranges.fits", fits)
+    _wrap("doxac.passes.ranges.exact", exact)
 
 
 PLANTS = {
