@@ -75,7 +75,10 @@ def check_block(context: Context, node: tree.Block, want: Want) -> typed.Express
             statements += check_statements(context, [last] if last else [])
             result: typed.Expression = typed.Unreachable(NEVER, node.span)
         elif last is None:
-            result = missing_value(context, want, node.span, "this block ends without a value")
+            reason = "this block ends without a value"
+            if not nodes and isinstance(want, Map):
+                reason = "here `{}` is a block, and the empty map is `({})`"
+            result = missing_value(context, want, node.span, reason)
         else:
             result = check_branch(context, last, want)
     return valued_block(exit, statements, result, node.span)

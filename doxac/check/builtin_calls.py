@@ -59,9 +59,11 @@ from doxac.types import (
     NOTHING,
     STRING,
     Array,
+    Map,
     Signature,
     Type,
     Union,
+    components,
 )
 
 Argument = tuple[typed.Expression, Span]
@@ -87,9 +89,13 @@ class BuiltinUse:
         first = firsts.pop()
         return None if firsts or first in (None, FLOAT) or not is_settled(first, {}) else first
 
-    def refuse(self, context: Context, span: Span, message: str) -> typed.Expression:
+    def refuse(
+        self, context: Context, span: Span, message: str, help: str | None = None
+    ) -> typed.Expression:
         usage = " or ".join(f"`{line}`" for line in signatures(self.builtin, self.spelling))
-        return context.fail(codes.BAD_BUILTIN_CALL, span, message, f"it is called as {usage}")
+        return context.fail(
+            codes.BAD_BUILTIN_CALL, span, message, help or f"it is called as {usage}"
+        )
 
 
 def call_builtin(
@@ -232,7 +238,24 @@ class _Call:
             return _refuse_argument(self.context, self.use, (value, node.span), [type])
         _passed_as(self.context, value, type)
         message = f"expected {shown(type)} for `{name}` of `{self.use.name}`, found "
-        return self.use.refuse(self.context, node.span, message + shown(value.type))
+        return self.use.refuse(
+            self.context, node.span, message + shown(value.type), self._inference_help()
+        )
+
+    def _inference_help(self) -> str | None:
+        """For a receiver whose type the program never wrote."""
+        root = root_of(self.context, self.values[0])
+        if root is None or not isinstance(self.values[0].type, Array | Map):
+            return None
+        if root.original.was_empty:
+            reason = "its first use"
+        elif NOTHING in components(self.values[0].type):
+            reason = "an empty literal"
+        else:
+            return None
+        return (
+            f"{reason} made `{root.name}` {shown(root.variable.type)}; declare its type with `::`"
+        )
 
     def _callback(self, at: int, node: tree.Expression) -> typed.Expression:
         pattern = self.patterns[at]
@@ -250,7 +273,7 @@ class _Call:
                 return value
         parameters = tuple(map(self.concrete, pattern.parameters))
         result = self.concrete(pattern.result) if self._is_ready(pattern.result) else pattern.result
-        message = f"`{self.use.name}` needs `{Callback(parameters, result)}`, found "
+        message = f"`{self.use.name}` needs {shown(Callback(parameters, result))}, found "
         return self.use.refuse(self.context, node.span, message + shown(value.type))
 
     def _retype_initial(self, so_far: Type) -> None:

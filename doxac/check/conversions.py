@@ -220,7 +220,7 @@ def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
     if target is None or not fits(target, found):
         target = next(member for member in found.members if member is not NOTHING)
     test = f"`{code} as {target} then … else …`"
-    if target is NEVER:
+    if target is NEVER or has_hole(target):
         return f"give a fallback with `({code} else …)`"
     if target == found.leading:
         return f"give a fallback with `({code} else …)`, or test it with {test}"

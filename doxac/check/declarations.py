@@ -28,7 +28,7 @@ def define(context: Context, name: tree.Name, symbol: Symbol, public: bool) -> b
     module = context.module
     first = module.names.get(name.text, UNKNOWN)
     context.note(name.span, symbol)
-    if first is not UNKNOWN:
+    if first is not UNKNOWN and first is not symbol:  # one thing may be imported twice
         if symbol is not UNKNOWN:
             context.report_duplicate(name.span, first)
         return False

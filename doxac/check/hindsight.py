@@ -19,7 +19,20 @@ from doxac.check.algebra import array_of, map_of
 from doxac.check.chains import root_of
 from doxac.check.context import Checker, Context, Decisions
 from doxac.check.symbols import Binding, Declaration, Module, Uses
-from doxac.types import INVALID, NEVER, NOTHING, STRING, Array, Map, Type, Union, union
+from doxac.types import (
+    INVALID,
+    NEVER,
+    NOTHING,
+    STRING,
+    Array,
+    Map,
+    Signature,
+    Structural,
+    Type,
+    Union,
+    components,
+    union,
+)
 
 T = TypeVar("T")
 
@@ -51,11 +64,10 @@ def leave_unsettled(context: Context, binding: Binding, declaration: Declaration
 
 
 def has_hole(type: Type) -> bool:
-    if isinstance(type, Array):
-        return type.element is NEVER or has_hole(type.element)
-    if isinstance(type, Map):
-        return NEVER in (type.key, type.value) or has_hole(type.value)
-    return type is HOLE_OR_NOTHING
+    if not isinstance(type, Structural):
+        return False
+    parts = (type.result,) if isinstance(type, Signature) else components(type)
+    return any(part is NEVER or has_hole(part) for part in parts)
 
 
 def or_nothing(element: Type) -> Type:
@@ -79,7 +91,7 @@ def fill_hole(context: Context, place: typed.Expression, found: Type) -> None:
     if root is None:
         return
     variable, unsettled = root.original.variable, root.original.unsettled
-    filled = _replaced(variable.type, place.type, with_holes(found))
+    filled = _replaced(variable.type, place.type, _filled(place.type, with_holes(found)))
     if filled == variable.type:
         return
     if filled is not INVALID:
@@ -101,6 +113,16 @@ def ask_in_hindsight(binding: Binding, asked: Type) -> None:
         binding.variable.type = binding.original.variable.type = asked
         owner.decisions.asked.add(declaration)
         owner.revised = True
+
+
+def _filled(open: Type, found: Type) -> Type:
+    """What is known stays known, so that the attempts come to an end."""
+    match open, found:
+        case Array(element), Array(found_element):
+            return array_of(_filled(element, found_element))
+        case Map(key, value), Map(found_key, found_value):
+            return map_of(_filled(key, found_key), _filled(value, found_value))
+    return found if open is NEVER or found is INVALID else open
 
 
 def _replaced(whole: Type, part: Type, replacement: Type) -> Type:

@@ -139,7 +139,10 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
         wanted = _index_type(candidates[0])
         assert wanted is not None
         if wanted is NEVER:
-            return _first_lookup(context, base, node, as_place)
+            map = (
+                base if base.type is candidates[0] else typed.Narrow(candidates[0], node.span, base)
+            )
+            return _first_lookup(context, map, node, as_place)
         index = expect(context, node.index, wanted, "a key" if wanted is not INT else "an index")
     else:
         index = context.check(node.index)

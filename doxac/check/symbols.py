@@ -56,6 +56,7 @@ class Binding(Symbol):
         self.is_tested_copy = False  # `it`, or a field that a pattern binds
         self.frozen = False  # a `const` of which no part can change
         self.fixed = False
+        self.was_empty = False  # declared from `[]` or `{}`, with no type
         self.length: int | None = None  # of a fixed or frozen array, if it is known
         self.number: int | None = None  # of an `int` constant, if it is known
         self.default: Binding | None = None  # the hidden variable that holds a map's default

@@ -45,6 +45,7 @@ def check_declaration(
     binding.frozen, binding.fixed = frozen, bool(sizes)
     if sizes or frozen:
         binding.length = known_number(context, sizes[0]) if sizes else known_length(context, value)
+    binding.was_empty = declared is None and _is_empty(node.value)
     if node.constant:
         binding.number = known_number(context, value)
     is_open = _is_empty(node.value) if has_hole(value.type) else bool(askable(value))
