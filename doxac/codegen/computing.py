@@ -196,6 +196,12 @@ def whole_character(frame: Frame, instruction: Instruction) -> Words:
     return strings.whole_character(frame, bool(view), text + view, index)
 
 
+@emits(ops.HAS_ONE_BYTE_CHARACTERS)
+def has_one_byte_characters(frame: Frame, instruction: Instruction) -> Words:
+    text = frame.all_words(instruction.operands)
+    return tetra(frame, *strings.has_one_byte_characters(frame, None, text))
+
+
 @emits(ops.FIRST_BYTE)
 def first_byte(frame: Frame, instruction: Instruction) -> Words:
     return [frame.cast("trunc", frame.all_words(instruction.operands)[0], "i8")]

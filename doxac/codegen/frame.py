@@ -60,13 +60,13 @@ def changing_variables(function: Function) -> set[Value]:
 
 
 def scanned_strings(function: Function) -> set[Operand]:
-    """Those with a name that are read by the byte. Each gets a view, so that no read branches."""
+    """Those that are read by the byte. Each gets a view, so that no read branches."""
     return {
         text
         for instruction in instructions(function.body)
         if instruction.op in (ops.CHARACTER, ops.WHOLE_CHARACTER)
         and isinstance(text := instruction.operands[0], Variable)
-        and text.name
+        and (text.name or not instruction.checked)
     }
 
 

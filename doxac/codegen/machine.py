@@ -11,6 +11,8 @@ class Machine:
         llvm.initialize_native_asmprinter()
         # A few comparisons are predicted better than one jump through a table.
         llvm.set_option("doxac", "-min-jump-table-entries=8")
+        # A loop with a float sum can still be vectorised, if the sum keeps its order.
+        llvm.set_option("doxac", "-force-ordered-reductions")
         self.level = level
         self.triple = llvm.get_process_triple()
         features = ""

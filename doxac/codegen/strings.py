@@ -28,7 +28,7 @@ def view_of(writer: Writer, text: Words) -> Word:
 @generated(["i64"], "alwaysinline")
 def byte_at(writer: Writer, has_view: bool, text: Words, index: Word) -> Words:
     """With a view, `text` has that as a third word."""
-    with writer.when("i1 true" if has_view else is_long(writer, text)):
+    with writer.when("i1 true" if has_view else is_long(writer, text), likely=True):
         pointer = writer.index(text[2] if has_view else bytes_of(writer, text), index, 1)
         byte = writer.load("i8", pointer, writer.module.alias_class("text"))
         writer.give([writer.cast("zext", byte, "i64")])
@@ -53,6 +53,14 @@ def whole_character(writer: Writer, has_view: bool, text: Words, index: Word) ->
         (word,) = short_substring(writer, None, text[:2], index, size)
         writer.give([word, writer.intrinsic("umin", size, i64(4))])
     return [first, i64(1)]
+
+
+@generated(["i1"], "inlinehint")
+def has_one_byte_characters(writer: Writer, _: None, text: Words) -> Words:
+    with writer.when(is_long(writer, text)):
+        (count,) = writer.external("dx_character_count", ["i64"], *text)
+        writer.give([writer.compare("eq", count, text[1])])
+    return [writer.compare("eq", writer.binary("and", text[0], 0x8080808080808080), 0)]
 
 
 @generated(["i64"], "cold noinline")

@@ -102,6 +102,7 @@ PANIC = Op("panic", ends=True)  # the arguments after the site; a symbol of the 
 
 CHARACTER = Op("character")  # string, index: one byte
 WHOLE_CHARACTER = Op("whole_character")  # string, index
+HAS_ONE_BYTE_CHARACTERS = Op("has_one_byte_characters")  # string
 FIRST_BYTE = Op("first_byte")  # a string of one byte
 APPEND = Op("append", changes=True)  # place, and a string or an array
 SHOW = Op("show", changes=True)  # place, value: appends the printed form

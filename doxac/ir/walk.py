@@ -24,6 +24,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
+from doxac.source import Span
 from doxac.types import STRING, Array, Map, Signature, Struct, Type, Union, components
 
 
@@ -242,7 +243,7 @@ class Copier:
             case Instruction():
                 twin = self.copies[statement] = copy(statement)
                 twin.target = statement.target and self.variable(statement.target)
-                twin.operands = [self.operand(operand) for operand in statement.operands]
+                twin.operands = [self.operand(each, statement.site) for each in statement.operands]
                 return normalised(twin)
             case If(condition, then, otherwise):
                 return If(self.value(condition), self.body(then), self.body(otherwise))
@@ -254,7 +255,7 @@ class Copier:
             case Jump(label):
                 return Jump(self.labels.get(label, label))
 
-    def operand(self, operand: Operand) -> Operand:
+    def operand(self, operand: Operand, site: Span) -> Operand:
         if not isinstance(operand, Place):
             return self.value(operand)
         steps = tuple(
@@ -263,7 +264,8 @@ class Copier:
         )
         root = self.value(operand.root)
         start = self.replaced.get(operand.root)
-        return Place(root, start.steps + steps if start else steps)
+        lead = (altered(step, site=site) for step in start.steps) if start else ()
+        return Place(root, (*lead, *steps))
 
     def value(self, value: Value) -> Value:
         if value not in self.replaced:

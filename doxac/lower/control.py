@@ -189,8 +189,9 @@ def over_characters(lowerer: Lowerer, text: Value) -> Iterator[tuple[Value, Valu
         lowerer.require(lowerer.test(ops.LESS, offset, lowerer.length(Place(text))), done)
         start = lowerer.load(Place(offset))
         character = lowerer.compute(ops.WHOLE_CHARACTER, STRING, text, start)
-        lowerer.assign(offset, lowerer.integer(ops.ADD, start, lowerer.length(Place(character))))
+        width = lowerer.length(Place(character))
         yield character, start
+        lowerer.assign(offset, lowerer.integer(ops.ADD, start, width))
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 
 from doxac.ir.nodes import Program
 from doxac.passes.aliasing import separate_aliases
+from doxac.passes.ascii import split_ascii_loops
 from doxac.passes.branches import remove_branches
 from doxac.passes.globals import localise_globals
 from doxac.passes.inlining import inline_calls, unroll_recursion
@@ -18,7 +19,7 @@ from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    *("rarity", "inline", "globals", "recursion", "simplify"),
+    *("rarity", "inline", "globals", "recursion", "ascii", "simplify"),
     *("unroll", "ranges", "branches", "loops", "speculation", "outline"),
 )
 
@@ -31,6 +32,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "globals": localise_globals,
         "recursion": unroll_recursion,
         "aliasing": separate_aliases,
+        "ascii": split_ascii_loops,
         "simplify": simplify,
         "unroll": unroll_loops,
         "ranges": remove_checks,

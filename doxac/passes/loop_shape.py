@@ -14,6 +14,7 @@ from doxac.ir.nodes import (
     Operand,
     Place,
     Statement,
+    Storage,
     Value,
     Variable,
     known_integer,
@@ -37,6 +38,16 @@ def occurrences(body: list[Statement]) -> Counter[Variable]:
     return found
 
 
+def private_to(loop: Loop, everywhere: Counter[Variable]) -> set[Variable]:
+    """The locals that occur nowhere else. `everywhere` counts a function's `occurrences`, and its
+    parameters."""
+    return {
+        variable
+        for variable, count in occurrences(loop.body).items()
+        if count == everywhere[variable] and variable.storage is Storage.LOCAL
+    }
+
+
 @node
 class Count:
     """`variable` moves by `stride` toward `bound`. It has not passed it from the `test` that leaves
@@ -53,7 +64,6 @@ class Count:
 
 class LoopShape:
     def __init__(self, loop: Loop, effects: Effects, everywhere: Counter[Variable]) -> None:
-        """`everywhere` counts the `occurrences` in the whole function, and its parameters."""
         self.loop = loop
         self.instructions = instructions(loop.body)
         self.writes: Writes = effects.writes(loop)
@@ -67,11 +77,7 @@ class LoopShape:
         self.invariant: dict[Value, Instruction] = {}  # assigned the same value at every turn
         self.linear: dict[Value, Instruction] = {}  # a * counter + b
         self.count: Count | None = None
-        self.private = {  # the locals that occur nowhere else
-            variable
-            for variable, count in occurrences(loop.body).items()
-            if count == everywhere[variable] and variable in self.assignments
-        }
+        self.private = private_to(loop, everywhere)
         self.classify()
 
     def classify(self) -> None:

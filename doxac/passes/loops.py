@@ -102,7 +102,7 @@ class Versioner:
     def versions(self, loop: Statement) -> list[Statement]:
         assert isinstance(loop, Loop)
         shape = LoopShape(loop, self.effects, self.everywhere)
-        if not is_worth_copying(shape):
+        if loop.is_fallback or not is_worth_copying(shape):
             return [loop]
         copier = Copier(shape.private.__contains__)
         guard = Guard(shape, shape.instructions[0].site)

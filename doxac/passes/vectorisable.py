@@ -9,12 +9,13 @@ from doxac.ir.walk import count_mentions, instructions, is_counted, mentioned, p
 from doxac.passes.effects import Writes, region_of
 from doxac.passes.loop_shape import PLAIN_STEPS
 from doxac.passes.loops import Version
-from doxac.types import BYTE, INT
+from doxac.types import BYTE, INT, STRING
 
 # These are safe on any operands, and have vector forms.
 HARMLESS = {*WRAPPED, *WRAPPED.values(), ops.COPY, ops.LOAD, ops.STORE, ops.RANGE_ITEM, ops.NOT}
 HARMLESS |= {ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL, ops.MINIMUM, ops.MAXIMUM}
 HARMLESS |= {ops.AND, ops.OR, ops.XOR, ops.HOLDS, ops.SELECT}
+ON_STRINGS = {ops.CHARACTER, ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL}
 
 
 def is_vectorisable(version: Version) -> bool:
@@ -26,10 +27,14 @@ def is_vectorisable(version: Version) -> bool:
 
 def is_harmless(instruction: Instruction) -> bool:
     op, operands = instruction.op, instruction.operands
+    if not operands:
+        return False
     if op is ops.CAST:
         return operands[0].type is BYTE
     if op in (ops.SHIFT_LEFT, ops.SHIFT_RIGHT):
         return isinstance(operands[1], Constant)
+    if operands[0].type is STRING:
+        return op in ON_STRINGS and not instruction.checked
     if op is ops.PUT:
         array, item = operands
         return isinstance(array, Place) and array.is_local_value and not is_counted(item.type)

@@ -46,6 +46,7 @@ EVIDENCE = {
         r"(call <fib>(?s:.*?)){8}",
     ),
     "simplify": ("var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])", r"load %\d+\[%\d+\]\[%\d+\]!"),
+    "ascii": ("each c in @input() { @println(c) }", r"has_one_byte_characters"),
     "unroll": (
         "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",
         r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
