@@ -173,6 +173,8 @@ def _stored(scope: Scope, want: Want) -> Expression:
     route = scope.route(
         lambda it: it.type == want.type and it.writable and not it.variable.is_counter
     )
+    # A condition may not be an assignment.
+    require(want.type != TETRA)
     adds = (want.type in (INT, STRING) or isinstance(want.type, Array)) and scope.chance(0.5)
     step = tree.Assign(follow(scope, route), "+" if adds else "", _operand(scope, want))
     return tree.Stored(want.type, step)
