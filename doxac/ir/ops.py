@@ -111,7 +111,7 @@ SPLICE = Op("splice", changes=True)  # place, start, count, string
 # Arrays
 
 ARRAY = Op("array", takes=ALL)  # the elements
-EMPTY_ARRAY = Op("empty_array")  # capacity
+EMPTY_ARRAY = Op("empty_array")  # capacity: unchecked if another collection is that large
 FILLED = Op("filled")  # count, element
 SLICE = Op("slice")  # array, start, count
 IS_UNIQUE = Op("is_unique")  # place

@@ -81,15 +81,17 @@ def over_range(lowerer: Lowerer, first: Value, last: Value) -> Iterator[tuple[Va
 @lowers(typed.Range)
 def lower_range(lowerer: Lowerer, node: typed.Range) -> Value:
     first, last = lowerer.values([node.first, node.last])
-    array = new_array(lowerer, Array(INT), range_length(lowerer, first, last))
+    array = new_array(lowerer, Array(INT), range_length(lowerer, first, last), may_be_huge=True)
     with over_range(lowerer, first, last) as (number, _):
         lowerer.do(ops.PUT, array, number)
     return array.root
 
 
-def new_array(lowerer: Lowerer, kind: Array, capacity: Value) -> Place:
+def new_array(lowerer: Lowerer, kind: Array, capacity: Value, may_be_huge: bool = False) -> Place:
     """An empty array that `PUT` can fill."""
-    return Place(lowerer.variable(lowerer.compute(ops.EMPTY_ARRAY, kind, capacity)))
+    return Place(
+        lowerer.variable(lowerer.compute(ops.EMPTY_ARRAY, kind, capacity, checked=may_be_huge))
+    )
 
 
 @lowers(typed.MapLiteral)

@@ -8,6 +8,7 @@ from doxac.ir.nodes import Program
 from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
 from doxac.passes.branches import remove_branches
+from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
 from doxac.passes.inlining import inline_calls, unroll_recursion
 from doxac.passes.loops import version_loops
@@ -20,7 +21,7 @@ from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
     *("rarity", "inline", "globals", "recursion", "ascii", "simplify"),
-    *("unroll", "ranges", "branches", "loops", "speculation", "outline"),
+    *("unroll", "ranges", "fusion", "branches", "loops", "speculation", "outline"),
 )
 
 
@@ -36,6 +37,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "simplify": simplify,
         "unroll": unroll_loops,
         "ranges": remove_checks,
+        "fusion": fuse_loops,
         "branches": remove_branches,
         "loops": lambda program: version_loops(program, improve),
         "outline": outline_loops,

@@ -202,7 +202,7 @@ def is_dead(statement: Statement, reads: dict[Variable, int]) -> bool:
         return False
     if statement.op is ops.LOAD:
         statement.target = None
-    elif statement.op in (ops.EMPTY_ARRAY, ops.FILLED):
+    elif statement.op is ops.FILLED:
         return False  # asking for too much memory is a panic
     # Directions to a place are followed, and checked, at each use.
     is_found = any(each.storage is Storage.FOUND for each in mentioned(statement))

@@ -52,6 +52,11 @@ EVIDENCE = {
         r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
     ),
     "ranges": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
+    "fusion": (
+        "const xs is @bytes(@input())\n"
+        "@println(xs.filter(function(b) => b > 9).reduce(function(sum, b) => sum + b, 0))",
+        r"\A(?!(?s:.*)empty_array)",
+    ),
     "branches": (
         'var n is 0\neach c in @input() { if c == "a" then n += 1 }\n@println(n)',
         r"select \S+, 1, 0",
