@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from doxac.check import typed
 from doxac.check.algebra import NUMBERS, array_of, enums_in, map_of, members, shown, widest
-from doxac.check.context import Context, Want, expected, invalid, rule
+from doxac.check.context import DROPPED, Context, Want, expected, invalid, rule
 from doxac.check.conversions import (
     absorbed,
     expect,
@@ -23,6 +23,7 @@ from doxac.check.index import Member
 from doxac.check.symbols import TypeName
 from doxac.check.wording import did_you_mean, listed
 from doxac.check.written_types import (
+    own_enum_with,
     report_ambiguous,
     report_unknown_variant,
     require_key,
@@ -44,7 +45,6 @@ from doxac.types import (
     TETRA,
     TETRA_NAMES,
     Array,
-    Enum,
     Map,
     Struct,
     Type,
@@ -102,6 +102,10 @@ def check_short_variant(context: Context, node: tree.ShortVariant, want: Want) -
     target = expected(want)
     if target is INVALID:
         return invalid(node.span)
+    if want is DROPPED and own_enum_with(context, node.name.text) is None:
+        message = f"`.{node.name.text}` does not continue the line above, because it is not a call"
+        help = "move it up, or start its line with `...`"
+        return context.fail(codes.NEEDS_TYPE, node.span, message, help)
     if target is None or not enums_in(target):
         return _report_unplaced_variant(context, node, target)
     if context.index is not None:
@@ -124,14 +128,7 @@ def _report_unplaced_variant(
     if target is not None:
         message = f"expected {shown(target)}, found the variant `.{name}`"
         return context.fail(codes.MISMATCH, node.span, message)
-    owners = (
-        text
-        for text, symbol in context.module.names.items()
-        if isinstance(symbol, TypeName)
-        and isinstance(symbol.type, Enum)
-        and name in symbol.type.variants
-    )
-    help = f"write the enum's name before it: `{next(owners, 'Enum')}.{name}`"
+    help = f"write the enum's name before it: `{own_enum_with(context, name) or 'Enum'}.{name}`"
     message = f"nothing here says which enum `.{name}` belongs to"
     return context.fail(codes.NEEDS_TYPE, node.span, message, help)
 

@@ -8,11 +8,11 @@ from doxac.check.chains import narrowed
 from doxac.check.context import Context, Frame, invalid
 from doxac.check.symbols import UNKNOWN, Binding, Global, Limit, Symbol, TypeName
 from doxac.check.wording import nearest
-from doxac.check.written_types import PREDEFINED, resolve, sizes_of
+from doxac.check.written_types import PREDEFINED, bare_error, own_enum_with, resolve, sizes_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INT, NEVER, Enum, Variant
+from doxac.types import INT, NEVER, Variant
 
 Meaning = typed.Expression | Symbol  # a value, or a function, a type or a module
 
@@ -36,7 +36,7 @@ def _is_ahead(context: Context, symbol: Global) -> bool:
 
 
 def meaning_of_name(context: Context, name: tree.Name) -> Meaning:
-    symbol = find(context, name.text)
+    symbol = find(context, name.text) or bare_error(context, name.text)
     if symbol is None:
         return _report_unknown(context, name)
     context.note(name.span, symbol)
@@ -137,10 +137,7 @@ def _advice(context: Context, name: str) -> str | None:
         return f"built-ins start with `@`: write `@{name}(…)`"
     if name in slips.NAMES:
         return slips.NAMES[name].replace("{name}", name)
-    if context.checker.suggestions_left:
-        for text, symbol in context.module.names.items():
-            enum = symbol.type if isinstance(symbol, TypeName) else None
-            if isinstance(enum, Enum) and name in enum.variants:
-                return f"write `{text}.{name}`"
+    if context.checker.suggestions_left and (enum := own_enum_with(context, name)):
+        return f"write `{enum}.{name}`"
     match = nearest(context, name, visible_names(context))
     return match and f"did you mean `{match}`?"

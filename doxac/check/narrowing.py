@@ -71,6 +71,13 @@ class Subject:
         return self.variable.original.fallible if self.variable and is_whole else None
 
     @property
+    def is_from_builtin(self) -> bool:
+        """Whether a built-in gave this value, however it has been narrowed since."""
+        if self.variable is None:
+            return self.call is not None
+        return self.variable.original.from_builtin or self.variable.original.fallible is not None
+
+    @property
     def widest(self) -> Type:
         """The type that the value has if its errors are asked for."""
         return union([self.type, *askable(self.call)]) if self.call else self.type
@@ -155,6 +162,7 @@ class Subject:
         variable = typed.Variable(name.text, value.type, name.span)
         binding = self.context.declare(variable, constant=True)
         binding.is_tested_copy = True
+        binding.from_builtin = self.is_from_builtin and not isinstance(value, typed.Field)
         return binding
 
 

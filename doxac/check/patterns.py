@@ -133,7 +133,7 @@ def _variant_pattern(
     if context.index is not None:
         context.index.note_receiver(name.span, TypeName("", None, whole))
     variants = variants_named(whole, name.text, held_only=False)
-    if not variants and subject.call is not None:
+    if not variants and subject.is_from_builtin:
         variants = variants_named(_ALL_ERRORS, name.text)
     if not variants:
         return None
@@ -168,7 +168,7 @@ def fit_pattern(context: Context, pattern: Pattern, subject: Subject) -> None:
         held = _fit_value(pattern, subject.type)
     else:
         held = common(subject.type, pattern.type)
-        if held is NEVER and subject.call is not None and is_errors(pattern.type):
+        if held is NEVER and subject.is_from_builtin and is_errors(pattern.type):
             pattern.type = NEVER
             return
     if held is NEVER:

@@ -60,6 +60,7 @@ class Binding(Symbol):
         self.length: int | None = None  # of a fixed or frozen array, if it is known
         self.number: int | None = None  # of an `int` constant, if it is known
         self.default: Binding | None = None  # the hidden variable that holds a map's default
+        self.from_builtin = False  # a tested copy of what a built-in gave
         self.fallible: typed.BuiltinCall | None = None  # the call that it was declared from
         # While a later use may still change the variable's type: its declaration, and the
         # context that has to start again if that happens.

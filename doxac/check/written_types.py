@@ -92,7 +92,7 @@ def named_symbol(context: Context, node: tree.NamedType) -> Symbol:
     first, *rest = node.path
     symbol = context.module.names.get(first.text)
     if not isinstance(symbol, TypeName | Namespace | LazyModule) and symbol is not UNKNOWN:
-        symbol = PREDEFINED.get(first.text, symbol)
+        symbol = PREDEFINED.get(first.text, symbol) or bare_error(context, first.text)
     if symbol is None:
         return _report_unknown_type(context, first, qualifies=bool(rest))
     context.note(first.span, symbol)
@@ -239,6 +239,22 @@ def variants_named(whole: Type, name: str, held_only: bool = True) -> list[Varia
     found = [variant for enum in enums_in(whole) if (variant := variant_named(enum, name))]
     held = [variant for variant in found if variant in atom_set(whole)]
     return held if held or held_only else found
+
+
+def own_enum_with(context: Context, variant: str) -> str | None:
+    """The name of an enum of this file that has such a variant."""
+    for name, symbol in context.module.names.items():
+        enum = symbol.type if isinstance(symbol, TypeName) else None
+        if isinstance(enum, Enum) and variant in enum.variants:
+            return name
+    return None
+
+
+def bare_error(context: Context, name: str) -> Symbol | None:
+    """`Overflow` is `ValueError.Overflow`, unless it could be another enum's too."""
+    found = [variant for enum in ENUMS.values() if (variant := variant_named(enum, name))]
+    is_clear = len(found) == 1 and own_enum_with(context, name) is None
+    return variant_symbol(found[0]) if is_clear else None
 
 
 def report_ambiguous(context: Context, name: tree.Name, variants: list[Variant]) -> None:

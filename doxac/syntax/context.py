@@ -74,7 +74,7 @@ class Context:
         if self.index == frame.item_start:
             return False
         following = self._kind(1)
-        if following in ("...", "|", "then"):
+        if following in ("...", "|", "then", "returns", "where"):
             return False
         if following == ".":
             return self._kind(2) not in ("NAME", "BUILTIN") or self._kind(3) != "("
