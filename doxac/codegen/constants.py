@@ -20,7 +20,20 @@ from doxac.codegen.module import Module, quoted
 from doxac.codegen.runtime import IMMORTAL
 from doxac.codegen.writer import NULL, bare, i64, type_of
 from doxac.ir.nodes import Constant
-from doxac.types import FLOAT, NOTHING, STRING, Array, Map, Signature, Struct, Type, Union, Variant
+from doxac.types import (
+    FLOAT,
+    NOTHING,
+    STRING,
+    Array,
+    Enum,
+    Map,
+    Signature,
+    Struct,
+    Type,
+    Union,
+    Variant,
+    atoms,
+)
 
 HEADER = [i64(0), i64(0), i64(IMMORTAL)]
 
@@ -101,6 +114,8 @@ def constant_words(module: Module, constant: Constant) -> Words:
         case Struct():
             fields = value or [Constant(field, None) for field in kind.fields.values()]
             return [word for field in fields for word in constant_words(module, field)]
+        case Enum() if value is None:
+            value = atoms(kind)[0]
         case Union():
             return union_words(module, kind, value)
     number = module.tag(value) if isinstance(value, Variant) else value or 0

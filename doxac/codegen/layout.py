@@ -26,6 +26,7 @@ from doxac.types import (
     STRING,
     TETRA,
     Array,
+    Enum,
     Map,
     Signature,
     Struct,
@@ -37,6 +38,7 @@ from doxac.types import (
 
 Word = str  # an LLVM operand with its type, such as "i64 %5"
 Words = list[Word]
+Role = str | Enum  # "length", "tetra", or the enum whose tag a word is
 
 SIZES = {"i8": 1, "i32": 4, "i64": 8, "double": 8, "ptr": 8}
 SHORT_STRING = 8
@@ -46,7 +48,7 @@ REFERENCES, CAPACITY, EXTRA = -8, -16, -24  # the header's offsets
 class Leaf:
     """One word. Its `role` lets LLVM be told which values it can have."""
 
-    def __init__(self, type: str, offset: int = 0, role: str = "") -> None:
+    def __init__(self, type: str, offset: int = 0, role: Role = "") -> None:
         self.type = type
         self.offset = offset
         self.role = role
@@ -102,6 +104,8 @@ def layout(kind: Type) -> Layout:
             return Layout([Leaf("ptr")])
         case Signature():
             return Layout([Leaf("ptr"), Leaf("ptr", 8)])
+        case Enum():
+            return Layout([Leaf("i32", role=kind)])
         case Struct():
             return record(*kind.fields.values())
         case Union() if nullable(kind):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from doxac.codegen.layout import REFERENCES, Layout, Word, Words, aligned, layout
+from doxac.codegen.layout import REFERENCES, Layout, Role, Word, Words, aligned, layout
 from doxac.codegen.runtime import SMALL_BLOCK
 from doxac.codegen.writer import NULL, Writer, generated, i64
 from doxac.types import Type
@@ -42,11 +42,11 @@ class Address:
             return ""
         return self.writer.module.alias_class((self.region, self.at // 8)) + self.scopes
 
-    def load(self, type: str, known: str | tuple[int, int] = "") -> Word:
+    def load(self, type: str, known: Role | tuple[int, int] = "") -> Word:
         """`known` is the word's role, or else its least and greatest value."""
         notes, module = self.notes(), self.writer.module
         if known:
-            low, high = module.bounds(known) if isinstance(known, str) else known
+            low, high = known if isinstance(known, tuple) else module.bounds(known)
             notes += ", !range " + module.metadata(f"!{{{type} {low}, {type} {high + 1}}}")
         return self.writer.load(type, self.pointer, notes)
 

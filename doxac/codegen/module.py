@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Callable, Hashable
 
-from doxac.codegen.layout import Word
+from doxac.codegen.layout import Role, Word
 from doxac.codegen.runtime import RUNTIME_ATTRIBUTES, RUNTIME_VARIABLES
 from doxac.source import Span
-from doxac.types import Type, Variant
+from doxac.types import Enum, Type, Variant
 
 PLAIN = frozenset(range(0x20, 0x7F)) - set(b'"\\')
 ESCAPES = [chr(byte) if byte in PLAIN else f"\\{byte:02X}" for byte in range(256)]
@@ -92,8 +92,11 @@ class Module:
             self.names[key] = ", !tbaa " + self.metadata(f"!{{{kind}, {kind}, i64 0}}")
         return self.names[key]
 
-    def bounds(self, role: str) -> tuple[int, int]:
+    def bounds(self, role: Role) -> tuple[int, int]:
         """The values that a word with this role can have. A length of -1 marks a shared array."""
+        if isinstance(role, Enum):
+            first = self.tag(next(iter(role.variants.values())))
+            return first, first + len(role.variants) - 1
         return (0, 3) if role == "tetra" else (-1 if self.shared else 0, 2**48)
 
     def tag(self, atom: Type) -> int:

@@ -8,12 +8,13 @@ from doxac.codegen.constants import define_variant_tables
 from doxac.codegen.debug import DebugInfo
 from doxac.codegen.exclusive import Exclusive
 from doxac.codegen.frame import RULES, Frame
-from doxac.codegen.layout import Word, layout
+from doxac.codegen.layout import Role, Word, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.module import Module
 from doxac.codegen.runtime import DENY_EXEC
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type, type_of
+from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
     Function,
@@ -28,6 +29,8 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import halts, has_loop, referenced_functions
+
+MANY_ARMS = 6
 
 # Importing these registers their rules.
 for _module in ("calls", "changing", "computing", "foreign"):
@@ -60,6 +63,17 @@ def is_unoptimised(function: Function) -> bool:
     return function.is_rare and not has_loop(function.body)
 
 
+def count_arms(block: Block) -> int:
+    """Lowering writes a `match` as branches that each end in a jump to the end of one block."""
+    lasts = (each.then[-1] for each in block.body if isinstance(each, If) and each.then)
+    return sum(isinstance(last, Jump) and last.label is block.label for last in lasts)
+
+
+def only_assigns(body: list[Statement]) -> bool:
+    moves = (ops.LOAD, ops.COPY, ops.STORE)
+    return all(isinstance(each, Instruction) and each.op in moves for each in body)
+
+
 def is_rare(body: list[Statement]) -> bool:
     match body:
         case [Jump(label)]:
@@ -76,6 +90,7 @@ class FunctionWriter:
         self.debug = debug
         self.subprogram = debug.subprogram(function) if debug else ""
         self.labels: dict[Label, str] = {}
+        self.is_dispatching = False
 
     def write(self, is_called_plainly: bool) -> None:
         frame, function = self.frame, self.function
@@ -115,7 +130,7 @@ class FunctionWriter:
             promises += " writable"  # so a conditional store in a loop can wait in a register
         return [f"ptr {promises} {bare(pointer)}"]
 
-    def with_range(self, word: Word, role: str) -> str:
+    def with_range(self, word: Word, role: Role) -> str:
         if not role:
             return word
         low, high = self.frame.module.bounds(role)
@@ -137,21 +152,27 @@ class FunctionWriter:
                         frame.assign(statement.target, words or [])
                 case If():
                     self.branch(statement)
-                case Block(label, inner):
-                    with frame.block() as self.labels[label]:
-                        self.body(inner)
+                case Block():
+                    self.block(statement)
                 case Loop():
                     self.loop(statement)
                 case Jump(label):
                     frame.jump(self.labels[label])
 
+    def block(self, block: Block) -> None:
+        outside = self.is_dispatching
+        self.is_dispatching |= count_arms(block) >= MANY_ARMS
+        with self.frame.block() as self.labels[block.label]:
+            self.body(block.body)
+        self.is_dispatching = outside
+
     def loop(self, loop: Loop) -> None:
         frame = self.frame
-        outside = frame.is_rare, frame.exclusive
-        frame.is_rare, frame.exclusive = False, Exclusive(frame, loop)
+        outside = frame.is_rare, frame.exclusive, self.is_dispatching
+        frame.is_rare, frame.exclusive, self.is_dispatching = False, Exclusive(frame, loop), False
         with frame.loop(may_unroll=not loop.is_fallback):
             self.body(loop.body)
-        frame.is_rare, frame.exclusive = outside
+        frame.is_rare, frame.exclusive, self.is_dispatching = outside
 
     def branch(self, statement: If) -> None:
         frame = self.frame
@@ -161,6 +182,10 @@ class FunctionWriter:
         )
         if not statement.otherwise:
             with frame.when(condition, likely):
+                if self.is_dispatching and only_assigns(statement.then):
+                    # What an arm assigns often picks the next arm. Kept as a branch it is
+                    # predicted, but as a conditional move the next dispatch would wait for it.
+                    frame.external("llvm.sideeffect", [])
                 self.body(statement.then)
             return
         with frame.block() as end:
