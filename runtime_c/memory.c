@@ -55,7 +55,13 @@ static void *advised(void *block, int64_t size) {
     return block;
 }
 
+static void *from_malloc(void *block, int64_t size) {
+    if (block && dx_debug_heap) dx_note_block(block);
+    return advised(block, size);
+}
+
 void dx_free_slowly(void *block, int64_t size) {
+    if (dx_debug_heap) dx_forget_block(block);
     free(block);
     if (size >= mapped_from && mapped_from < LARGEST_KEPT_BLOCK && size < LARGEST_KEPT_BLOCK)
         map_blocks_from(min(2 * size, LARGEST_KEPT_BLOCK));
@@ -102,18 +108,18 @@ static void *cut_batch(int64_t size) {
 static bool is_from_malloc(int64_t size) { return size > DX_SMALL || dx_debug_heap; }
 
 void *dx_try_allocate_slowly(int64_t size) {
-    if (is_from_malloc(size)) return advised(malloc(size), size);
+    if (is_from_malloc(size)) return from_malloc(malloc(size), size);
     return cut_batch((size + 7) / 8 * 8);
 }
 
 void *dx_try_allocate_zeroed(int64_t size) {
-    if (is_from_malloc(size)) return advised(calloc(1, size), size);
+    if (is_from_malloc(size)) return from_malloc(calloc(1, size), size);
     void *block = try_allocate(size);
     return block ? memset(block, 0, size) : NULL;
 }
 
 void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size) {
-    if (is_from_malloc(old_size) && is_from_malloc(new_size))
+    if (old_size > DX_SMALL && new_size > DX_SMALL && !dx_debug_heap)
         return advised(realloc(block, new_size), new_size);
     void *moved = try_allocate(new_size);
     if (!moved) return NULL;

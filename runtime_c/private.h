@@ -85,6 +85,12 @@ static inline void free_block(void *block, int64_t size) {
     }
 }
 
+/* ledger.c */
+
+void dx_note_block(void *block);
+void dx_forget_block(void *block);
+void dx_close_ledger(bool frees_blocks);
+
 /* strings.c */
 
 static inline bool is_long(dx_string text) { return text.length > DX_SHORT; }

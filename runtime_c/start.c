@@ -20,7 +20,15 @@ static void reset_signals(void) {
     signal(SIGXFSZ, SIG_IGN); /* a file over its size limit is a failed write */
 }
 
-static void run_program(void) { dx_exit(program_body()); }
+/* A program that reaches its end has released everything, so what is left then is a leak. */
+static _Noreturn void finish(int64_t status, bool is_early) {
+    dx_last_flush();
+    dx_free_literal_indexes();
+    dx_close_ledger(is_early);
+    exit((int)(status & 0xFF));
+}
+
+static void run_program(void) { finish(program_body(), false); }
 
 void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name, int64_t flags) {
     dx_argument_count = argc;
@@ -34,11 +42,7 @@ void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name,
     dx_run_on_large_stack(run_program);
 }
 
-void dx_exit(int64_t status) {
-    dx_last_flush();
-    dx_free_literal_indexes();
-    exit((int)(status & 0xFF));
-}
+void dx_exit(int64_t status) { finish(status, true); }
 
 dx_array dx_arguments(void) {
     dx_array arguments = EMPTY_ARRAY;

@@ -138,7 +138,9 @@ class Validator:
         if op is ops.RETURN:
             return [self.function.result], NOTHING
         if op is ops.CALL:
-            for argument, parameter in zip(instruction.operands, instruction.detail.parameters):  # noqa: B905
+            for argument, parameter in zip(
+                instruction.operands, instruction.detail.parameters, strict=False
+            ):
                 is_lent = parameter.storage is not Storage.LOCAL
                 require(isinstance(argument, Place) == is_lent, "a place is passed by value")
             return [each.type for each in instruction.detail.parameters], instruction.detail.result

@@ -1,10 +1,12 @@
 """Gives each innermost loop a second copy, without the checks that one guard can prove.
 
-block slow
-    unless first and last index are in bounds, and the array is unique
-        jump slow
-    loop ...      the copy: no checks, so LLVM can vectorise it
-loop ...          the original, which panics at the very turn where it always did
+    block slow
+        unless first and last index are in bounds, and the array is unique
+            jump slow
+        loop ...      the copy, with no checks
+    loop ...          the original
+
+LLVM can vectorise the copy, and the original panics at the very turn where it always did.
 """
 
 from __future__ import annotations
@@ -92,7 +94,7 @@ class Versioner:
         found = False
         rewritten: list[Statement] = []
         for statement in body:
-            holds_loop = any([self.body(inner) for inner in bodies(statement)])  # noqa: C419
+            holds_loop = sum(map(self.body, bodies(statement))) > 0
             is_innermost = isinstance(statement, Loop) and not holds_loop
             rewritten += self.versions(statement) if is_innermost else [statement]
             found |= holds_loop or isinstance(statement, Loop)

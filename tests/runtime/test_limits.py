@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import DOXAC, SECONDS, Folder, environment
+from tests.support import DOXAC, SECONDS, Folder, environment, output
 
 TRIALS = Path(__file__).with_name("trials.doxa")
 
@@ -181,3 +181,12 @@ def test_lines_of_any_length_and_ending(built):
     stdin = "x" * 65_535 + "\r\n" + "y" * 3_000_000 + "\n\na\rb\0\nlast"
     result = built.execute("./trials", "echo", stdin=stdin)
     assert result.succeeded().split() == ["before", "65535", "3000000", "0", "4", "4"]
+
+
+def test_exit_leaves_valgrind_nothing_to_report():
+    source = """
+        var lines is {1: ["a line that is too long to lie in a word{@input()}"]}
+        function stop() { @print(lines.len); @exit(0) }
+        stop()
+    """
+    assert output(source, mode="valgrind") == "1"
