@@ -45,7 +45,10 @@ EVIDENCE = {
         "}\n@println(fib(9))",
         r"(call <fib>(?s:.*?)){8}",
     ),
-    "simplify": ("var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])", r"load %\d+\[%\d+\]\[%\d+\]!"),
+    "simplify": (
+        "var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])",
+        r"load %\d+\[%\d+\]\[%\d+\]!",
+    ),
     "ascii": ("each c in @input() { @println(c) }", r"has_one_byte_characters"),
     "unroll": (
         "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",
