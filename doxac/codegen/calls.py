@@ -29,7 +29,7 @@ def call(frame: Frame, instruction: Instruction) -> Words:
         location = frame.locate(argument, is_written(instruction, position))
         if callee.parameters[position].storage is Storage.FOUND:
             arguments.append(directions_to(frame, without_defaults(argument)))
-        elif frame.is_rare and isinstance(location, Address) and location.region == STACK:
+        elif not frame.may_inline and isinstance(location, Address) and location.region == STACK:
             # A copy is lent, so that the variable itself can stay in registers in the loops nearby.
             copy = spill(frame, argument.type, location.read(argument.type))
             copies.append((argument.type, location, copy))

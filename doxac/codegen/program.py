@@ -28,7 +28,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
-from doxac.ir.walk import halts, has_loop, referenced_functions
+from doxac.ir.walk import HUGE, LARGE, halts, has_loop, referenced_functions, size
 
 MANY_ARMS = 6
 
@@ -60,7 +60,7 @@ def write_main(module: Module, program: Program, flags: int) -> None:
 
 
 def is_unoptimised(function: Function) -> bool:
-    return function.is_rare and not has_loop(function.body)
+    return (function.is_rare and not has_loop(function.body)) or size(function.body) > HUGE
 
 
 def count_arms(block: Block) -> int:
@@ -91,11 +91,12 @@ class FunctionWriter:
         self.subprogram = debug.subprogram(function) if debug else ""
         self.labels: dict[Label, str] = {}
         self.is_dispatching = False
+        self.is_large = size(function.body) > LARGE
 
     def write(self, is_called_plainly: bool) -> None:
         frame, function = self.frame, self.function
         self.move_to(function)
-        frame.is_rare = function.is_rare
+        frame.may_inline = not (function.is_rare or self.is_large)
         parameters = [word for each in function.parameters for word in self.receive(each)]
         if is_called_plainly:
             # Unoptimised code drops a call that writes nothing, even one that never returns.
@@ -168,11 +169,12 @@ class FunctionWriter:
 
     def loop(self, loop: Loop) -> None:
         frame = self.frame
-        outside = frame.is_rare, frame.exclusive, self.is_dispatching
-        frame.is_rare, frame.exclusive, self.is_dispatching = False, Exclusive(frame, loop), False
+        outside = frame.may_inline, frame.exclusive, self.is_dispatching
+        frame.may_inline, self.is_dispatching = not self.is_large, False
+        frame.exclusive = Exclusive(frame, loop)
         with frame.loop(may_unroll=not loop.is_fallback):
             self.body(loop.body)
-        frame.is_rare, frame.exclusive, self.is_dispatching = outside
+        frame.may_inline, frame.exclusive, self.is_dispatching = outside
 
     def branch(self, statement: If) -> None:
         frame = self.frame

@@ -45,7 +45,7 @@ class Writer:
         self.lines: list[str] = []
         self.count = 0
         self.is_open = True  # whether the current block still lacks a terminator
-        self.is_rare = False  # whether the code being written runs only a few times
+        self.may_inline = True
         self.location = ""  # the debug location that each instruction gets
 
     def finish(self, head: str) -> None:
@@ -112,7 +112,7 @@ class Writer:
     def call(self, callee: str, gives: Sequence[str], arguments: Words, suffix: str = "") -> Words:
         result = result_type(gives)
         convention = self.module.conventions.get(callee, "")
-        if self.is_rare and callee.startswith('@"doxa.'):
+        if not self.may_inline and callee.startswith('@"doxa.'):
             suffix += " noinline"
         text = f"call {convention}{result} {callee}({', '.join(arguments)}){suffix}"
         if not gives:

@@ -135,6 +135,11 @@ def halts(body: list[Statement]) -> bool:
     )
 
 
+# LLVM's time grows faster than the `size` of a function. Nothing is inlined into one that is
+# large, and one that is huge is not optimised at all.
+LARGE, HUGE = 2500, 4500
+
+
 def size(body: Iterable[Statement]) -> int:
     """A rough measure of the machine code that `body` makes."""
     return sum(instruction.op is not ops.COPY for instruction in instructions(body))

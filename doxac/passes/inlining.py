@@ -26,6 +26,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import (
+    LARGE,
     Copier,
     bodies,
     completes,
@@ -49,7 +50,7 @@ def inline_calls(program: Program) -> None:
     references = Counter(callee for found in callees.values() for callee in found)
     worthwhile: set[Function] = set()
     for function in program.functions:
-        if worthwhile.intersection(callees[function]):
+        if worthwhile.intersection(callees[function]) and size(function.body) <= LARGE:
             inline_into(function.body, worthwhile, is_hot=not function.is_rare)
         if is_worthwhile(function, references[function]):
             worthwhile.add(function)

@@ -1,7 +1,7 @@
 """Finds the code that runs only a few times, so that LLVM spends no effort on it.
 
 LLVM's time grows faster than the size of a function. So nothing is inlined into such code, and a
-long stretch of it hands its loops to functions of their own.
+long stretch of it, or any large function, hands its loops to functions of their own.
 """
 
 from __future__ import annotations
@@ -25,6 +25,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import (
+    LARGE,
     Copier,
     bodies,
     can_leave,
@@ -68,7 +69,9 @@ def mark_rare_functions(program: Program) -> None:
 
 
 def outline_loops(program: Program) -> None:
-    long = [each for each in program.functions if each.is_rare and size(each.body) > LONG]
+    long = [
+        each for each in program.functions if size(each.body) > (LONG if each.is_rare else LARGE)
+    ]
     if long:
         effects = Effects(program)
         for function in long:
@@ -93,7 +96,7 @@ class Outliner:
                     self.assigned.add(statement.target)
             elif call := self.outlined(statement):
                 body[position] = call
-            elif not isinstance(statement, Loop):
+            elif not isinstance(statement, Loop) or size(statement.body) > LARGE:
                 for inner in bodies(statement):
                     self.body(inner)
         self.assigned.difference_update(added)
@@ -135,4 +138,4 @@ class Outliner:
 def is_whole_loop(block: Block) -> bool:
     """Whether it is a loop, perhaps with a fast copy, that is left only for the block's end."""
     is_loop = bool(block.body) and isinstance(block.body[-1], Loop)
-    return is_loop and completes([block]) and not can_leave(block)
+    return is_loop and size(block.body) <= LARGE and completes([block]) and not can_leave(block)

@@ -132,3 +132,17 @@ def test_a_last_use_moves_into_a_callee_that_changes_it():
         @println(build())
     """
     assert output(source, flags=["-O0"]) == "2000000\n"
+
+
+def test_a_huge_function_is_left_unoptimised_but_for_its_loops(folder):
+    arms = "".join(f'{n} then "v{n}"\n' for n in range(5000))
+    source = f"""
+        function name(n :: int) returns string {{
+            var text is ""
+            each i in 1 to n % 7 {{ text += "letter {{i}} " }}
+            return text + match n {{ {arms} else "none" }}
+        }}
+        each i in 1 to 30 {{ if i > 28 then @println(name(i * 172)) }}
+    """
+    assert output(source) == "letter 1 letter 2 letter 3 letter 4 v4988\nletter 1 none\n"
+    assert "call <loop in name>" in emitted(folder, source, "ir")
