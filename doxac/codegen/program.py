@@ -8,13 +8,13 @@ from doxac.codegen.constants import define_variant_tables
 from doxac.codegen.debug import DebugInfo
 from doxac.codegen.exclusive import Exclusive
 from doxac.codegen.frame import RULES, Frame
+from doxac.codegen.hints import is_dispatch, is_likely, is_unoptimised, only_assigns
 from doxac.codegen.layout import Role, Word, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.module import Module
 from doxac.codegen.runtime import DENY_EXEC
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type, type_of
-from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
     Function,
@@ -28,9 +28,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
-from doxac.ir.walk import HUGE, LARGE, halts, has_loop, referenced_functions, size
-
-MANY_ARMS = 6
+from doxac.ir.walk import LARGE, referenced_functions, size
 
 # Importing these registers their rules.
 for _module in ("calls", "changing", "computing", "foreign"):
@@ -57,30 +55,6 @@ def write_main(module: Module, program: Program, flags: int) -> None:
     name = module.c_string(program.main.site.source.path)
     writer.external("dx_start", [], *arguments, top_level, name, i64(flags))
     writer.finish(f"i32 @main({', '.join(arguments)}) nounwind")
-
-
-def is_unoptimised(function: Function) -> bool:
-    return (function.is_rare and not has_loop(function.body)) or size(function.body) > HUGE
-
-
-def count_arms(block: Block) -> int:
-    """Lowering writes a `match` as branches that each end in a jump to the end of one block."""
-    lasts = (each.then[-1] for each in block.body if isinstance(each, If) and each.then)
-    return sum(isinstance(last, Jump) and last.label is block.label for last in lasts)
-
-
-def only_assigns(body: list[Statement]) -> bool:
-    moves = (ops.LOAD, ops.COPY, ops.STORE)
-    return all(isinstance(each, Instruction) and each.op in moves for each in body)
-
-
-def is_rare(body: list[Statement]) -> bool:
-    match body:
-        case [Jump(label)]:
-            return label.is_rare
-        case [If(_, then, otherwise)]:
-            return halts(then + otherwise)
-    return False
 
 
 class FunctionWriter:
@@ -162,7 +136,7 @@ class FunctionWriter:
 
     def block(self, block: Block) -> None:
         outside = self.is_dispatching
-        self.is_dispatching |= count_arms(block) >= MANY_ARMS
+        self.is_dispatching |= is_dispatch(block)
         with self.frame.block() as self.labels[block.label]:
             self.body(block.body)
         self.is_dispatching = outside
@@ -179,9 +153,7 @@ class FunctionWriter:
     def branch(self, statement: If) -> None:
         frame = self.frame
         condition = frame.cast("trunc", frame.words(statement.condition)[0], "i1")
-        likely = (
-            False if is_rare(statement.then) else True if is_rare(statement.otherwise) else None
-        )
+        likely = is_likely(statement)
         if not statement.otherwise:
             with frame.when(condition, likely):
                 if self.is_dispatching and only_assigns(statement.then):
