@@ -128,6 +128,8 @@ def literal(scope: Scope, want: Want) -> Expression:
                 for _ in range(size)
                 if isinstance(it := key(scope, of, 0), tree.Literal)
             }
+            if not keys and not want.expected:  # nothing would give `{}` its type
+                keys = {None: tree.Literal(of.key, _KEYS[of.key][0])}
             items = [
                 it for k in keys.values() for it in (k, wanted(scope, replace(inner, type=value)))
             ]
