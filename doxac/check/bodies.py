@@ -82,11 +82,12 @@ def check_routine(checker: Checker, routine: Routine) -> None:
     node, function = routine.declaration, function_of(routine)
     if routine.started or node is None or node.body is None:
         return
-    body = node.body
+    body, declared = node.body, function.result
 
     def check(context: Context) -> None:
         context.routine = routine
-        result = None if routine.infers_result else function.result
+        function.result = declared  # and not what an earlier attempt made of it
+        result = None if routine.infers_result else declared
         check_body(context, function, node.parameters, body, result)
         ends = function.body is not None and function.body.type is not NEVER
         routine.never_returns = result is None and not ends and not context.frame.returns

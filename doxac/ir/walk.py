@@ -142,7 +142,13 @@ LARGE, HUGE = 2500, 4500
 
 def size(body: Iterable[Statement]) -> int:
     """A rough measure of the machine code that `body` makes."""
-    return sum(instruction.op is not ops.COPY for instruction in instructions(body))
+    return sum(not is_free(instruction) for instruction in instructions(body))
+
+
+def is_free(instruction: Instruction) -> bool:
+    if instruction.op is ops.LOAD and not instruction.target:
+        return not can_panic(instruction)
+    return instruction.op is ops.COPY
 
 
 def is_counted(held: Type) -> bool:
@@ -216,9 +222,9 @@ def normalised(instruction: Instruction) -> Instruction:
     if instruction.op in (ops.LOAD, ops.STORE):
         place, *value = instruction.operands
         assert isinstance(place, Place)
-        if place.is_local_value and not value:
+        if place.is_local_value and instruction.target:
             instruction.op, instruction.operands = ops.COPY, [place.root]
-        elif place.is_local_value and isinstance(place.root, Variable):
+        elif place.is_local_value and value and isinstance(place.root, Variable):
             instruction.op, instruction.target, instruction.operands = ops.COPY, place.root, value
             instruction.detail = None
     return instruction

@@ -93,6 +93,8 @@ def inlined(call: Instruction, callee_body: list[Statement]) -> list[Statement]:
         else:
             assert isinstance(argument, Place)
             copier.replaced[parameter] = argument
+            if argument.root.storage is Storage.LENT:  # lending it on is a use, and it may be gone
+                body.append(Instruction(ops.LOAD, None, [Place(argument.root)], call.site))
     body += copier.body(callee_body)
     end = Label()
 
