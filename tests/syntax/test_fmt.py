@@ -99,3 +99,9 @@ def test_a_dash_is_a_filter(folder):
 
 def test_no_path_is_wrong_usage(folder):
     assert folder.doxac("fmt").status == 2
+
+
+def test_a_comment_does_not_become_the_line_that_is_skipped():
+    tidy = format_bytes("main.doxa", b"\n    #! a comment\n@println(7 // 2)\n")
+    assert tidy == b" #! a comment\n@println(7 // 2)\n"
+    assert format_bytes("main.doxa", tidy) == tidy

@@ -46,6 +46,8 @@ def format_source(source: Source) -> str:
     lines = split_lines(before)
     indent_lines(lines)
     text = "".join(_write(lines))
+    if text.startswith("#!") and not source.text.startswith("#!"):
+        text = " " + text  # a comment must not become the line that is skipped
     if text != source.text and _meaning(read(Source(source.path, text))) != _meaning(before):
         raise AssertionError("formatting would change the program")
     return text
