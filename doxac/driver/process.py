@@ -103,7 +103,23 @@ def become(executable: int, argv: list[str]) -> NoReturn:
     os.execve(executable, argv, os.environ)
 
 
+def _end_children() -> None:
+    """A signal can come just after a child has started, before anything is set to end it."""
+    from contextlib import suppress
+    from glob import glob
+
+    for path in glob("/proc/[0-9]*/stat"):
+        with suppress(OSError, IndexError), open(path, "rb") as file:
+            before, _, after = file.read().rpartition(b") ")
+            if int(after.split()[1]) == os.getpid():
+                child = int(before.split()[0])
+                end = os.killpg if os.getpgid(child) == child else os.kill
+                end(child, signal.SIGKILL)
+
+
 def leave(status: int) -> NoReturn:
+    if status in (INTERRUPTED, TERMINATED):
+        _end_children()
     remove_scratch()
     if status < 0:
         # Shells and `make` tell an interrupted command by its signal, not by a status.
