@@ -26,8 +26,11 @@ ALIASES = {"build": "compile"}
 
 def main() -> None:
     """Ends the process without Python's own clean-up, which is slow after a large build."""
-    process.unwind_on_termination()
-    process.leave(run_command(sys.argv[1:]))
+    try:
+        process.unwind_on_signals()
+        process.leave(run_command(sys.argv[1:]))
+    except process.Interrupted as interruption:
+        process.leave(interruption.status)
 
 
 def run_command(words: list[str]) -> int:
@@ -36,10 +39,6 @@ def run_command(words: list[str]) -> int:
         status = dispatch(words)
         sys.stdout.flush()
         return status
-    except process.Terminated:
-        return process.TERMINATED
-    except KeyboardInterrupt:
-        return process.INTERRUPTED
     except BrokenPipeError:
         return process.PIPE_CLOSED
     except CommandError as error:

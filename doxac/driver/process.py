@@ -8,26 +8,43 @@ import sys
 
 TYPE_CHECKING = False  # Importing `typing` would cost a cached run a tenth of its time.
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import NoReturn, TextIO
 
-# A negative status stands for the signal to die of.
-INTERRUPTED, TERMINATED = -signal.SIGINT, -signal.SIGTERM
 PIPE_CLOSED = 128 + signal.SIGPIPE  # Not 0, since `test` or `check` may have had a failure to tell.
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 _scratch_folders: list[str] = []
 
 
-class Terminated(KeyboardInterrupt):
-    """A request to end, which unwinds as Ctrl-C does so that nothing is left behind."""
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or a request to end. Both unwind, so that nothing is left behind."""
+
+    def __init__(self, number: int) -> None:
+        self.status = -number
 
 
-def unwind_on_termination() -> None:
-    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
-        signal.signal(signal.SIGTERM, _terminate)
+def unwind_on_signals() -> None:
+    _handle_signals(_unwind)
+    sys.unraisablehook = _leave_if_interrupted
 
 
-def _terminate(number: int, frame: object) -> None:
-    raise Terminated
+def _handle_signals(handler: Callable[[int, object], None] | signal.Handlers) -> None:
+    for number in _ENDING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, handler)
+
+
+def _unwind(number: int, frame: object) -> None:
+    _handle_signals(lambda again, frame: leave(-again))
+    raise Interrupted(number)
+
+
+def _leave_if_interrupted(lost: sys.UnraisableHookArgs) -> None:
+    """Python drops what a finaliser raises, and a signal can come while one runs."""
+    if isinstance(lost.exc_value, Interrupted):
+        leave(lost.exc_value.status)
+    sys.__unraisablehook__(lost)
 
 
 def prepare_streams() -> None:
@@ -71,15 +88,15 @@ def remove_scratch() -> None:
     while _scratch_folders:
         import shutil
 
-        shutil.rmtree(_scratch_folders.pop(), ignore_errors=True)
+        # It stays listed meanwhile, so that a signal does not leave half of it.
+        shutil.rmtree(_scratch_folders[-1], ignore_errors=True)
+        _scratch_folders.pop()
 
 
 def hand_over() -> None:
     """Undoes what Python did to the process, which is about to become the user's program."""
     remove_scratch()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if callable(signal.getsignal(number)):
-            signal.signal(number, signal.SIG_DFL)
+    _handle_signals(signal.SIG_DFL)
     if os.environ.get("LC_CTYPE") in ("C.UTF-8", "C.utf8", "UTF-8"):
         _restore_variable(b"LC_CTYPE")
 
@@ -112,13 +129,12 @@ def _end_children() -> None:
         with suppress(OSError, IndexError), open(path, "rb") as file:
             before, _, after = file.read().rpartition(b") ")
             if int(after.split()[1]) == os.getpid():
-                child = int(before.split()[0])
-                end = os.killpg if os.getpgid(child) == child else os.kill
-                end(child, signal.SIGKILL)
+                os.kill(int(before.split()[0]), signal.SIGKILL)
 
 
 def leave(status: int) -> NoReturn:
-    if status in (INTERRUPTED, TERMINATED):
+    """A negative status stands for the signal to die of."""
+    if status < 0:
         _end_children()
     remove_scratch()
     if status < 0:

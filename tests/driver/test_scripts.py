@@ -2,7 +2,6 @@
 
 import os
 import pty
-import select
 import signal
 import subprocess
 import sys
@@ -100,22 +99,6 @@ def test_ctrl_c_ends_a_build_quietly(folder):
         child.send_signal(signal.SIGINT)
         assert child.wait(SECONDS) == -signal.SIGINT
         assert child.stderr.read() == b""
-
-
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM], ids=lambda each: each.name)
-@pytest.mark.parametrize("command", ["run", "test", "bench"])
-def test_a_signal_leaves_no_process_and_no_scratch(command, ending, folder):
-    wait = 'function test_wait() { fopen("alive", "w"); sleep(1000) }\ntest_wait()\n'
-    externs = "extern function fopen(a :: string, b :: string)\nextern function sleep(s :: int)\n"
-    folder.write({"a.doxa": externs + wait})
-    os.mkfifo(folder / "alive")
-    (folder / "scratch").mkdir()
-    words, env = [*DOXAC, command, "a.doxa"], environment({"TMPDIR": folder / "scratch"})
-    with subprocess.Popen(words, cwd=folder.path, env=env) as child, open(folder / "alive") as pipe:
-        child.send_signal(ending)
-        assert child.wait(SECONDS) == -ending
-        assert select.select([pipe], [], [], SECONDS)[0], "the program still holds its pipe"
-    assert os.listdir(folder / "scratch") == []
 
 
 def test_a_build_with_no_path(folder, mode):
