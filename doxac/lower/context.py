@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import field
 from typing import Any, TypeVar
 
 from doxac.check import typed
@@ -21,6 +22,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
+from doxac.nodes import node
 from doxac.types import NEVER, NOTHING, Type, Union
 
 Rule = TypeVar("Rule", bound=Callable[..., Value])
@@ -73,13 +75,28 @@ class Unit:
         return self.globals[source]
 
 
-class Exit:
-    """Where a `break`, `continue` or `lift` goes, and how many `defer`s were pending there."""
+def result_variable(kind: Type) -> Variable | None:
+    return None if held(kind) is NOTHING else Variable("", kind)
 
-    def __init__(self, label: Label, depth: int, result: Variable | None = None) -> None:
-        self.label = label
-        self.depth = depth
-        self.result = result
+
+@node
+class Exit:
+    """Where a `break`, `continue` or `lift` goes; with no label, a `return`. `depth` counts the
+    cleanups that are still to come there."""
+
+    label: Label | None
+    depth: int
+    result: Variable | None = None
+
+
+@node
+class Cleanup:
+    """The deferred statements of one block. `label` leads to the latest, and `route` holds the
+    number of the exit that goes on after them, or 0."""
+
+    route: Variable
+    label: Label
+    routes: dict[Exit, int] = field(default_factory=dict)
 
 
 class Lowerer(Builder):
@@ -87,7 +104,8 @@ class Lowerer(Builder):
         super().__init__(function.body, function.site)
         self.unit = unit
         self.locals: dict[typed.Variable, Place] = {}
-        self.deferred: list[typed.Expression] = []
+        self.cleanups: list[Cleanup] = []
+        self.returning = Exit(None, 0, result_variable(function.result))
         self.exits: dict[typed.Label, Exit] = {}
         self.next_turns: dict[typed.Label, Exit] = {}
 

@@ -1,4 +1,4 @@
-"""Blocks, branches, loops and `defer`. A deferred statement is written out at every exit."""
+"""Blocks, branches and loops."""
 
 from __future__ import annotations
 
@@ -9,15 +9,12 @@ from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import NO_VALUE, Into, Label, Place, Value, Variable, integer
 from doxac.ir.walk import has_default, without_defaults
-from doxac.lower.context import Exit, Lowerer, held, lowers
+from doxac.lower.context import Exit, Lowerer, lowers, result_variable
+from doxac.lower.exits import leave, run_deferring
 from doxac.lower.operators import require
 from doxac.lower.places import at_position, locate, widest
 from doxac.lower.values import over_range
-from doxac.types import NOTHING, STRING, Map, Type
-
-
-def result_variable(kind: Type) -> Variable | None:
-    return None if held(kind) is NOTHING else Variable("", kind)
+from doxac.types import NOTHING, STRING, Map
 
 
 def give(lowerer: Lowerer, result: Variable | None, expression: typed.Expression | None) -> None:
@@ -26,43 +23,22 @@ def give(lowerer: Lowerer, result: Variable | None, expression: typed.Expression
         lowerer.assign(result, lowerer.convert(value, result.type))
 
 
-def run_deferred(lowerer: Lowerer, depth: int) -> None:
-    pending = lowerer.deferred
-    try:
-        for position in reversed(range(depth, len(pending))):
-            lowerer.deferred = pending[:position]
-            lowerer.value(pending[position])
-    finally:
-        lowerer.deferred = pending
-
-
-def leave(lowerer: Lowerer, destination: Exit) -> Value:
-    run_deferred(lowerer, destination.depth)
-    lowerer.jump(destination.label)
-    return NO_VALUE
-
-
 @lowers(typed.Block)
 def lower_block(lowerer: Lowerer, node: typed.Block) -> Value:
     result = result_variable(node.type)
-    depth = len(lowerer.deferred)
-    try:
-        with lowerer.block() as end:
-            if node.label:
-                lowerer.exits[node.label] = Exit(end, depth, result)
-            for statement in node.statements:
-                lowerer.value(statement)
+    with lowerer.block() as label:
+        end = Exit(label, len(lowerer.cleanups), result)
+        if node.label:
+            lowerer.exits[node.label] = end
+        for position, statement in enumerate(node.statements):
+            if isinstance(statement, typed.Defer):
+                rest = node.statements[position:]
+                run_deferring(lowerer, rest, end, lambda: give(lowerer, result, node.result))
+                break
+            lowerer.value(statement)
+        else:
             give(lowerer, result, node.result)
-            run_deferred(lowerer, depth)
-    finally:
-        del lowerer.deferred[depth:]
     return result or NO_VALUE
-
-
-@lowers(typed.Defer)
-def lower_defer(lowerer: Lowerer, node: typed.Defer) -> Value:
-    lowerer.deferred.append(node.body)
-    return NO_VALUE
 
 
 @lowers(typed.Leave)
@@ -84,9 +60,10 @@ def lower_continue(lowerer: Lowerer, node: typed.Continue) -> Value:
 
 @lowers(typed.Return)
 def lower_return(lowerer: Lowerer, node: typed.Return) -> Value:
-    value = lowerer.value(node.value)
-    run_deferred(lowerer, 0)
-    return lowerer.compute(ops.RETURN, NOTHING, value)
+    if not lowerer.cleanups:
+        return lowerer.compute(ops.RETURN, NOTHING, lowerer.value(node.value))
+    give(lowerer, lowerer.returning.result, node.value)
+    return leave(lowerer, lowerer.returning)
 
 
 @lowers(typed.Unreachable)
@@ -113,7 +90,7 @@ def lower_if(lowerer: Lowerer, node: typed.If) -> Value:
 
 
 def run_turn(lowerer: Lowerer, node: typed.Loop | typed.Each, done: Label) -> None:
-    depth = len(lowerer.deferred)
+    depth = len(lowerer.cleanups)
     lowerer.exits[node.label] = Exit(done, depth)
     with lowerer.block() as next_turn:
         lowerer.next_turns[node.label] = Exit(next_turn, depth)
@@ -124,12 +101,12 @@ def run_turn(lowerer: Lowerer, node: typed.Loop | typed.Each, done: Label) -> No
 def lower_loop(lowerer: Lowerer, node: typed.Loop) -> Value:
     with lowerer.block() as done, lowerer.forever(), lowerer.block() as again:
         # A `break` or `continue` may stand in the condition or the step too.
-        lowerer.exits[node.label] = Exit(done, len(lowerer.deferred))
-        lowerer.next_turns[node.label] = Exit(again, len(lowerer.deferred))
+        lowerer.exits[node.label] = Exit(done, len(lowerer.cleanups))
+        lowerer.next_turns[node.label] = Exit(again, len(lowerer.cleanups))
         if node.condition:
             require(lowerer, node.condition, done)
         run_turn(lowerer, node, done)
-        lowerer.next_turns[node.label] = Exit(again, len(lowerer.deferred))
+        lowerer.next_turns[node.label] = Exit(again, len(lowerer.cleanups))
         if node.step:
             lowerer.value(node.step)
     return NO_VALUE

@@ -42,14 +42,15 @@ def count_references(program: Program) -> None:
 
 
 def release_globals_at_exit(program: Program) -> None:
-    declared: list[Place] = []
+    declared: dict[Value, Place] = {}
 
     def replace(instruction: Instruction) -> list[Statement]:
         if instruction.op is ops.STORE and instruction.detail == "first":
-            declared.extend(place for place in places(instruction) if is_counted(place.type))
+            declared.update((it.root, it) for it in places(instruction) if is_counted(it.type))
         if instruction.op is not ops.RETURN:
             return [instruction]
-        releases = [Instruction(ops.RELEASE, None, [place], instruction.site) for place in declared]
+        site = instruction.site
+        releases = [Instruction(ops.RELEASE, None, [place], site) for place in declared.values()]
         return [*releases, instruction]
 
     rewrite(program.main.body, replace)
