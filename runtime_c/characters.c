@@ -179,7 +179,15 @@ static dx_string pad(dx_string text, int64_t width, dx_string fill, bool at_star
     if (width <= count) return retain_string(text);
     int64_t added = min(width - count, DX_MAX_LENGTH + 1) * fill.length;
     dx_string result;
-    char *target = dx_new_string(&result, text.length + added);
+    if (text.length + added > DX_MAX_LENGTH) {
+        dx_failure = DX_CAPACITY_EXCEEDED;
+        return EMPTY_STRING;
+    }
+    char *target = dx_try_new_string(&result, text.length + added);
+    if (!target) {
+        dx_failure = DX_OUT_OF_MEMORY;
+        return EMPTY_STRING;
+    }
     memcpy(target + (at_start ? added : 0), bytes_of(&text), text.length);
     dx_fill(target + (at_start ? 0 : text.length), added, fill);
     return result;

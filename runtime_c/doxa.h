@@ -207,8 +207,9 @@ dx_string dx_pick(dx_string text, int64_t position);      /* Fails: IndexOutOfRa
 int64_t dx_codepoint_at(dx_string text, int64_t position); /* Fails: IndexOutOfRange */
 int64_t dx_index_of(dx_string text, dx_string part, int64_t start);
 dx_string dx_slice_characters(dx_string text, int64_t begin, int64_t end);
-dx_string dx_pad_start(dx_string text, int64_t width, dx_string fill); /* Fails: InvalidRange */
-dx_string dx_pad_end(dx_string text, int64_t width, dx_string fill);   /* Fails: InvalidRange */
+/* Both fail: InvalidRange, CapacityExceeded, OutOfMemory */
+dx_string dx_pad_start(dx_string text, int64_t width, dx_string fill);
+dx_string dx_pad_end(dx_string text, int64_t width, dx_string fill);
 dx_string dx_trim(dx_string text);
 dx_string dx_lower(dx_string text);
 dx_string dx_upper(dx_string text);

@@ -1,6 +1,6 @@
 """The built-ins and properties of strings."""
 
-from doxac.builtins.errors import errors
+from doxac.builtins.errors import GROW, errors
 from doxac.builtins.lowering import Inline, Runtime
 from doxac.builtins.record import Builtin, Form, T
 from doxac.types import BYTE, INT, STRING, TETRA, Array
@@ -12,7 +12,8 @@ _OUTSIDE, _INVALID = errors("IndexOutOfRange InvalidRange")
 
 def _padding(symbol: str) -> Form:
     parameters = {"text": STRING, "width": INT, "fill": STRING}
-    return Form(parameters, STRING, Runtime(symbol), panics=(_INVALID,), optional={"fill": b" "})
+    panics = (_INVALID, *GROW)
+    return Form(parameters, STRING, Runtime(symbol), panics=panics, optional={"fill": b" "})
 
 
 BUILTINS = [
