@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from doxac.check import typed
 from doxac.ir.nodes import Program
 from doxac.lower import lower_program
+from doxac.lower.sizes import TooLarge as TooLarge
 from doxac.nodes import node
 from doxac.passes import OPTIONAL, run_passes
 

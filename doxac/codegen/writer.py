@@ -14,6 +14,8 @@ ATTRIBUTES = 'nounwind uwtable "probe-stack"="inline-asm" "disable-tail-calls"="
 NULL = "ptr null"
 # The code for each level of a deeply nested type calls the next, and LLVM would inline them all.
 DEEPEST_OPTIMISED = 24
+# LLVM takes cubic time over the comparisons of two structs' fields. This counts both, in words.
+WIDEST_OPTIMISED = 400
 
 
 def i64(value: int) -> Word:
@@ -285,8 +287,9 @@ def name_of(
             if writer.is_open and (result or not gives):
                 writer.give(result or [])
             signature = f"{result_type(gives)} {name}({', '.join(flat(arguments))})"
-            is_remote = depth > DEEPEST_OPTIMISED and attributes != "alwaysinline"
-            wishes = "noinline optnone" if is_remote else attributes
+            is_costly = depth > DEEPEST_OPTIMISED or len(flat(arguments)) > WIDEST_OPTIMISED
+            is_plain = is_costly and attributes != "alwaysinline"
+            wishes = "noinline optnone" if is_plain else attributes
             writer.finish(f"internal {convention}{signature} {ATTRIBUTES} {wishes}")
 
         module.pending.append(write)

@@ -1,4 +1,4 @@
-"""E08xx: what is found out beyond the program's text, from libraries, Zig and `doxac test`."""
+"""E08xx: what is found out after checking, from building, libraries, Zig and `doxac test`."""
 
 from doxac.diagnostics import Code
 
@@ -45,4 +45,13 @@ UNREADABLE_FILE = Code(
     explanation="The path names no file, or a directory, or a file that you may not read. "
     "`doxac check` goes on with its other files.",
     example="# doxac check no_such_file.doxa\n",
+)
+STRUCT_TOO_LARGE = Code(
+    "E0807",
+    title="a struct is too large to build",
+    explanation="A struct holds the structs in its fields whole, and may come to 4,194,304 values "
+    "in all. An array, a map or a string counts as one, whatever its length.",
+    example="# doxac run\nstruct S0 { x :: int }\n"
+    + "".join(f"struct S{n + 1} {{ a :: S{n}, b :: S{n} }}\n" for n in range(23))
+    + "var huge :: S23\n",
 )

@@ -10,7 +10,8 @@ Each step imports what it needs, so that checking loads no LLVM. A step that fin
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
@@ -78,18 +79,15 @@ class Compilation:
     def ir(self, program: typed.Program) -> str:
         from doxac import backend
 
-        self.progress("lowering")
-        return backend.to_ir_text(program, self._options())
+        with self._lowering():
+            return backend.to_ir_text(program, self._options())
 
     def generate(self, program: typed.Program) -> backend.Build:
         from doxac import backend
 
         memory.require_room_for_llvm()
-        self.progress("lowering")
-        try:
+        with self._lowering():
             return backend.build(program, self._options(), self.progress)
-        except backend.UnknownCpu:
-            raise unknown_cpu(self.settings.cpu) from None
 
     def native(self, program: typed.Program) -> NativeProgram:
         from doxac.driver.native import NativeProgram
@@ -101,6 +99,18 @@ class Compilation:
 
     def executable(self, program: typed.Program) -> bytes:
         return self.native(program).executable()
+
+    @contextmanager
+    def _lowering(self) -> Iterator[None]:
+        from doxac import backend
+
+        self.progress("lowering")
+        try:
+            yield
+        except backend.UnknownCpu:
+            raise unknown_cpu(self.settings.cpu) from None
+        except backend.TooLarge as refusal:
+            self.report([refusal.diagnostic])
 
     def _options(self) -> backend.Options:
         from doxac import backend

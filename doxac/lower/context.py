@@ -22,6 +22,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
+from doxac.lower.sizes import Sizes
 from doxac.nodes import node
 from doxac.types import NEVER, NOTHING, Type, Union
 
@@ -53,6 +54,7 @@ class Unit:
         self.found_shared: set[Type] = set()
         self.functions: dict[typed.Function, Function] = {}
         self.pending: list[typed.Function] = []
+        self.sizes = Sizes()
         self.globals: dict[typed.Variable, Place] = {}
 
     def function(self, source: typed.Function) -> Function:
@@ -111,6 +113,7 @@ class Lowerer(Builder):
 
     def value(self, expression: typed.Expression) -> Value:
         """Evaluates an expression into something that later code cannot change."""
+        self.unit.sizes.count(expression.type, expression.span)
         outer, self.site = self.site, expression.span
         value = RULES[type(expression)](self, expression)
         if expression.type is NEVER:
