@@ -7,14 +7,14 @@ from collections import Counter
 
 import pytest
 
-from fuzz.programs import tree
+from fuzz.programs import library, tree
 from fuzz.programs.evaluator import evaluate
 from fuzz.programs.generator import generate
 from fuzz.programs.leaves import binary, number
 from fuzz.programs.plants import PLANTS
 from fuzz.programs.shrinker import shrink
 from fuzz.programs.types import INT, INTS, NOTHING, Array
-from fuzz.programs.values import MAX_INT, MIN_INT, Undecided
+from fuzz.programs.values import MAX_INT, MIN_INT, Byte, Failure, Undecided
 from fuzz.programs.verdict import Case, Outcome, judge
 from tests.support import ROOT
 from tests.support.cases import read_cases
@@ -113,6 +113,53 @@ def test_shrinking_keeps_the_fault_and_little_else(programs):
 def test_the_evaluator_computes_as_the_spec_says(left, operator, right, output, panic):
     case = Case.of(program(show(binary(number(left), operator, right))))
     assert (case.stdout, case.panic) == (output, panic)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "result"),
+    [
+        ("@round", (-2.5,), -3),
+        ("@round", (0.49999999999999994,), 0),
+        ("@floor", (2.0**63,), "Overflow"),
+        ("@int", (b" 12.7 ",), 12),
+        ("@int", (b"1_000",), "ParseFailed"),
+        ("@byte", (b"a",), Byte(0x61)),
+        ("@byte", (-1,), "Underflow"),
+        ("@shl", (Byte(0x81), 1), Byte(2)),
+        ("@shr", (Byte(1), 8), "InvalidRange"),
+        ("@compare", (float("nan"), float("inf")), 1),
+        (".index_of", ("naïve".encode(), b"v"), 3),
+        (".index_of", ((5, 6, 5), 5, -2), 2),
+        (".lines", (b"a\r\n\nb\n",), (b"a", b"", b"b")),
+        (".pad_start", ("é".encode(), 3), "  é".encode()),
+    ],
+)
+def test_the_evaluator_gives_built_ins_their_specified_results(name, arguments, result):
+    try:
+        found = library.READERS[name](*arguments)
+    except Failure as failure:
+        found = str(failure)
+    assert found == result
+
+
+def test_the_evaluator_computes_a_default_at_each_call():
+    parameter = tree.Parameter("p", INT, default=tree.Bump(INT, X, "+", is_prefix=True))
+    function = tree.Function("f", None, (parameter,), NOTHING, False, (show(tree.Name(INT, "p")),))
+    given = (tree.Omitted(INT), number(7), tree.Omitted(INT, has_tilde=True))
+    calls = (tree.Do(tree.Call(NOTHING, "f", None, (it,))) for it in given)
+    case = Case.of(tree.Program((), (function,), (declare(X, number(0)), *calls), (), wraps=False))
+    assert case.source.endswith("f()\nf(7)\nf(~)\n")
+    assert case.stdout == "is 1\nis 7\nis 2\n"
+
+
+def test_the_evaluator_checks_a_fixed_array_when_its_borrower_returns():
+    lent = tree.Name(INTS, "p")
+    body = (tree.Do(tree.Change(NOTHING, "@push", lent, (number(1),))), show(lent))
+    function = tree.Function("f", None, (tree.Parameter("p", INTS, True),), NOTHING, False, body)
+    call = tree.Do(tree.Call(NOTHING, "f", None, (tree.Lend(INTS, "xs"),)))
+    top = (tree.DeclareDefault("xs", INT, (number(2),)), call)
+    case = Case.of(tree.Program((), (function,), top, (), wraps=False))
+    assert (case.stdout, case.panic) == ("is [0, 0, 1]\n", (6, "InvalidRange"))
 
 
 def test_the_evaluator_finds_a_lent_element_anew():

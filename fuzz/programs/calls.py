@@ -32,7 +32,7 @@ def call_again(scope: Scope) -> list[Statement]:
 
 
 def call_new(scope: Scope) -> list[Statement]:
-    return _call_aimed(scope, scope.route(lambda it: it.writable and it.type != INT).variable)
+    return call_aimed(scope, scope.route(lambda it: it.writable and it.type != INT).variable)
 
 
 def call_while_narrowed(scope: Scope) -> list[Statement]:
@@ -44,7 +44,7 @@ def call_while_narrowed(scope: Scope) -> list[Statement]:
     for pattern, held in ((member, member), (None, types.union(others))):
         inner = scope.tested(route, held)
         aim = next(it for it in inner.variables if it.name == route.variable.name)
-        body = _call_aimed(inner, aim) if held != NOTHING and aim.routes else []
+        body = call_aimed(inner, aim) if held != NOTHING and aim.routes else []
         arms.append(tree.Arm(pattern, (), tuple(body)))
     return [tree.Match(follow(scope, route), tuple(arms), spelled_as=scope.chance(0.5))]
 
@@ -53,7 +53,12 @@ def call_on_element(scope: Scope) -> list[Statement]:
     """A method or a `^` parameter whose place is an element, which the callee may take away."""
     require(len(scope.plan.functions) < MAX_FUNCTIONS)
     holder = scope.route(
-        lambda it: isinstance(it.type, types.Array) and it.lendable and it.variable.is_global
+        lambda it: (
+            isinstance(it.type, types.Array)
+            and it.lendable
+            and it.writable
+            and it.variable.is_global
+        )
     )
     item = Variable(scope.plan.fresh("x"), types.parts(holder.type)[0])
     owner = item.type if isinstance(item.type, types.Struct) and scope.chance(0.7) else None
@@ -81,7 +86,7 @@ def call_on_element(scope: Scope) -> list[Statement]:
     return [statement, printing(scope, [holder.variable])]
 
 
-def _call_aimed(scope: Scope, aim: Variable) -> list[Statement]:
+def call_aimed(scope: Scope, aim: Variable) -> list[Statement]:
     require(len(scope.plan.functions) < MAX_FUNCTIONS and scope.nesting <= 1)
     receivers = [it for it in aim.routes if isinstance(it.type, types.Struct) and it.writable]
     receiver = scope.pick(receivers) if receivers and scope.chance(0.65) else None
@@ -125,7 +130,15 @@ def _parameters(scope: Scope, aim: Variable) -> list[tree.Parameter]:
     if others and scope.chance(0.25):
         parameters.append(tree.Parameter(scope.plan.fresh("p"), scope.pick(others).type, lent=True))
     scope.random.shuffle(parameters)
-    return parameters
+    return [_with_default(scope, aim, it) if scope.chance(0.35) else it for it in parameters]
+
+
+def _with_default(scope: Scope, aim: Variable, parameter: tree.Parameter) -> tree.Parameter:
+    """A default sees only globals, and may change the one that the call is aimed at."""
+    if parameter.lent:
+        return parameter
+    outside = scope.function_body().focused(aim.name)
+    return replace(parameter, default=expected(outside, parameter.type, scope.pick((0, 1, 2))))
 
 
 def _function(scope: Scope, aim: Variable, receiver: Route | None) -> tree.Function:
@@ -162,7 +175,8 @@ def _body(scope: Scope, header: tree.Function, aim: Variable) -> list[Statement]
         body.append(_using(scope, call(scope, header)))
     if scope.chance(0.5):
         body += show(scope)
-    if header.result != NOTHING:
+    may_just_end = NOTHING in types.members(header.result) and scope.chance(0.4)
+    if header.result != NOTHING and not may_just_end:
         body.append(_returning(scope, header.result, scope.pick((0, 1, 2))))
     return body
 
@@ -186,3 +200,29 @@ def call_arithmetic(scope: Scope) -> list[Statement]:
     statement = _using(scope, call(scope, function))
     scope.plan.functions.append(function)
     return [statement]
+
+
+def call_recursive(scope: Scope) -> list[Statement]:
+    """A recursive function that is small enough to inline, yet passes on values on the heap."""
+    require(len(scope.plan.functions) < MAX_FUNCTIONS)
+    aim = scope.pick([it for it in scope.variables if it.lendable and it.type != INT])
+    depth = tree.Parameter(scope.plan.fresh("n"), INT)
+    given = tree.Parameter(scope.plan.fresh("p"), aim.type, lent=scope.chance(0.4))
+    result = scope.pick(aim.routes).type
+    header = tree.Function(scope.plan.fresh("f"), None, (depth, given), result, True, ())
+    variables = [Variable(depth.name, INT, writable=False), Variable(given.name, given.type)]
+    inner = Scope(scope.plan, variables, frozenset([given.name]))
+    at_bottom = binary(tree.Name(INT, depth.name), "<=", 0)
+    body: list[Statement] = [tree.If(at_bottom, (_returning(inner, result, 0),))]
+    if scope.chance(0.7):
+        cut = scope.pick((0, 1, 1))
+        body[cut:cut] = inner.attempt(WRITES)
+    deeper = call(replace(inner, recursion=header), header)
+    if scope.chance(0.4):
+        body.append(tree.Exit("return", deeper))
+    else:
+        body += [_using(inner, deeper), _returning(inner, result, 0)]
+    function = replace(header, body=tuple(body))
+    statement = _using(scope.focused(aim.name), call(scope.focused(aim.name), function))
+    scope.plan.functions.append(function)
+    return [statement, printing(scope, [aim])]

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fuzz.programs import library, tree, types, values
 from fuzz.programs.operators import binary
 from fuzz.programs.places import FieldStep, IndexStep, KeyStep, MemberStep, Place, enter, variable
+from fuzz.programs.textual import characters
 from fuzz.programs.values import Panic, Shared, Undecided, Value, holds, modest, plain, printed
 
 MAX_STEPS = 40_000
@@ -65,10 +66,7 @@ class Machine:
         self.has_shared = False
 
     def finished_output(self) -> bytes:
-        try:
-            self.output.decode()
-        except UnicodeDecodeError:
-            raise Undecided("a case file cannot hold this output") from None
+        _require_printable(bytes(self.output))
         return bytes(self.output)
 
     # Statements
@@ -116,8 +114,9 @@ class Machine:
                 names[name] = variable(modest(self.value(value, names)))
             case tree.DeclareMap(name):
                 names[name] = variable({})
-            case tree.DeclareFixed(name, sizes):
-                names[name] = variable(_zeros(sizes))
+            case tree.DeclareDefault(name, element, sizes):
+                lengths = self.operands(sizes, names)
+                names[name] = variable(_filled(element, lengths), *lengths[:1])
             case tree.DeclareLifted(name):
                 names[name] = variable(self.lifted(statement, names))
             case tree.Nested(body):
@@ -142,6 +141,10 @@ class Machine:
             if isinstance(old, Shared):
                 raise Undecided("whether += changes a shared element or replaces it")
             value = binary(statement.operator, old, plain(value), self.wraps)
+        if not place.has_its_length():
+            raise Undecided("which length a fixed array has while it is lent")
+        if not place.takes(value):
+            raise Panic("InvalidRange")
         place.store(modest(value))
         return value
 
@@ -182,7 +185,7 @@ class Machine:
     def counted_rounds(self, loop: tree.Loop, names: Names) -> Iterator[Names]:
         if loop.start:
             names = self.inner(names, **{loop.counter: variable(self.value(loop.start, names))})
-        while holds(self.value(loop.condition, names)):
+        while not loop.condition or holds(self.value(loop.condition, names)):
             yield names
             if loop.step:
                 self.assign(loop.step, names)
@@ -249,6 +252,10 @@ class Machine:
                 return self.change(expression, names)
             case tree.Collection(of, items):
                 return modest(_collection(of, self.operands(items, names)))
+            case tree.Widened(of, narrow):
+                return (float if of == types.FLOAT else int)(
+                    values.magnitude(self.value(narrow, names))
+                )
             case tree.Text(_, pieces):
                 return modest(b"".join(self.printed(pieces, names)))
             case tree.Call():
@@ -258,6 +265,17 @@ class Machine:
                 return closure.call(*given)
             case tree.Lend(_, name):
                 return self.lent(name, names)
+            case tree.Peek(_, subject):
+                peeked = modest(self.value(subject, names))
+                _require_printable(printed(peeked))
+                return peeked
+            case tree.Omitted():
+                return None
+            case tree.Bump(of, target, sign):
+                if self.wraps:
+                    raise Undecided("whether ++ and -- wrap")
+                one = tree.Literal(of, values.Byte(1) if of == types.BYTE else 1)
+                return self.assign(tree.Assign(target, sign, one), names)
             case tree.Stored(_, assignment):
                 return self.assign(assignment, names)
             case tree.Lambda():
@@ -273,13 +291,28 @@ class Machine:
             case tree.Test(_, subject, member, chosen, otherwise):
                 held = self.value(subject, names)
                 taken = chosen if values.is_member(held, member) else otherwise
+                return self.value(taken, self.inner(names, it=variable(held))) if taken else held
+            case tree.Selection(_, subject, patterns, results):
+                held = self.value(subject, names)
+                arms = zip((*patterns, None), results, strict=True)
+                taken = next(result for pattern, result in arms if _fits(held, pattern))
                 return self.value(taken, self.inner(names, it=variable(held)))
+            case tree.Quantifier():
+                return self.quantified(expression, names)
             case tree.Fallback(_, attempt, otherwise):
                 found = self.value(attempt, names)
                 return self.value(otherwise, names) if found is None else found
             case tree.Leave(_, statement):
                 self.run(statement, names)
         raise Undecided(f"a {type(expression).__name__} has no value here")
+
+    def quantified(self, quantifier: tree.Quantifier, names: Names) -> Value:
+        deciding = quantifier.keyword == "exists"
+        for _, item in self.snapshot_items(quantifier.source, names):
+            inner = self.inner(names, **{quantifier.item: item})
+            if holds(self.value(quantifier.condition, inner)) == deciding:
+                return values.tetra(deciding)
+        return values.tetra(not deciding)
 
     def named(self, name: str, names: Names) -> Value:
         if place := names.get(name) or self.globals.get(name):
@@ -293,6 +326,8 @@ class Machine:
             place.read()
         except Panic:
             raise Undecided("whether lending a place that is gone is a use") from None
+        if not place.has_its_length():
+            raise Undecided("which length a fixed array has while it is lent")
         return place
 
     def operands(self, expressions: tree.Expressions, names: Names) -> list[Value]:
@@ -333,7 +368,12 @@ class Machine:
         if call.name == "-" and self.wraps and subject == values.MIN_INT:
             raise Undecided("whether negation wraps")
         with self.holding([subject]):
-            return modest(library.READERS[call.name](plain(subject), *rest))
+            try:
+                return modest(library.READERS[call.name](plain(subject), *rest))
+            except values.Failure:
+                if call.asked:
+                    return None
+                raise
 
     def change(self, call: tree.Change, names: Names) -> Value:
         place = self.place(call.target, names)
@@ -362,7 +402,8 @@ class Machine:
             case tree.Name(_, name):
                 return names.get(name) or self.globals[name]
             case tree.Field(_, base, name):
-                return self.place(base, names).then(FieldStep(name))
+                assert isinstance(base.type, types.Struct)
+                return self.place(base, names).then(FieldStep(name), base.type.lengths.get(name))
             case tree.Index(_, base, position):
                 return self.place(base, names).then(IndexStep(self.value(position, names)))
             case tree.Entry(_, base, key, default):
@@ -378,15 +419,34 @@ class Machine:
 
     def call(self, call: tree.Call, names: Names) -> Value:
         receiver = self.place(call.receiver, names) if call.receiver else None
-        arguments = self.operands(call.arguments, names)
-        return self.enter(self.function(call.name), arguments, receiver and receiver.pinned())
+        function = self.function(call.name)
+        arguments: list[Value] = []
+        for parameter, given in zip(function.parameters, call.arguments, strict=True):
+            with self.holding(arguments):
+                value = self.value(given, names)
+                if isinstance(given, tree.Omitted):
+                    value = self.default_argument(parameter)
+            arguments.append(value)
+        result = self.enter(function, arguments, receiver and receiver.pinned())
+        if not all(it.has_its_length() for it in arguments if isinstance(it, Place)):
+            raise Panic("InvalidRange")
+        return result
+
+    def default_argument(self, parameter: tree.Parameter) -> Value:
+        assert parameter.default
+        try:
+            return self.value(parameter.default, {})
+        except Panic:
+            raise Undecided("at which line a default panics") from None
 
     def enter(
         self, function: tree.Function, arguments: Sequence[Value], this: Place | None = None
     ) -> Value:
         names = {"this": this} if this else {}
         for parameter, argument in zip(function.parameters, arguments, strict=True):
-            names[parameter.name] = argument if parameter.lent else variable(argument)
+            names[parameter.name] = (
+                replace(argument, length=None) if parameter.lent else variable(argument)
+            )
         self.call_depth += 1
         if self.call_depth > MAX_CALL_DEPTH:
             raise Undecided("calls go too deep")
@@ -414,14 +474,30 @@ class Machine:
         return values.Closure(len(function.parameters), call)
 
 
-def _zeros(sizes: tuple[int, ...]) -> Value:
-    return (_zeros(sizes[1:]),) * sizes[0] if sizes else 0
+def _require_printable(output: bytes) -> None:
+    if not output.decode(errors="surrogateescape").replace("\n", "").isprintable():
+        raise Undecided("a case file cannot hold this output")
 
 
-def _fits(subject: Value, pattern: types.Type | range | None) -> bool:
-    if isinstance(pattern, range):
-        return subject in pattern
+def _filled(element: types.Type, lengths: list[int]) -> Value:
+    if not lengths:
+        return values.default(element)
+    if not 0 <= lengths[0] <= values.MAX_SIZE:
+        raise Undecided("a size is negative or large")
+    return modest((_filled(element, lengths[1:]),) * lengths[0])
+
+
+def _fits(subject: Value, pattern: types.Type | tree.Among | None) -> bool:
+    if isinstance(pattern, tree.Among):
+        return any(_lies_in(subject, option) for option in pattern.options)
     return pattern is None or values.is_member(subject, pattern)
+
+
+def _lies_in(subject: Value, ends: tuple[Value, ...]) -> bool:
+    if len(ends) == 1 or type(subject) is not type(ends[0]):
+        return values.equal(subject, ends[0])
+    low, high = map(values.magnitude, ends)
+    return bool(low <= values.magnitude(subject) <= high)
 
 
 def _is_variable(source: tree.Expression) -> bool:
@@ -446,7 +522,7 @@ def _numbered(whole: Value) -> Iterator[tuple[Value, Value]]:
     """What `each` gives for `at`, with each item."""
     if isinstance(whole, bytes):
         offset = 0
-        for character in library.characters(whole):
+        for character in characters(whole):
             yield offset, character
             offset += len(character)
     else:
@@ -463,7 +539,8 @@ def _element(items: Value, position: int) -> Value:
 
 def _collection(of: types.Type, items: list[Value]) -> Value:
     if isinstance(of, types.Struct):
-        return values.Record(of, dict(zip(of.fields, items, strict=True)))
+        given = zip(of.fields, items, strict=True)
+        return values.Record(of, {key: of.defaults[key] if it is None else it for key, it in given})
     if isinstance(of, types.Map):
         return dict(zip(items[::2], items[1::2], strict=True))
     return tuple(items)

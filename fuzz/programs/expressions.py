@@ -56,6 +56,25 @@ def wanted(scope: Scope, want: Want) -> Expression:
     return literal(scope, replace(want, depth=0)) if is_constant_fault(made) else made
 
 
+def operand(scope: Scope, want: Want, of: Type | None = None) -> Expression:
+    return exact(scope, of or want.type, want.depth - 1)
+
+
+def branch(scope: Scope, want: Want) -> Expression:
+    return wanted(scope, replace(want, depth=want.depth - 1))
+
+
+def some_operand(scope: Scope, want: Want, suits: Callable[[Type], bool]) -> Expression:
+    """An operand of any type in scope that suits."""
+    return operand(scope, want, scope.route(lambda it: it.readable and suits(it.type)).type)
+
+
+def otherwise_or_exit(scope: Scope, want: Want) -> Expression:
+    if (scope.in_loop or scope.returns) and scope.chance(0.25):
+        return tree.Leave(want.type, leaving(scope))
+    return branch(scope, want)
+
+
 # Variables and their parts
 
 
@@ -114,6 +133,8 @@ def variable(scope: Scope, want: Want) -> Expression:
 
 # Literals
 
+_LONG_LITERAL = 33  # long enough for a compiler to start from a table
+
 
 def literal(scope: Scope, want: Want) -> Expression:
     inner = replace(want, depth=want.depth - 1)
@@ -122,6 +143,9 @@ def literal(scope: Scope, want: Want) -> Expression:
     match want.type:
         case Array(element):
             items = [wanted(scope, replace(inner, type=element)) for _ in range(size)]
+            if isinstance(element, types.Scalar) and want.depth > 0 and scope.chance(0.04):
+                items += [scalar(scope, element) for _ in range(_LONG_LITERAL)]
+                scope.random.shuffle(items)
         case types.Map(_, value) as of:
             keys = {
                 it.value: it
@@ -133,8 +157,8 @@ def literal(scope: Scope, want: Want) -> Expression:
             items = [
                 it for k in keys.values() for it in (k, wanted(scope, replace(inner, type=value)))
             ]
-        case types.Struct(_, fields):
-            items = [expected(scope, of, inner.depth) for of in fields.values()]
+        case types.Struct(_, fields) as struct:
+            items = [_field_value(scope, struct, name, inner.depth) for name in fields]
         case types.Union(members):
             require(want.expected)
             return exact(scope, members[0] if want.depth < -1 else scope.pick(members), want.depth)
@@ -143,6 +167,16 @@ def literal(scope: Scope, want: Want) -> Expression:
         case _:
             return scalar(scope, want.type)
     return tree.Collection(want.type, tuple(items))
+
+
+def _field_value(scope: Scope, struct: types.Struct, name: str, depth: int) -> Expression:
+    of = struct.fields[name]
+    if name in struct.lengths:
+        items = (expected(scope, types.parts(of)[0], 0) for _ in range(struct.lengths[name]))
+        return tree.Collection(of, tuple(items))
+    if name in struct.defaults and scope.chance(0.5):
+        return tree.Omitted(of)
+    return expected(scope, of, depth)
 
 
 def callback(scope: Scope, parameters: tuple[Type, ...], result: Type, depth: int) -> Expression:
@@ -176,6 +210,8 @@ def call(scope: Scope, function: tree.Function, receiver: Route | None = None) -
             arguments.append(_depth_argument(scope, function))
         elif parameter.lent:
             arguments.append(_lend(scope, parameter.type, arguments))
+        elif parameter.default and scope.chance(0.6):
+            arguments.append(tree.Omitted(parameter.type, has_tilde=scope.chance(0.3)))
         else:
             arguments.append(expected(scope, parameter.type, scope.pick((0, 0, 1))))
     target = follow(scope, receiver) if receiver else None

@@ -10,17 +10,31 @@ from __future__ import annotations
 from dataclasses import replace
 from random import Random
 
-from fuzz.programs import calls, compounds, loops, statements, tree, types
+from fuzz.programs import (
+    calls,
+    compounds,
+    fixed,
+    kernels,
+    loops,
+    patterns,
+    probes,
+    scalars,
+    statements,
+    tree,
+    types,
+)
 from fuzz.programs.evaluator import Machine, Names
 from fuzz.programs.printer import Listing
 from fuzz.programs.scope import DeadEnd, Plan, Scope, StatementMaker
 from fuzz.programs.types import INT, INTS, NOTHING, STRING, Array, Map, Struct, Type, Union
-from fuzz.programs.values import Panic, Undecided
+from fuzz.programs.values import MAX_INT, Panic, Undecided
 
 LINES = 28
 LONGEST_PIECE = 24
 TRIES = 60
 PANIC_RATE = 0.35
+KERNEL_RATE = 0.25
+BALLAST_RATE = 0.08
 
 Makers = list[tuple[float, StatementMaker]]
 
@@ -37,7 +51,12 @@ _SOMETIMES: Makers = [
     (1.5, statements.snapshot),
     (3, statements.shallow_copy),
     (0.7, statements.closure),
-    (0.3, statements.declare_fixed),
+    (0.3, statements.declare_default),
+    (0.5, fixed.declare),
+    (0.3, fixed.replace_whole),
+    (0.5, fixed.lend),
+    (1, scalars.widening_store),
+    (0.5, probes.signs),
     (0.5, statements.declare_map),
     (1, statements.declare_lifted),
     (1, statements.branch),
@@ -46,17 +65,26 @@ _SOMETIMES: Makers = [
     (0.1, statements.check),
     (3, statements.narrow),
     (3, statements.write_narrowed),
-    (0.3, statements.switch),
+    (0.5, patterns.switch),
     (8, calls.call_new),
     (2, calls.call_while_narrowed),
     (1.5, calls.call_on_element),
     (0.3, calls.call_arithmetic),
+    (0.8, calls.call_recursive),
     (3, loops.each),
     (1, loops.short_loop),
     (5, loops.sweep),
     (0.4, loops.table),
     (1, loops.large_sum),
     (0.8, loops.edge_loop),
+]
+# These are long, so they keep to some of the programs, and do not crowd the rest.
+_KERNELS: Makers = [
+    (3, kernels.arithmetic),
+    (2, kernels.branches),
+    (1.5, kernels.stencil),
+    (2, kernels.scan),
+    (4, kernels.pipeline),
 ]
 _ENDINGS: Makers = [
     (12, loops.sweep),
@@ -68,13 +96,28 @@ _ENDINGS: Makers = [
     (3, calls.call_on_element),
     (1, statements.narrow),
     (6, calls.call_while_narrowed),
+    (1, fixed.replace_whole),
+    (1.5, fixed.lend),
+    (2, probes.margins),
+    (2, kernels.arithmetic),
+    (2, kernels.branches),
+    (1, kernels.stencil),
+    (0.5, kernels.scan),
+    (2, kernels.pipeline),
 ]
+_DEFAULTS: dict[Type, object] = {
+    INT: -1,
+    STRING: b"by default",
+    INTS: (-4, 9),
+    Array(STRING): (b"by default",),
+}
 
 
 def generate(seed: int) -> tree.Program:
     random = Random(seed)
     structs, pool = _types(random)
     makers = _ALWAYS + [maker for maker in _SOMETIMES if random.random() < 0.65]
+    makers += _KERNELS if random.random() < KERNEL_RATE else []
     edge_rate = random.choice((0, 0.02, 0.15))
     plan = Plan(random, [INT, STRING, *pool, *pool], makers, compounds.makers_for, edge_rate)
     draft = _Draft(plan, structs, wraps=random.random() < 0.04)
@@ -84,6 +127,10 @@ def generate(seed: int) -> tree.Program:
         draft.declare(of)
     if random.random() < 0.3:
         draft.open_main()
+    if random.random() < BALLAST_RATE:
+        lines = draft.lines
+        draft.extend([(1, probes.ballast)])
+        draft.lines = lines
     for _ in range(TRIES):
         if draft.lines < LINES:
             draft.extend(makers)
@@ -106,8 +153,14 @@ def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
     collection = random.choice([*simple[3:], Map(STRING, STRING)])
     members = [number, STRING, word, collection, item]
     either = Union(tuple(random.sample(members, random.choice((2, 3, 3, 4)))))
+    if random.random() < 0.1:
+        either = Union(tuple(random.sample((number, STRING), 2)))
     if random.random() < 0.3:
         item.fields["b"] = random.choice([types.FLOAT, types.BYTE, types.TETRA, types.HUE, STRING])
+    if random.random() < 0.4:
+        item.defaults.update(n=random.choice((7, -2, MAX_INT)), a=_DEFAULTS[item.fields["a"]])
+    elif isinstance(item.fields["a"], Array) and random.random() < 0.4:
+        item.lengths["a"] = random.choice((1, 2, 3))
     crate = Struct("Crate")
     inside: list[Type] = [item, Array(item), either, INTS, Array(INTS), Map(STRING, INTS)]
     crate.fields.update(zip("cd", random.sample(inside, 2), strict=True))
@@ -115,7 +168,7 @@ def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
     chain = Union((random.choice((NOTHING, NOTHING, STRING)), link))
     link.fields.update(e=random.choice(simple), next=random.choice((chain, chain, Array(link))))
     step = types.Callback((random.choice((INT, STRING)),), random.choice(simple))
-    key = random.choice((INT, STRING, STRING, types.HUE))
+    key = random.choice((INT, INT, STRING, STRING, STRING, types.HUE, types.BYTE, types.TETRA))
     small = random.choice((types.FLOAT, types.FLOAT, types.BYTE))
     families: list[list[Type]] = [
         [INTS],
@@ -135,6 +188,8 @@ def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
         [random.choice((Array(Map(key, STRING)), Map(key, INTS), Map(key, Map(INT, STRING))))],
         [step, random.choice((step, Array(step)))],
         [small, Array(small)],
+        [types.BYTE, random.choice((types.FLOAT, Array(types.BYTE), Array(types.FLOAT)))],
+        random.choice([[of, Array(of)] for of in (types.TETRA, types.HUE)]),
     ]
     pool = list(dict.fromkeys(of for family in random.sample(families, 2) for of in family))
     used = {*pool, *(inner for of in pool for inner in types.contents(of))}

@@ -16,7 +16,11 @@ EDGES = (
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 # A string of up to 8 bytes needs no memory, so most of these are about that long.
-_STRINGS = ("", "a", "b", "é", "a,b", "seven77", "eight888", "nine99999", "naïve,ab", "on the heap")
+_STRINGS = (
+    *("", "a", "b", "é", "a,b", "seven77", "eight888", "nine99999", "naïve,ab", "on the heap"),
+    *("12", " -2.5 ", "É b\nZ\n"),
+)
+_FLOAT_EDGES = (-0.0, 2.5, -0.5, 0.49999999999999994, 255.0, 2.0**53, 2.0**63, -(2.0**63), 1.7e308)
 _SCALARS: dict[Type, tuple[values.Value, ...]] = {
     types.STRING: tuple(text.encode() for text in _STRINGS),
     types.FLOAT: (0.0, 0.1, 0.5, -1.5, 3.0, 1e16, 0.001),
@@ -36,10 +40,17 @@ def between(scope: Scope, low: int, high: int) -> Expression:
 
 
 def scalar(scope: Scope, of: Type) -> tree.Literal:
+    if of == types.FLOAT and scope.chance(0.25):
+        return tree.Literal(of, scope.pick(_FLOAT_EDGES))
     if of != INT:
         return tree.Literal(of, scope.pick(_SCALARS[of]))
     edge = scope.chance(scope.plan.edge_rate)
     return tree.Literal(of, scope.pick(EDGES) if edge else scope.random.randint(-3, 12))
+
+
+def slip(scope: Scope) -> int:
+    """An error of one in a bound, or none."""
+    return scope.pick((1, 1, -1)) if scope.chance(scope.plan.slip_rate) else 0
 
 
 def counter(scope: Scope) -> Expression:

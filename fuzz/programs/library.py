@@ -1,4 +1,4 @@
-"""What the built-ins give.
+"""What the built-ins give. Those on numbers and on text are in `numeric` and `textual`.
 
 A function in `READERS` takes the arguments and gives the result. One in `CHANGERS` takes the old
 value of the target and the other arguments, and gives the new value and the result.
@@ -6,16 +6,15 @@ value of the target and the other arguments, and gives the new value and the res
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 
-from fuzz.programs.operators import fitted, wrapped
+from fuzz.programs import numeric, textual
+from fuzz.programs.textual import characters
 from fuzz.programs.values import (
     FALSE,
     MAX_SIZE,
     NOTHING,
     TRUE,
-    Byte,
     Closure,
     Failure,
     Panic,
@@ -28,21 +27,33 @@ from fuzz.programs.values import (
     plain,
     printed,
     tetra,
+    type_name,
 )
 
 Items = tuple[Value, ...]
 Changed = tuple[Value, Value]
 
 
-def characters(text: bytes) -> list[bytes]:
-    """Whole UTF-8 characters, and each invalid byte alone."""
-    return [it.encode(errors="surrogateescape") for it in text.decode(errors="surrogateescape")]
-
-
 def _find(items: Value, wanted: Value) -> int:
     if isinstance(items, bytes):
         return items.find(wanted)
     return next((position for position, it in enumerate(items) if equal(it, wanted)), -1)
+
+
+def _index_of(items: Value, wanted: Value, start: int = 0) -> int:
+    if isinstance(items, bytes):
+        return textual.index_of(items, wanted, start)
+    rest = items[start:]
+    found = _find(rest, wanted)
+    return found if found < 0 else found + len(items) - len(rest)
+
+
+def _contains(items: Value, wanted: Value) -> Value:
+    return tetra(_find(items, wanted) >= 0)
+
+
+def _join(items: Items, separator: bytes = b"") -> bytes:
+    return separator.join(map(printed, items))
 
 
 def _strict_slice(items: Value, start: int, length: int) -> Value:
@@ -68,32 +79,14 @@ def _repeat(items: Value, times: int) -> Value:
     return items * max(times, 0)
 
 
-def _shift_count(count: int) -> int:
-    if not 0 <= count < 64:
-        raise Failure("InvalidRange")
-    return count
-
-
-def _to_int(number: Byte | float) -> int:
-    if isinstance(number, Byte):
-        return number.number
-    if math.isnan(number) or number >= 2.0**63:
-        raise Failure("Overflow")
-    if number < -(2.0**63):
-        raise Failure("Underflow")
-    return int(number)
-
-
-def _to_byte(number: int) -> Byte:
-    if number < 0:
-        raise Failure("Underflow")
-    return Byte(fitted(number, 0, 255))
-
-
 def _assert(condition: Value) -> Value:
     if not holds(condition):
         raise Panic("assertion failed")
     return NOTHING
+
+
+def _panic(message: bytes) -> Value:
+    raise Panic(message.decode())
 
 
 def _results(items: Items, callback: Closure) -> Iterator[Value]:
@@ -106,44 +99,44 @@ def _kept(items: Items, callback: Closure) -> Iterator[Value]:
     return (item for item, verdict in pairs if holds(verdict))
 
 
-def _reduce(items: Items, callback: Closure, so_far: Value) -> Value:
-    for position, item in enumerate(items):
-        so_far = callback.call(*(so_far, item, position)[: callback.arity])
+def _reduce(items: Items, callback: Closure, initial: Value = None) -> Value:
+    if initial is None and not items:
+        raise Failure("EmptyCollection")
+    so_far, start = (items[0], 1) if initial is None else (initial, 0)
+    for position, item in enumerate(items[start:], start):
+        try:
+            so_far = callback.call(*(so_far, item, position)[: callback.arity])
+        except Failure as failure:
+            # Whoever asks for the error of `.reduce` does not get those of its callback.
+            raise Panic(*failure.args) from None
     return so_far
 
 
 # A built-in that gives None has found nothing, and a fallback follows it.
 READERS: dict[str, Callable[..., Value]] = {
-    "-": lambda number: -number if isinstance(number, float) else fitted(-number),
+    **numeric.READERS,
+    **textual.READERS,
     "not": lambda truth: {TRUE: FALSE, FALSE: TRUE}.get(truth, truth),
     "@length": len,
     "@find": _find,
-    "@contains": lambda items, wanted: tetra(_find(items, wanted) >= 0),
+    "@contains": _contains,
     "@slice": _strict_slice,
     "@keys": tuple,
     "@values": lambda entries: tuple(entries.values()),
     "@clone": clone,
-    "@join": lambda items, separator: separator.join(map(printed, items)),
-    "@split": lambda text, by: tuple(text.split(by) if by else characters(text)),
-    "@abs": lambda number: fitted(abs(number)),
-    "@min": min,
-    "@max": max,
-    "@compare": lambda left, right: (left > right) - (left < right),
-    "@band": lambda left, right: left & right,
-    "@bor": lambda left, right: left | right,
-    "@bxor": lambda left, right: left ^ right,
-    "@shl": lambda number, count: wrapped(number << _shift_count(count)),
-    "@shr": lambda number, count: wrapped(number % 2**64 >> _shift_count(count)),
+    "@join": _join,
     "@string": printed,
-    "@int": _to_int,
-    "@float": float,
-    "@byte": _to_byte,
+    "@type": type_name,
     "@assert": _assert,
+    "@panic": _panic,
+    ".to_str": printed,
+    ".name": lambda variant: printed(variant)[1:],
+    ".incl": _contains,
+    ".index_of": _index_of,
+    ".join": _join,
     ".len": lambda items: len(characters(items) if isinstance(items, bytes) else items),
     ".slice": _slice,
     ".repeat": _repeat,
-    ".replace": lambda text, old, new: text.replace(old, new) if old else text,
-    ".starts_with": lambda text, start: tetra(text.startswith(start)),
     ".concat": lambda items, more: items + plain(more),
     ".at": lambda items, position: (
         items[position] if -len(items) <= position < len(items) else None
@@ -194,7 +187,11 @@ def _resize(items: Items, length: int, filler: Value) -> Changed:
 
 
 def _sort(items: Items, key: Callable[[Value], Value] | None = None, down: bool = False) -> Changed:
-    return tuple(sorted(items, key=key or (lambda item: item), reverse=down)), NOTHING
+    return _given_back(tuple(sorted(items, key=key or numeric.rank, reverse=down)))
+
+
+def _given_back(items: Items) -> Changed:
+    return items, items
 
 
 def _copy(items: Value) -> Changed:
@@ -219,8 +216,8 @@ CHANGERS: dict[str, Callable[..., Changed]] = {
     "@resize": _resize,
     "@reset": lambda items, filler: ((filler,) * len(items), NOTHING),
     "@copy": _copy,
-    ".push": lambda items, item: _insert(items, len(items), item),
-    ".unshift": lambda items, item: _insert(items, 0, item),
+    ".push": lambda items, item: _given_back((*items, item)),
+    ".unshift": lambda items, item: _given_back((item, *items)),
     ".pop": lambda items: (items[:-1], items[-1] if items else None),
     ".shift": lambda items: (items[1:], items[0] if items else None),
     ".reverse": lambda items: (items[::-1], NOTHING),

@@ -21,6 +21,7 @@ from fuzz.programs.leaves import (
     plus,
     require,
     scalar,
+    slip,
     span,
 )
 from fuzz.programs.scope import Route, Scope, Variable
@@ -32,17 +33,17 @@ from fuzz.programs.values import MAX_INT, MIN_INT
 BodyMaker = Callable[[Scope, Expression], list[Statement]]
 
 
-def _loop_scope(scope: Scope, *variables: Variable) -> Scope:
+def loop_scope(scope: Scope, *variables: Variable) -> Scope:
     require(scope.nesting < MAX_NESTING)
     inner = replace(scope.inner(*variables), in_loop=True)
     return inner.focused(*(it.name for it in variables))
 
 
-def _counted(scope: Scope, first: Expression, last: Expression, body: BodyMaker) -> Statement:
+def counted(scope: Scope, first: Expression, last: Expression, body: BodyMaker) -> Statement:
     """A loop from `first` through `last` or back, in one of the ways that people write it."""
     counter = Variable(scope.plan.fresh("i"), INT, writable=scope.chance(0.1), is_counter=True)
     index = tree.Name(INT, counter.name)
-    made = tuple(body(_loop_scope(scope, counter), index))
+    made = tuple(body(loop_scope(scope, counter), index))
     if scope.chance(0.3):
         return tree.Each(counter.name, None, span(first, last), False, made)
     stride = scope.pick((1, 1, 1, 1, 2, 3))
@@ -59,7 +60,16 @@ def _counted(scope: Scope, first: Expression, last: Expression, body: BodyMaker)
     loop = tree.Loop(counter.name, start, binary(index, operator, end), step, made)
     if scope.chance(0.3):
         return _with_variables(scope, loop, start, step)
-    return replace(loop, step=None, body=(*made, step)) if scope.chance(0.15) else loop
+    if scope.chance(0.15):
+        return replace(loop, step=None, body=(*made, step))
+    return _tested_inside(loop) if scope.chance(0.1) else loop
+
+
+def _tested_inside(loop: tree.Loop) -> tree.Loop:
+    """The loop with a `break` instead of its condition."""
+    assert loop.condition
+    done = tree.If(tree.Builtin(types.TETRA, "not", (loop.condition,)), (tree.Exit("break"),))
+    return replace(loop, condition=None, body=(done, *loop.body))
 
 
 def _with_variables(
@@ -82,6 +92,7 @@ def _with_variables(
     else:
         body.insert(scope.pick((0, len(body), len(body))), step)
         loop = tree.Loop(loop.counter, None, condition, None, tuple(body))
+    loop = _tested_inside(loop) if scope.chance(0.15) else loop
     declarations = (tree.Declare("var", it.name, None, value) for it, value in starts)
     return tree.Nested((*declarations, loop, tree.Print(scope.plan.fresh("at"), (index,))))
 
@@ -92,11 +103,6 @@ def _moved(bound: Expression, amount: int) -> Expression:
         case tree.Binary(_, "+" | "-" as sign, left, tree.Literal(_, offset)) if abs(offset) < 100:
             return plus(left, amount + (offset if sign == "+" else -offset))
     return plus(bound, amount)
-
-
-def _slip(scope: Scope) -> int:
-    """An error of one in a bound, or none."""
-    return scope.pick((1, 1, -1)) if scope.chance(scope.plan.slip_rate) else 0
 
 
 def each(scope: Scope) -> list[Statement]:
@@ -111,7 +117,7 @@ def each(scope: Scope) -> list[Statement]:
     of = route.type.key if isinstance(route.type, types.Map) else INT
     at = Variable(scope.plan.fresh("i"), of, writable=False, is_counter=of == INT)
     numbered = scope.chance(0.6)
-    inner = _loop_scope(scope, item, *[at] * numbered).focused(route.variable.name)
+    inner = loop_scope(scope, item, *[at] * numbered).focused(route.variable.name)
     body: tree.Block = ()
     if numbered and of == INT and route.writable and scope.chance(0.4):
         body = (_disturbance(inner, route, tree.Name(INT, at.name), source if by_name else None),)
@@ -123,7 +129,7 @@ def each(scope: Scope) -> list[Statement]:
 
 def short_loop(scope: Scope) -> list[Statement]:
     last = number(scope.pick((1, 2, 3, 5, 11, 40)))
-    return [_counted(scope, number(0), last, lambda inner, _: list(block(inner, 3)))]
+    return [counted(scope, number(0), last, lambda inner, _: list(block(inner, 3)))]
 
 
 # Loops over the indexes of arrays
@@ -154,12 +160,12 @@ def _sweep(scope: Scope, route: Route, items: Expression, total: Expression) -> 
     size = length(items) if scope.chance(0.8) else between(scope, 1, 9)
     shift = scope.pick((0, 0, 0, 1, -1, 2))
     first, last = (
-        number(max(0, -shift) - _slip(scope)),
-        plus(size, _slip(scope) - 1 - max(0, shift)),
+        number(max(0, -shift) - slip(scope)),
+        plus(size, slip(scope) - 1 - max(0, shift)),
     )
     doubled = shift == 0 and scope.chance(0.15)
     if doubled:
-        last = plus(binary(size, "//", 2), _slip(scope) - 1)
+        last = plus(binary(size, "//", 2), slip(scope) - 1)
 
     def positions(index: Expression) -> list[Expression]:
         if doubled:
@@ -182,7 +188,7 @@ def _sweep(scope: Scope, route: Route, items: Expression, total: Expression) -> 
                 made[cut:cut] = extra()
         return made
 
-    return _counted(scope, first, last, body)
+    return counted(scope, first, last, body)
 
 
 def _work(
@@ -193,7 +199,7 @@ def _work(
     if isinstance(target.type, types.Struct):
         name = scope.pick(list(target.type.fields))
         of = target.type.fields[name]
-        if of in (INT, FLOAT, INTS):
+        if of in (INT, FLOAT, INTS) and name not in target.type.lengths:
             return _work(scope, route, lambda: tree.Field(of, element(), name), total)
     if isinstance(target.type, Array) and scope.nesting < MAX_NESTING and scope.chance(0.8):
         return _sweep(scope, route, target, total)
@@ -204,7 +210,7 @@ def _work(
 
 
 def _store(scope: Scope, route: Route, target: Expression, other: Expression) -> Statement:
-    if not route.variable.writable or (route.variable.fixed and target.type != INT):
+    if not route.variable.writable:
         return tree.Print(scope.plan.fresh("at"), (target,))
     if target.type not in (INT, FLOAT):
         value = other if scope.chance(0.5) else expected(scope, target.type, 1)
@@ -232,9 +238,9 @@ def _disturbance(
     scope: Scope, route: Route, index: Expression, items: Expression | None
 ) -> Statement:
     """At one iteration, the array or something that holds it is changed, copied or replaced."""
-    holder = scope.pick([it for it in route.steps() if it.readable])
+    holder = scope.pick([it for it in route.steps() if it.readable and it.writable])
     whole = items if items and scope.chance(0.6) else follow(scope, holder, 0)
-    twins = [it for it in scope.variables if it.type == whole.type and it.lendable]
+    twins = [it for it in scope.variables if it.type == whole.type and it.lendable and not it.fixed]
     action: Statement
     if twins and scope.chance(0.4):
         action = tree.Assign(tree.Name(whole.type, scope.pick(twins).name), "", whole)
@@ -261,9 +267,9 @@ def table(scope: Scope) -> list[Statement]:
             return [tree.Assign(target, "+", binary(other, "-", exact(inner, INT, 0)))]
 
         trace = tree.Print(outer.plan.fresh("at"), (i, items))
-        return [_counted(outer, number(0), number(columns - 1 + _slip(outer)), column), trace]
+        return [counted(outer, number(0), number(columns - 1 + slip(outer)), column), trace]
 
-    loop = _counted(scope, number(0), number(rows - 1 + _slip(scope)), row)
+    loop = counted(scope, number(0), number(rows - 1 + slip(scope)), row)
     scope.declare(cells)
     return [tree.Declare("var", cells.name, None, span(number(1), number(rows * columns))), loop]
 
@@ -288,10 +294,10 @@ def large_sum(scope: Scope) -> list[Statement]:
         item = tree.Name(INT, scope.plan.fresh("x"))
         loop = tree.Each(item.name, None, items, False, (_adding(scope, so_far, item),))
     else:
-        loop = _counted(
+        loop = counted(
             scope,
             number(0),
-            plus(length(items), _slip(scope) - 1),
+            plus(length(items), slip(scope) - 1),
             lambda _, index: [_adding(scope, so_far, tree.Index(INT, items, index))],
         )
     start = number(scope.pick((0, 0, 0, large, ~large)))
@@ -347,7 +353,7 @@ def edge_loop(scope: Scope) -> list[Statement]:
             return [tree.If(guard, (tree.Exit(inner.pick(("break", "continue"))),)), work]
         return [tree.If(guard, (work,)) if inner.chance(0.3) else work]
 
-    loop = _counted(scope, first, last, body)
+    loop = counted(scope, first, last, body)
     if not is_quiet:
         return [loop]
     return [tree.Declare("var", total.name, None, number(0)), loop, printing(scope, [total])]

@@ -16,6 +16,7 @@ from fuzz.programs.values import (
     Value,
     equal,
     holds,
+    magnitude,
     modest,
     tetra,
 )
@@ -58,12 +59,29 @@ def fitted(number: int, low: int = MIN_INT, high: int = MAX_INT) -> int:
     return number
 
 
+def promoted(left: Value, right: Value) -> tuple[Value, Value]:
+    """Two numbers as the wider of their types, and anything else as it is."""
+    kinds = {type(left), type(right)}
+    if len(kinds) == 1 or not kinds <= {Byte, int, float}:
+        return left, right
+    wider = float if float in kinds else int
+    return wider(magnitude(left)), wider(magnitude(right))
+
+
+def _is_rounded_beside(left: Value, right: Value) -> bool:
+    is_mixed = {type(left), type(right)} == {int, float}
+    return is_mixed and left != right and float(left) == float(right)
+
+
 def binary(symbol: str, left: Value, right: Value, wraps: bool) -> Value:
     """`wraps` says whether the program was built with `--overflow=wrap`."""
+    if symbol in ("==", "!=", *_ORDER) and _is_rounded_beside(left, right):
+        raise Undecided("whether an int is rounded to be compared with a float")
+    left, right = promoted(left, right)
     if symbol in ("==", "!="):
         return tetra(equal(left, right) == (symbol == "=="))
     if symbol in _ORDER:
-        return tetra(_ORDER[symbol](_number(left), _number(right)))
+        return tetra(_ORDER[symbol](magnitude(left), magnitude(right)))
     if symbol in _LOGIC:
         return tetra(_LOGIC[symbol](holds(left), holds(right)))
     if symbol == "to":
@@ -72,28 +90,45 @@ def binary(symbol: str, left: Value, right: Value, wraps: bool) -> Value:
         return tuple(range(left, right + 1))
     if symbol == "**":
         return _power(left, right)
+    if symbol == "%" and isinstance(left, float):
+        return _float_modulo(left, right)
     if symbol == "/":
-        return _divide(float(left), float(right))
+        return _divide(float(magnitude(left)), float(magnitude(right)))
     if isinstance(left, int | Byte):
         return _integer(symbol, left, right, wraps)
     return modest(_ARITHMETIC[symbol](left, right))
 
 
-def _number(value: Value) -> Value:
-    return value.number if isinstance(value, Byte) else value
-
-
 def _integer(symbol: str, left: int | Byte, right: int | Byte, wraps: bool) -> int | Byte:
-    if symbol in ("//", "%") and _number(right) == 0:
+    if symbol in ("//", "%") and magnitude(right) == 0:
         raise Panic("DivideByZero")
-    exact = _ARITHMETIC[_WRAPPING.get(symbol, symbol)](_number(left), _number(right))
+    exact = _ARITHMETIC[_WRAPPING.get(symbol, symbol)](magnitude(left), magnitude(right))
     wraps = symbol in _WRAPPING or (wraps and symbol in _WRAPPING.values())
     if isinstance(left, Byte):
         return Byte(exact % 256 if wraps else fitted(exact, 0, 255))
     return wrapped(exact) if wraps else fitted(exact)
 
 
-def _power(base: int, exponent: int) -> int:
+def _power(base: Value, exponent: Value) -> Value:
+    if isinstance(base, Byte):
+        return Byte(fitted(base.number**exponent.number, 0, 255))
+    if isinstance(base, int):
+        return _integer_power(base, exponent)
+    try:
+        return math.pow(base, exponent)
+    except (ValueError, OverflowError):
+        raise Undecided("Python does not give the result of C's pow") from None
+
+
+def _float_modulo(left: float, right: float) -> float:
+    if right == 0:
+        return math.nan
+    if math.isinf(right) or (left % right == 0 and min(math.copysign(1, left), right) < 0):
+        raise Undecided("a remainder by infinity, or the sign of one that is zero")
+    return left % right
+
+
+def _integer_power(base: int, exponent: int) -> int:
     if exponent < 0:
         if base == 0:
             raise Panic("DivideByZero")

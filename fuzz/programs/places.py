@@ -93,13 +93,20 @@ def enter(value: Value, step: Step) -> Value:
 
 @dataclass(frozen=True)
 class Place:
-    """Where a value is kept."""
+    """Where a value is kept. A fixed array has a `length`, but not under a name it is lent to."""
 
     cell: Cell
     steps: tuple[Step, ...] = ()
+    length: int | None = None
 
-    def then(self, step: Step) -> Place:
-        return Place(self.cell, (*self.steps, step))
+    def then(self, step: Step, length: int | None = None) -> Place:
+        return Place(self.cell, (*self.steps, step), length)
+
+    def takes(self, value: Value) -> bool:
+        return self.length is None or len(plain(value)) == self.length
+
+    def has_its_length(self) -> bool:
+        return self.length is None or self.takes(self.read())
 
     def read(self) -> Value:
         value = self.cell.value
@@ -134,5 +141,5 @@ class Place:
         return Place(self.cell, tuple(steps))
 
 
-def variable(value: Value) -> Place:
-    return Place(Cell(value))
+def variable(value: Value, length: int | None = None) -> Place:
+    return Place(Cell(value), (), length)

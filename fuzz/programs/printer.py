@@ -13,6 +13,10 @@ from fuzz.programs import tree, types, values
 _TIGHT = (
     tree.Name | tree.Field | tree.Index | tree.Entry | tree.Narrowed | tree.Text | tree.Collection
 ) | (tree.Call | tree.Apply | tree.Change | tree.Lend | tree.Leave | tree.Stored)
+_REACHING_RIGHT = (
+    tree.Choice | tree.Test | tree.Fallback | tree.Lambda | tree.Selection | tree.Quantifier
+)
+_PROPERTIES = (".len", ".name")
 
 
 class Listing:
@@ -52,7 +56,7 @@ class Listing:
         self.write("}")
 
     def struct(self, struct: types.Struct, methods: list[tree.Function]) -> None:
-        fields = ", ".join(f"{name} :: {of}" for name, of in struct.fields.items())
+        fields = ", ".join(_field(struct, name) for name in struct.fields)
         if not methods:
             self.write(f"struct {struct} {{ {fields} }}")
             return
@@ -66,9 +70,7 @@ class Listing:
 
     def function(self, function: tree.Function) -> None:
         keyword = "method" if function.owner else "function"
-        parameters = ", ".join(
-            f"{'^' * it.lent}{it.name} :: {it.type}" for it in function.parameters
-        )
+        parameters = ", ".join(map(_parameter, function.parameters))
         result = "" if function.result == types.NOTHING else f" returns {function.result}"
         self.blocks((f"{keyword} {function.name}({parameters}){result}", function.body))
 
@@ -91,10 +93,8 @@ class Listing:
                     self.blocks((_pattern(arm), arm.body))
                 self.depth -= 1
                 self.write("}")
-            case tree.Loop(counter, start, condition, step, body):
-                header = f"for {counter} is {_header(start)} " if start else ""
-                header += f"while {_header(condition)}"
-                self.blocks((f"{header} do {_simple(step)}" if step else header, body))
+            case tree.Loop(body=body):
+                self.blocks((_loop_header(statement), body))
             case tree.Each(item, position, source, lent, body):
                 at = f" at {position}" if position else ""
                 self.blocks((f"each {item}{at} in {'^' * lent}{_header(source)}", body))
@@ -109,12 +109,39 @@ class Listing:
                 self.write(_simple(statement))
 
 
+def _sized(element: types.Type, sizes: Iterable[object]) -> str:
+    brackets = "".join(f"[{size}]" for size in sizes)
+    return str(types.Array(element)).removesuffix("[]") + brackets if brackets else str(element)
+
+
+def _field(struct: types.Struct, name: str) -> str:
+    of = struct.fields[name]
+    if name in struct.lengths:
+        return f"{name} :: {_sized(types.parts(of)[0], [struct.lengths[name]])}"
+    default = f" is {_literal(struct.defaults[name])}" if name in struct.defaults else ""
+    return f"{name} :: {of}{default}"
+
+
+def _parameter(parameter: tree.Parameter) -> str:
+    default = f" is {_header(parameter.default)}" if parameter.default else ""
+    return f"{'^' * parameter.lent}{parameter.name} :: {parameter.type}{default}"
+
+
+def _loop_header(loop: tree.Loop) -> str:
+    clauses = [f"for {loop.counter} is {_header(loop.start)}"] if loop.start else []
+    if loop.condition:
+        clauses.append(f"while {_header(loop.condition)}")
+    if loop.step:
+        clauses.append(f"do {_simple(loop.step)}" if clauses else f"do {{ {_simple(loop.step)} }}")
+    return " ".join(clauses) or "do"
+
+
 def _simple(statement: tree.Statement) -> str:
     match statement:
         case tree.Declare(keyword, name, of, value):
             return f"{keyword} {name}{f' :: {of}' if of else ''} is {_header(value)}"
-        case tree.DeclareFixed(name, sizes):
-            return f"var {name} :: int{''.join(f'[{size}]' for size in sizes)}"
+        case tree.DeclareDefault(name, element, sizes):
+            return f"var {name} :: {_sized(element, map(_header, sizes))}"
         case tree.DeclareMap(name, types.Map(key, value), default):
             return f"var map {name} :: {key} returns {value} {{ else {_literal(default)} }}"
         case tree.Assign(target, operator, value):
@@ -132,16 +159,19 @@ def _simple(statement: tree.Statement) -> str:
 def _pattern(arm: tree.Arm) -> str:
     if arm.pattern is None:
         return "else"
-    if isinstance(arm.pattern, range):
-        return f"{arm.pattern[0]} to {arm.pattern[-1]} then"
+    if isinstance(arm.pattern, tree.Among):
+        return _among(arm.pattern)
     fields = f" {{ {', '.join(arm.bound_fields)} }}" if arm.bound_fields else ""
     return f"{arm.pattern}{fields} then"
 
 
+def _among(pattern: tree.Among) -> str:
+    return ", ".join(" to ".join(map(_literal, ends)) for ends in pattern.options) + " then"
+
+
 def _header(expression: tree.Expression) -> str:
     """An expression that a keyword or a brace may follow."""
-    reaches_right = isinstance(expression, tree.Choice | tree.Test | tree.Fallback | tree.Lambda)
-    return _operand(expression) if reaches_right else _source(expression)
+    return _operand(expression) if isinstance(expression, _REACHING_RIGHT) else _source(expression)
 
 
 def _operand(expression: tree.Expression) -> str:
@@ -156,6 +186,12 @@ def _listed(expressions: Iterable[tree.Expression]) -> str:
     return ", ".join(
         _source(it) if isinstance(it, tree.Lambda) else _header(it) for it in expressions
     )
+
+
+def _arguments(arguments: tree.Expressions) -> str:
+    while arguments and isinstance(last := arguments[-1], tree.Omitted) and not last.has_tilde:
+        arguments = arguments[:-1]
+    return _listed(arguments)
 
 
 def _source(expression: tree.Expression) -> str:
@@ -181,7 +217,15 @@ def _source(expression: tree.Expression) -> str:
         case tree.Builtin(_, name, [subject, *rest]) | tree.Change(_, name, subject, [*rest]):
             return _builtin(name, subject, rest)
         case tree.Call(_, name, receiver, arguments):
-            return f"{_operand(receiver) + '.' if receiver else ''}{name}({_listed(arguments)})"
+            return f"{_operand(receiver) + '.' if receiver else ''}{name}({_arguments(arguments)})"
+        case tree.Peek(_, subject):
+            return f"{_operand(subject)}?"
+        case tree.Omitted():
+            return "~"
+        case tree.Widened(_, narrow):
+            return _header(narrow)
+        case tree.Bump(_, target, sign, is_prefix):
+            return sign * 2 + _source(target) if is_prefix else _source(target) + sign * 2
         case tree.Apply(_, callee, arguments):
             return f"{_operand(callee)}({_listed(arguments)})"
         case tree.Lambda(types.Callback() as of, names, result, short):
@@ -195,9 +239,13 @@ def _source(expression: tree.Expression) -> str:
         case tree.Choice(_, condition, chosen, otherwise):
             return f"if {_header(condition)} then {_header(chosen)} else {_header(otherwise)}"
         case tree.Test(_, subject, member, chosen, otherwise):
-            return (
-                f"{_operand(subject)} as {member} then {_header(chosen)} else {_header(otherwise)}"
-            )
+            test = f" as {member} then {_header(chosen)}" if chosen else ""
+            return f"{_operand(subject)}{test} else {_header(otherwise)}"
+        case tree.Selection(_, subject, patterns, results):
+            arms = map("{} {}".format, [*map(_among, patterns), "else"], map(_header, results))
+            return f"match {_header(subject)} {{ {', '.join(arms)} }}"
+        case tree.Quantifier(_, keyword, item, source, condition):
+            return f"{keyword} {item} in {_operand(source)} where {_header(condition)}"
         case tree.Fallback(_, attempt, otherwise):
             return f"{_operand(attempt)} else {_header(otherwise)}"
         case tree.Leave(_, statement):
@@ -208,17 +256,18 @@ def _source(expression: tree.Expression) -> str:
 
 
 def _builtin(name: str, subject: tree.Expression, rest: list[tree.Expression]) -> str:
-    if name.startswith("@"):
-        return f"{name}({_listed([subject, *rest])})"
+    if name in ("-", "not"):
+        return f"{'not ' if name == 'not' else name}{_operand(subject)}"
     if name.startswith("."):
-        return f"{_operand(subject)}{name}" + ("" if name == ".len" else f"({_listed(rest)})")
-    return f"{'not ' if name == 'not' else name}{_operand(subject)}"
+        return f"{_operand(subject)}{name}" + ("" if name in _PROPERTIES else f"({_listed(rest)})")
+    return f"{name}({_listed([subject, *rest])})"
 
 
 def _collection(of: types.Type, items: tree.Expressions) -> str:
     texts = [_header(item) for item in items]
     if isinstance(of, types.Struct):
-        return f"${of} {{ {', '.join(map('{} is {}'.format, of.fields, texts))} }}"
+        given = zip(of.fields, texts, strict=True)
+        return f"${of} {{ {', '.join(f'{key} is {it}' for key, it in given if it != '~')} }}"
     if isinstance(of, types.Map):
         return f"({{{', '.join(map('{}: {}'.format, texts[::2], texts[1::2]))}}})"
     return f"[{', '.join(texts)}]"
@@ -233,6 +282,8 @@ def _piece(piece: tree.Expression) -> str:
 def _literal(value: values.Value) -> str:
     if isinstance(value, int) and value in (values.MIN_INT, values.MAX_INT):
         return "MinInt" if value < 0 else "MaxInt"
+    if isinstance(value, float):
+        return repr(value)
     if value in values.HUES:
         return f"{types.HUE}{value.printed}"
     # Inside an array, the printed form of the other scalars is their literal.

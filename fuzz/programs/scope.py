@@ -82,13 +82,18 @@ class Route:
 
     @cached_property
     def writable(self) -> bool:
-        fixed = self.variable.fixed and isinstance(self.type, types.Array)
-        return self.variable.writable and not fixed
+        return self.variable.writable and not self.is_fixed
+
+    @cached_property
+    def is_fixed(self) -> bool:
+        if self.before is None:
+            return self.variable.fixed
+        return isinstance(self.before.type, types.Struct) and self.field in self.before.type.lengths
 
     @cached_property
     def lendable(self) -> bool:
         """Whether `each … in ^` can take it."""
-        return self.writable and not any(
+        return self.variable.writable and not any(
             step.narrowed or isinstance(step.type, types.Map) for step in self.steps()
         )
 
@@ -113,7 +118,7 @@ class Variable:
     @property
     def lendable(self) -> bool:
         """Whether it can be a `^` argument."""
-        special = self.fixed or self.default is not None or self.narrowings or self.name == "this"
+        special = self.default is not None or self.narrowings or self.name == "this"
         return self.writable and not special
 
     @cached_property

@@ -19,7 +19,7 @@ from fuzz.programs.verdict import Case
 # Gives simpler values for one attribute of a node.
 Edit = Callable[[Node, str, Any], Iterator[Any]]
 
-_DECLARATIONS = tree.Declare | tree.DeclareFixed | tree.DeclareMap | tree.DeclareLifted
+_DECLARATIONS = tree.Declare | tree.DeclareDefault | tree.DeclareMap | tree.DeclareLifted
 
 
 def shrink(program: tree.Program, fails: Callable[[Case], bool], seconds: float) -> tree.Program:
@@ -70,6 +70,8 @@ def _names_are_declared(program: tree.Program) -> bool:
                 declared |= {item, position}
             case tree.Lambda(parameters=names) | tree.Arm(bound_fields=names):
                 declared.update(names)
+            case tree.Quantifier(item=item):
+                declared.add(item)
             case tree.Ordering():
                 declared.add("a")
     return declared.issuperset(tree.names_in(program))
@@ -117,9 +119,9 @@ def _spliced(items: tuple[Any, ...], at: int, new: tuple[Any, ...], count: int =
 def _must_stay(parent: Node, name: str) -> bool:
     """Whether an edit here could make the tree mean something other than its source does."""
     match parent, name:
-        case ((tree.Narrowed() | tree.Ordering()), _) | (tree.Entry(), "base"):
+        case ((tree.Narrowed() | tree.Ordering() | tree.Widened()), _) | (tree.Entry(), "base"):
             return True
-        case ((tree.Match() | tree.Test()), "subject"):
+        case ((tree.Match() | tree.Test() | tree.Selection()), "subject"):
             return _relies_on_test(parent)
     return False
 
@@ -184,8 +186,9 @@ def _simpler(expression: tree.Expression) -> Iterator[tree.Expression]:
     match expression:
         case tree.Fallback(_, _, otherwise):
             yield otherwise
-        case tree.Narrowed() | tree.Test() | tree.Lambda():
+        case tree.Narrowed() | tree.Test() | tree.Selection() | tree.Lambda():
             return
         case _:
             parts = tree.children(expression)
-            yield from (it for it in parts if isinstance(it, tree.Expression) and it.type == of)
+            operands = (it for it in parts if not isinstance(it, tree.Omitted))
+            yield from (it for it in operands if isinstance(it, tree.Expression) and it.type == of)

@@ -15,7 +15,7 @@ from fuzz.programs.expressions import (
     position,
     testable,
 )
-from fuzz.programs.leaves import between, binary, is_constant, length, require, scalar
+from fuzz.programs.leaves import between, binary, is_constant, length, require
 from fuzz.programs.scope import DeadEnd, Route, Scope, Variable
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array, Type
@@ -23,7 +23,7 @@ from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array,
 MAX_NESTING = 3
 
 _COMPOUND: dict[Type, tuple[str, ...]] = {
-    INT: ("+", "+", "+", "-", "*", "+%", "*%", "//", "%"),
+    INT: ("+", "+", "+", "-", "*", "+%", "*%", "//", "%", "-%", "**"),
     FLOAT: ("+", "-", "*", "/"),
     BYTE: ("+", "+%", "-%"),
     STRING: ("+",),
@@ -95,11 +95,18 @@ def shallow_copy(scope: Scope) -> list[Statement]:
         if not (isinstance(it.type, Array | types.Map) and it.writable and it.readable):
             return False
         doubtful = types.holds_function(it.type) or types.holds_recursion(it.type)
-        nested = isinstance(types.parts(it.type)[0], Array | types.Map)
+        elements = types.members(types.parts(it.type)[0])
+        nested = any(isinstance(element, Array | types.Map) for element in elements)
         return nested and not doubtful and not (it.before and it.variable.default is not None)
 
     route = scope.route(suits)
-    return _second_holder(scope, route, tree.Change(route.type, "@copy", follow(scope, route), ()))
+    made = _second_holder(scope, route, tree.Change(route.type, "@copy", follow(scope, route), ()))
+    if scope.chance(0.4):
+        whole = route.variable.routes[0]
+        made += _second_holder(
+            scope, whole, tree.Builtin(whole.type, "@clone", (follow(scope, whole),))
+        )
+    return made
 
 
 def _second_holder(scope: Scope, original: Route, value: Expression) -> list[Statement]:
@@ -108,7 +115,22 @@ def _second_holder(scope: Scope, original: Route, value: Expression) -> list[Sta
     writes = [it for _ in range(2) for it in both.attempt(WRITES)]
     scope.declare(copy)
     declaration = tree.Declare("var", copy.name, copy.type, value)
-    return [declaration, *writes, printing(scope, both.variables)]
+    made = [declaration, *writes, printing(scope, both.variables)]
+    if scope.chance(0.3):
+        made.insert(scope.random.randint(1, len(made)), _compared(scope, original, copy))
+    return made
+
+
+def _compared(scope: Scope, original: Route, copy: Variable) -> Statement:
+    """Reads all of a copy, which is equal to its original or nearly so."""
+    twin = tree.Name(copy.type, copy.name)
+    shown: list[Expression] = []
+    if not types.holds_function(copy.type):
+        shown.append(binary(twin, "==", follow(scope, original, 0)))
+    if isinstance(of := copy.type, types.Map):
+        views = (("@keys", of.key), ("@values", of.value))
+        shown += (tree.Builtin(Array(part), name, (twin,)) for name, part in views)
+    return tree.Print(scope.plan.fresh("at"), tuple(shown))
 
 
 def closure(scope: Scope) -> list[Statement]:
@@ -124,11 +146,11 @@ def closure(scope: Scope) -> list[Statement]:
     return [declaration, *write, tree.Print(scope.plan.fresh("at"), (result,))]
 
 
-def declare_fixed(scope: Scope) -> list[Statement]:
-    sizes = tuple(scope.pick((2, 3, 5, 9)) for _ in range(scope.pick((1, 2))))
-    name = scope.plan.fresh("v")
-    scope.declare(Variable(name, types.INTS if len(sizes) == 1 else Array(types.INTS), fixed=True))
-    return [tree.DeclareFixed(name, sizes)]
+def declare_default(scope: Scope) -> list[Statement]:
+    variable = Variable(scope.plan.fresh("v"), scope.some_type())
+    require(not types.holds_function(variable.type))
+    scope.declare(variable)
+    return [tree.DeclareDefault(variable.name, variable.type, ())]
 
 
 def declare_map(scope: Scope) -> list[Statement]:
@@ -201,7 +223,7 @@ def changing(scope: Scope, target: Expression) -> Statement:
         arguments.append(expected(scope, element, 1))
     if name == "@resize":
         arguments.append(between(scope, 0, 9))
-    if name == ".sort" and not (element in (INT, STRING) and scope.chance(0.5)):
+    if name == ".sort" and not (element in (*types.NUMBERS, STRING) and scope.chance(0.5)):
         arguments.append(tree.Ordering(INT, _sort_key(tree.Name(element, "a")), scope.chance(0.5)))
     return tree.Do(tree.Change(NOTHING, name, target, tuple(arguments)))
 
@@ -259,6 +281,9 @@ def defer(scope: Scope) -> list[Statement]:
 def check(scope: Scope) -> list[Statement]:
     condition = exact(scope, TETRA)
     require(not is_constant(condition))
+    if scope.chance(0.5):
+        message = tree.Literal(STRING, b"gave up")
+        return [tree.If(condition, (tree.Do(tree.Builtin(NOTHING, "@panic", (message,))),))]
     return [tree.Do(tree.Builtin(NOTHING, "@assert", (condition,)))]
 
 
@@ -305,12 +330,3 @@ def write_narrowed(scope: Scope) -> list[Statement]:
 def _write_through(scope: Scope, name: str) -> tree.Block:
     near = replace(scope, variables=[it for it in scope.variables if it.name in (name, "it")])
     return (*near.attempt(WRITES), *(show(near) if scope.chance(0.5) else ()))
-
-
-def switch(scope: Scope) -> list[Statement]:
-    subject = exact(scope, INT)
-    require(not is_constant(subject))
-    low = min(scalar(scope, INT).value, 2**63 - 8)
-    patterns = [range(low, low + scope.random.randint(1, 6)), None]
-    arms = (tree.Arm(it, (), block(scope.tested(None, INT), 1)) for it in patterns)
-    return [tree.Match(subject, tuple(arms), spelled_as=False)]

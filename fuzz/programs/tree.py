@@ -112,10 +112,28 @@ class Binary(Expression):
 
 @node
 class Builtin(Expression):
-    """`@name(a, b)`, `a.name(b)`, or the prefix operator `-` or `not`."""
+    """`@name(a, b)`, `a.name(b)`, `name(a)`, or the prefix operator `-` or `not`.
+
+    If its error is `asked` for, a `Fallback` follows.
+    """
 
     name: str
     arguments: Expressions
+    asked: bool = False
+
+
+@node
+class Peek(Expression):
+    """`subject?`. Only its value is checked, and not what it writes."""
+
+    subject: Expression
+
+
+@node
+class Widened(Expression):
+    """A number that is converted without a word, since a wider one is expected."""
+
+    narrow: Expression
 
 
 @node
@@ -135,6 +153,13 @@ class Call(Expression):
     name: str
     receiver: Expression | None
     arguments: Expressions
+
+
+@node
+class Omitted(Expression):
+    """An argument or a field that takes its default. Last arguments need no `~`."""
+
+    has_tilde: bool = False
 
 
 @node
@@ -180,12 +205,38 @@ class Choice(Expression):
 
 @node
 class Test(Expression):
-    """`subject as member then chosen else otherwise`."""
+    """`subject as member then chosen else otherwise`, or `subject else otherwise`."""
 
     subject: Expression
     member: Type
-    chosen: Expression
+    chosen: Expression | None
     otherwise: Expression
+
+
+@node
+class Among(Node):
+    """Patterns that are joined by commas. Each is one value, or the two ends of a range."""
+
+    options: tuple[tuple[Value, ...], ...]
+
+
+@node
+class Selection(Expression):
+    """A `match` that gives a value. It has one more result than patterns, for `else`."""
+
+    subject: Expression
+    patterns: tuple[Among, ...]
+    results: Expressions
+
+
+@node
+class Quantifier(Expression):
+    """`exists item in source where condition`, or the same with `forall`."""
+
+    keyword: str
+    item: str
+    source: Expression
+    condition: Expression
 
 
 @node
@@ -211,6 +262,15 @@ class Stored(Expression):
 
 
 @node
+class Bump(Expression):
+    """`target++` or `target--` by its `sign`, or with the operator in front."""
+
+    target: Expression
+    sign: str
+    is_prefix: bool
+
+
+@node
 class Declare(Statement):
     """`keyword name :: type is value`, with the type left out if it is None."""
 
@@ -221,11 +281,12 @@ class Declare(Statement):
 
 
 @node
-class DeclareFixed(Statement):
-    """`var name :: int[rows][columns]`."""
+class DeclareDefault(Statement):
+    """`var name :: element[rows][columns]`, which is fixed if it has any sizes."""
 
     name: str
-    sizes: tuple[int, ...]
+    element: Type
+    sizes: Expressions
 
 
 @node
@@ -290,9 +351,9 @@ class Nested(Statement):
 
 @node
 class Arm(Node):
-    """An arm for a member, for a range of ints, or with None for the rest."""
+    """An arm for a member, for some values, or with None for the rest."""
 
-    pattern: Type | range | None
+    pattern: Type | Among | None
     bound_fields: tuple[str, ...]
     body: Block
 
@@ -308,11 +369,11 @@ class Match(Statement):
 
 @node
 class Loop(Statement):
-    """`for counter is start while condition do step { … }`; with no start, from `while` on."""
+    """`for counter is start while condition do step { … }`; any clause may be missing."""
 
     counter: str
     start: Expression | None
-    condition: Expression
+    condition: Expression | None
     step: Assign | None
     body: Block
 
@@ -345,11 +406,12 @@ class Exit(Statement):
 
 @node
 class Parameter(Node):
-    """`name :: type`, with a `^` if it is `lent`."""
+    """`name :: type is default`, with a `^` if it is `lent`."""
 
     name: str
     type: Type
     lent: bool = False
+    default: Expression | None = None
 
 
 @node

@@ -40,10 +40,15 @@ class Map:
 
 @dataclass(frozen=True, eq=False)
 class Struct:
-    """A declared struct. Its fields are added afterwards, so that they can mention it."""
+    """A declared struct. Its fields are added afterwards, so that they can mention it.
+
+    Some fields have a value in `defaults`, and some arrays are fixed at one of the `lengths`.
+    """
 
     name: str
     fields: dict[str, Type] = field(default_factory=dict, repr=False)
+    defaults: dict[str, object] = field(default_factory=dict, repr=False)
+    lengths: dict[str, int] = field(default_factory=dict, repr=False)
 
     def __str__(self) -> str:
         return self.name
@@ -81,6 +86,7 @@ NOTHING = Scalar("nothing")
 HUE = Scalar("Hue")
 HUES = ("Red", "Green", "Blue")
 INTS = Array(INT)
+NUMBERS = (BYTE, INT, FLOAT)
 
 
 def members(of: Type) -> tuple[Type, ...]:

@@ -7,6 +7,7 @@ which only `@copy` makes. An array is a tuple, a map a dict, and a string is byt
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -82,6 +83,11 @@ def tetra(truth: bool) -> Word:
     return TRUE if truth else FALSE
 
 
+def magnitude(value: Value) -> Value:
+    """A byte's number, and anything else as it is."""
+    return value.number if isinstance(value, Byte) else value
+
+
 def holds(condition: Value) -> bool:
     return condition is TRUE or condition is BOTH
 
@@ -133,10 +139,17 @@ def default(of: types.Type) -> Value:
         case types.Map():
             return {}
         case types.Struct(_, fields):
-            return Record(of, {name: default(inner) for name, inner in fields.items()})
+            return Record(of, {name: field_default(of, name) for name in fields})
         case types.Union(members):
             return default(members[0])
     return _SCALAR_DEFAULTS[of]
+
+
+def field_default(struct: types.Struct, name: str) -> Value:
+    of = struct.fields[name]
+    if name in struct.lengths:
+        return (default(types.parts(of)[0]),) * struct.lengths[name]
+    return struct.defaults[name] if name in struct.defaults else default(of)
 
 
 _SCALAR_DEFAULTS: dict[types.Type, Value] = {
@@ -175,6 +188,16 @@ def clone(value: Value) -> Value:
     return value
 
 
+def type_name(value: Value) -> bytes:
+    if isinstance(value, Word | Record):
+        return value.type.name.encode()
+    kinds = {tuple: "array", dict: "map", Closure: "function"}
+    return (kinds.get(type(value)) or _SCALAR_TYPES[type(value)].name).encode()
+
+
+_ESCAPES = {b"\\": rb"\\", b'"': rb"\"", b"\n": rb"\n", b"\r": rb"\r", b"\t": rb"\t"}
+
+
 def printed(value: Value) -> bytes:
     return value if isinstance(value, bytes) else _printed_inside(value)
 
@@ -184,7 +207,7 @@ def _printed_inside(value: Value) -> bytes:
         case int(number):
             return b"%d" % number
         case bytes(text):
-            return b'"%s"' % text.replace(b"\\", b"\\\\").replace(b'"', b'\\"')
+            return b'"%s"' % re.sub(rb'[\\"\n\r\t]', lambda it: _ESCAPES[it[0]], text)
         case tuple(items):
             return b"[%s]" % b", ".join(map(_printed_inside, items))
         case dict(entries):

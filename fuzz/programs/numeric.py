@@ -1,0 +1,167 @@
+"""What the built-ins on numbers give, and the conversions to numbers."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable
+from fractions import Fraction
+
+from fuzz.programs.operators import binary, promoted, wrapped
+from fuzz.programs.textual import trimmed
+from fuzz.programs.values import MAX_INT, MIN_INT, Byte, Failure, Undecided, Value, magnitude
+
+_WHOLE = re.compile(rb"[+-]?(\d+|0x[0-9a-fA-F]+)")
+_REAL = re.compile(rb"[+-]?(\d+|\d*\.\d+)([eE][+-]?\d+)?|-?inf|nan")
+_DOUBTFUL = re.compile(rb"[+-]?(\d+\.(e[+-]?\d+)?|0x[0-9a-f.p+-]+|inf|infinity|nan)", re.I)
+
+
+def rank(value: Value) -> tuple[bool, Value]:
+    """A key that orders numbers, with `nan` last, or strings."""
+    is_nan = isinstance(value, float) and math.isnan(value)
+    return is_nan, 0 if is_nan else magnitude(value)
+
+
+def _within(number: int, low: int = MIN_INT, high: int = MAX_INT) -> int:
+    if not low <= number <= high:
+        raise Failure("Underflow" if number < low else "Overflow")
+    return number
+
+
+def _rounding(to_whole: Callable[[Fraction], int]) -> Callable[[float], int]:
+    def rounded(real: float) -> int:
+        if not math.isfinite(real):
+            raise Failure("Underflow" if real < 0 else "Overflow")
+        return _within(to_whole(Fraction(real)))
+
+    return rounded
+
+
+def _half_away(exact: Fraction) -> int:
+    return math.trunc(exact + Fraction(-1 if exact < 0 else 1, 2))
+
+
+def _parsed(text: bytes) -> int | float:
+    text = trimmed(text)
+    if _WHOLE.fullmatch(text):
+        return int(text, 16 if b"x" in text else 10)
+    if _REAL.fullmatch(text):
+        return float(text)
+    if _DOUBTFUL.fullmatch(text):
+        raise Undecided("whether this is a number")
+    raise Failure("ParseFailed")
+
+
+def _to_int(value: Value) -> int:
+    number = _parsed(value) if isinstance(value, bytes) else magnitude(value)
+    if isinstance(number, int):
+        return _within(number)
+    if isinstance(value, bytes) and (len(value) > 15 or not abs(number) < 2**53):
+        raise Undecided("whether the text is rounded to a float on the way")
+    return _rounding(math.trunc)(number)
+
+
+def _to_float(value: Value) -> float:
+    if not isinstance(value, bytes):
+        return float(magnitude(value))
+    number = _parsed(value)
+    if b"x" not in value:
+        return float(trimmed(value))
+    if not 0 < abs(number) <= MAX_INT:
+        raise Undecided("the sign of a hex zero, or a hex number that is no int")
+    return float(number)
+
+
+def _to_num(text: bytes) -> float | None:
+    try:
+        return _to_float(text)
+    except Failure:
+        return None
+
+
+def _to_byte(value: Value) -> Byte:
+    if isinstance(value, bytes) and len(value) == 1:
+        return Byte(value[0])
+    return Byte(_within(_to_int(value), 0, 255))
+
+
+def _strint(text: bytes) -> int:
+    digits = trimmed(text)
+    number = int(digits) if re.fullmatch(rb"[+-]?\d+", digits) else 0
+    return number if MIN_INT <= number <= MAX_INT else 0
+
+
+def _fixed(real: float, digits: int) -> bytes:
+    if math.isnan(real):
+        raise Undecided("the sign that C prints for nan")
+    return b"%.*f" % (digits, real)
+
+
+def _absolute(number: Value) -> Value:
+    return abs(number) if isinstance(number, float) else _within(abs(number))
+
+
+def _extreme(choose: Callable[..., Value]) -> Callable[[Value, Value], Value]:
+    def extreme(left: Value, right: Value) -> Value:
+        left, right = promoted(left, right)
+        if rank(left)[0] or rank(right)[0]:
+            return math.nan
+        if left == right and repr(left) != repr(right):
+            raise Undecided("which of the two zeros is the less")
+        return choose(left, right, key=rank)
+
+    return extreme
+
+
+def _divide(left: int, right: int) -> int:
+    if right == 0:
+        raise Failure("DivideByZero")
+    return _within(left // right)
+
+
+def _bitwise(combine: Callable[[int, int], int]) -> Callable[[Value, Value], Value]:
+    def bitwise(left: Value, right: Value) -> Value:
+        left, right = promoted(left, right)
+        return _like(left, combine(magnitude(left), magnitude(right)))
+
+    return bitwise
+
+
+def _shifting(shift: Callable[[int, int], int]) -> Callable[[Value, int], Value]:
+    def shifted(number: Value, count: int) -> Value:
+        width = 8 if isinstance(number, Byte) else 64
+        if not 0 <= count < width:
+            raise Failure("InvalidRange")
+        return _like(number, shift(magnitude(number) % 2**width, count))
+
+    return shifted
+
+
+def _like(model: Value, bits: int) -> Value:
+    return Byte(bits % 256) if isinstance(model, Byte) else wrapped(bits)
+
+
+READERS: dict[str, Callable[..., Value]] = {
+    "-": lambda number: -number if isinstance(number, float) else binary("-", 0, number, False),
+    "@abs": _absolute,
+    "@min": _extreme(min),
+    "@max": _extreme(max),
+    "@compare": lambda left, right: (rank(left) > rank(right)) - (rank(left) < rank(right)),
+    "@round": _rounding(_half_away),
+    "@floor": _rounding(math.floor),
+    "@ceil": _rounding(math.ceil),
+    "@div": _divide,
+    "@band": _bitwise(operator.and_),
+    "@bor": _bitwise(operator.or_),
+    "@bxor": _bitwise(operator.xor),
+    "@bnot": lambda number: _like(number, ~magnitude(number)),
+    "@shl": _shifting(operator.lshift),
+    "@shr": _shifting(operator.rshift),
+    "@int": _to_int,
+    "@float": _to_float,
+    "@byte": _to_byte,
+    "@fixed": _fixed,
+    ".to_num": _to_num,
+    "strint": _strint,
+}

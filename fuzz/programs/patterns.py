@@ -1,0 +1,70 @@
+"""Matches on values and ranges, as statements and as expressions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fuzz.programs import tree, types
+from fuzz.programs.expressions import Want, branch, exact, follow, otherwise_or_exit
+from fuzz.programs.leaves import is_constant, require, scalar
+from fuzz.programs.numeric import rank
+from fuzz.programs.scope import Scope
+from fuzz.programs.statements import block
+from fuzz.programs.tree import Expression
+from fuzz.programs.types import INT, STRING, Type
+from fuzz.programs.values import Value
+
+_ORDERED = (*types.NUMBERS, STRING)
+
+
+def _kinds(of: Type) -> list[Type]:
+    """The types that patterns may have. None of them can take a member of a union whole."""
+    if of in (types.TETRA, types.HUE):
+        return [of]
+    return [member for member in types.members(of) if member in _ORDERED]
+
+
+def _subject(scope: Scope) -> tuple[Expression, Scope]:
+    """Something to match, and the scope of the arms."""
+    route = scope.route(lambda it: it.readable and bool(_kinds(it.type)))
+    if isinstance(route.type, types.Union):
+        # The arms narrow `it` and, in `else`, perhaps the variable, so both are left out.
+        hidden = ("it", route.variable.name)
+        inner = scope.inner()
+        visible = [it for it in inner.variables if it.name not in hidden]
+        return follow(scope, route), replace(inner, variables=visible)
+    subject = exact(scope, scope.pick((route.type, route.type, INT)))
+    require(not is_constant(subject))
+    if subject.type == types.HUE:
+        return subject, scope.inner().without_it()
+    return subject, scope.tested(None, subject.type)
+
+
+def _option(scope: Scope, of: Type) -> tuple[Value, ...]:
+    count = scope.pick((1, 2)) if of in _ORDERED else 1
+    return tuple(sorted((scalar(scope, of).value for _ in range(count)), key=rank))
+
+
+def _patterns(scope: Scope, of: Type) -> tuple[tree.Among, ...]:
+    def among() -> tree.Among:
+        count = scope.pick((1, 1, 2, 3))
+        return tree.Among(tuple(_option(scope, scope.pick(_kinds(of))) for _ in range(count)))
+
+    return tuple(among() for _ in range(scope.pick((1, 2, 2, 3))))
+
+
+def switch(scope: Scope) -> list[tree.Statement]:
+    subject, inner = _subject(scope)
+    patterns = [*_patterns(scope, subject.type), *[None] * scope.chance(0.7)]
+    arms = (
+        tree.Arm(it, (), block(replace(inner, variables=list(inner.variables)), 1))
+        for it in patterns
+    )
+    return [tree.Match(subject, tuple(arms), spelled_as=False)]
+
+
+def selection(scope: Scope, want: Want) -> Expression:
+    subject, inner = _subject(scope)
+    patterns = _patterns(scope, subject.type)
+    results = (*(branch(inner, want) for _ in patterns), otherwise_or_exit(inner, want))
+    return tree.Selection(want.type, subject, patterns, results)
