@@ -29,11 +29,19 @@ def mend_braces(tokens: list[Token]) -> list[Token]:
     mended: list[Token] = []
     # For each open brace, the indent at which a line is outside it; None if it indents nothing.
     margins: list[int | None] = []
+    braces: list[Token] = []
 
     def close() -> None:
         end = mended[-1].end
         mended.append(Token(token.source, end, end, "}", "}"))
         margins.pop()
+        braces.pop()
+
+    def is_extra(index: int) -> bool:
+        if kinds[index - 1] == "NEWLINE":
+            return _is_inside(tokens[index], margins[-1])
+        ends_line = kinds[index + 1] == "NEWLINE" and braces[-1].line < tokens[index].line
+        return ends_line and margins[-1] is not None and not _leaves(tokens[index + 2], margins[-1])
 
     for index, token in enumerate(tokens):
         if token.kind == "NEWLINE":
@@ -43,13 +51,14 @@ def mend_braces(tokens: list[Token]) -> list[Token]:
         elif token.kind == "{":
             flat = kinds[index + 1] == "NEWLINE" and _is_flat(token, tokens[index + 2])
             margins.append(None if flat else indent(token))
+            braces.append(token)
         elif token.kind == "}":
-            own_line = kinds[index - 1] == "NEWLINE"
-            if not margins or (missing < 0 and own_line and _is_inside(token, margins[-1])):
+            if not margins or (missing < 0 and is_extra(index)):
                 token.kind = token.type = "STRAY"
                 missing += 1
             else:
                 margins.pop()
+                braces.pop()
         elif token.kind == "EOF":
             while margins:
                 close()

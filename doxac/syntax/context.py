@@ -144,6 +144,8 @@ class Context:
         opener = self.tokens[self.frames.pop().opener]
         # `brackets.mend_braces` supplied it, unless a mistake on that line swallowed the real one.
         if token.start == token.end and opener.line not in self.broken_lines:
+            if token.source.text.endswith("/*", 0, token.end):
+                return  # or a comment that is never closed did
             help = f"add a `}}` after line {token.source.position(token.start - 1)[0]}"
             self._report(codes.UNCLOSED_BRACKET.at(opener, "this `{` is never closed", help))
 

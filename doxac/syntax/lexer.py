@@ -71,6 +71,7 @@ class Lexer:
         self.comments: list[Span] = []
         self.diagnostics: list[Diagnostic] = []
         self.multiline_strings: list[Span] = []
+        self.cut_short: Span | None = None  # the `/*` of a comment that is never closed
         self.depth = 0
         self._unclosed = set(unclosed)
         self._strings: list[_OpenString] = []
@@ -205,6 +206,7 @@ class Lexer:
             end = self.text.find("*/", start + 2) + 2
             if end < 2:
                 self._add("UNCLOSED_COMMENT", start, start + 2)
+                self.cut_short = self.tokens[-1]
                 return len(self.text)
         elif self.text[start] == "/" and self.divides:
             sign = "//=" if self.text.startswith("//=", start) else "//"
@@ -229,7 +231,10 @@ class Lexer:
     def _string_part(self, start: int, string: _OpenString) -> int:
         """Reads from a quote or a `}` to the closing quote or the next `{`."""
         quote = self.text[string.start]
-        value, end = literals.read_text(self.source, start + 1, quote, self.report)
+        # The parser refuses `r"\d"` as a whole, so its escapes are no further mistakes.
+        is_raw = start == string.start and self._is_r_before(start)
+        report = (lambda _: None) if is_raw else self.report
+        value, end = literals.read_text(self.source, start + 1, quote, report)
         if end == len(self.text):
             return self._abandon_string(self._strings[0])
         first = start == string.start
@@ -241,11 +246,15 @@ class Lexer:
             self.multiline_strings.append(Span(self.source, string.start, end + 1))
         return self._add("STRING" if first else "STRING_TAIL", start, end + 1, value)
 
+    def _is_r_before(self, start: int) -> bool:
+        return bool(self.tokens) and self.tokens[-1].end == start and self.tokens[-1].text == "r"
+
     def _abandon_string(self, string: _OpenString) -> int:
         """Takes a string that is never closed to end with its line, and reads on from there."""
         tokens, comments, diagnostics = string.counts
         del self.tokens[tokens:], self.comments[comments:], self.diagnostics[diagnostics:]
         self.depth = string.depth
+        self.cut_short = None
         self._strings.clear()
         self._unclosed.add(string.start)
         end = self._add("UNCLOSED_STRING", string.start, self._line_end(string.start))

@@ -19,6 +19,7 @@ _NUMBER = re.compile(
 _BASES = {"0x": 16, "0o": 8, "0b": 2}
 _PLAIN_TEXT = {'"': re.compile(r'[^"\\{\n]*'), "'": re.compile(r"[^'\\\n]*")}
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "0": "\0"} | {sign: sign for sign in "\\\"'{}"}
+_LOOK_ALIKES = dict.fromkeys("‐‑‒–—−", "-") | {"×": "*", "÷": "/", "、": ",", "。": "."}
 _CURLY_QUOTES = "“”„‟‘’‚‛«»"
 
 
@@ -105,7 +106,7 @@ def _escape(source: Source, start: int, report: Report) -> tuple[str, int]:
             return chr(point), end
         message = f"`\\{braced[0]}` is not a Unicode character"
         help = "give a code point in hex, up to 10FFFF and outside D800 to DFFF"
-    elif letter in ("u", "U", "x"):
+    elif re.compile("[uUx][0-9a-fA-F]{2}").match(source.text, start + 1):
         help = r"write a character's code in braces, as in `\u{1B}`"
     elif letter == "\n":
         message = "a backslash cannot end a line"
@@ -131,4 +132,7 @@ def odd_character(span: Span) -> Diagnostic:
         message = f"unexpected character `{character}`"
         message += "" if character.isascii() else f" ({name})"
         help = "it can stand only in a string or a comment"
+        plain = _LOOK_ALIKES.get(character) or unicodedata.normalize("NFKC", character)
+        if plain != character and plain.isascii() and not plain.isalnum():
+            help = f"write `{plain}`"
     return codes.BAD_CHARACTER.at(span, message, help)

@@ -45,12 +45,14 @@ def explain(scene: Scene, automaton: Automaton, unclosed: int | None) -> Diagnos
     found = scene.found
     if diagnostic := _bad_token(scene):
         return diagnostic
+    if found.kind == "FOREIGN" and not found.value.isascii() and found.value not in "≠≤≥":
+        return literals.odd_character(found)
     if unclosed is not None and _outruns(scene, scene.tokens[unclosed]):
         opener = scene.tokens[unclosed]
         closer = _CLOSER_OF.get(opener.kind, "}")
         message = f"this `{opener.text[-1]}` is never closed"
         return codes.UNCLOSED_BRACKET.at(opener, message, f"add the missing `{closer}`")
-    if diagnostic := slips.recognise(scene):
+    if diagnostic := _misquoted(scene) or slips.recognise(scene):
         return diagnostic
     if found.kind == "FOREIGN" and len(found.value) == 1:
         return literals.odd_character(found)
@@ -62,6 +64,25 @@ def explain(scene: Scene, automaton: Automaton, unclosed: int | None) -> Diagnos
     if expected == "a value" and scene.near(-1).kind == "NEWLINE" and scene.index > scene.start:
         return codes.UNEXPECTED.at(before, f"expected a value after `{before.text}`")
     return codes.UNEXPECTED.at(found, f"expected {expected}, found {_describe(found)}", help)
+
+
+def _misquoted(scene: Scene) -> Diagnostic | None:
+    """For a failure that touches the end of a string."""
+    string, found = scene.near(-1), scene.found
+    if string.kind not in ("STRING", "STRING_TAIL") or string.end != found.start:
+        return None
+    quote = string.text[-1]
+    if string.text == quote * 2 and found.text.startswith(quote):
+        return codes.OTHER_LANGUAGE.at(
+            Span(found.source, string.start, found.start + 1),
+            "Doxa has no triple quotes",
+            "any string may span lines, so one quote is enough; a comment starts with `#`",
+        )
+    if found.kind == "NAME" and quote in found.source.line_text(found.line)[found.column :]:
+        span = Span(found.source, string.end - 1, string.end)
+        help = f"a quote inside a string is written `\\{quote}`"
+        return codes.UNEXPECTED.at(span, f"this `{quote}` ends the string", help)
+    return None
 
 
 def _outruns(scene: Scene, opener: Token) -> bool:

@@ -65,10 +65,18 @@ class Reading:
         )
         if self._run(context, actions, 1 if self._is_hopeless else max_errors):
             self.statements = automaton.finish(self.tokens[-1]).statements
+            self._salvage_comment()
         for diagnostic in self.lexer.diagnostics:
             self._fail_early(diagnostic)
         self.diagnostics = in_reading_order(self.diagnostics + actions.diagnostics)
         return self
+
+    def _salvage_comment(self) -> None:
+        if self.lexer.cut_short is not None:
+            from doxac.syntax.salvage import names_after
+
+            names = names_after(self.lexer.cut_short)
+            self.statements.append(tree.Broken(self.tokens[-1], names))
 
     def _run(self, context: Context, actions: Actions, max_errors: int) -> bool:
         """Whether the end of the file was reached."""

@@ -8,19 +8,16 @@ it keep their trees, and the names that it declares stay known.
 from __future__ import annotations
 
 from doxac.diagnostics import Diagnostic
-from doxac.syntax import brackets, messages, tree
+from doxac.syntax import brackets, messages, salvage, tree
 from doxac.syntax.context import Context, Frame
 from doxac.syntax.slips import Scene
-from doxac.syntax.tokens import KEYWORDS, Token
+from doxac.syntax.tokens import Token
 
 # A line that starts with one of these is still part of the statement above it.
 _CONTINUATIONS = frozenset(
     {"else", "then", "|", "...", ".", "{", ")", "]", "&&", "||", "?", ":"}
     | {"elif", "elsif", "elseif", "end", "except", "catch", "finally"}
 )
-_MODIFIERS = ("public", "entry", "extern", "export", "private", "static", "async")
-_DECLARERS = ("var", "const", "function", "struct", "enum", "group", "alias", "map", "zig")
-_IMPORTERS = ("import", "module", "from")
 
 
 class _BrokenToken(Token):
@@ -31,7 +28,7 @@ class _BrokenToken(Token):
     def __init__(self, tokens: list[Token]) -> None:
         first = tokens[0]
         super().__init__(first.source, first.start, max(first.end, tokens[-1].end), "BROKEN", "")
-        self.statement = tree.Broken(self, _declared_names(tokens))
+        self.statement = tree.Broken(self, salvage.declared_names(tokens))
 
 
 class Recovery:
@@ -102,26 +99,3 @@ def _starts_statement(first: Token, margin: int) -> bool:
         return brackets.indent(first) < margin
     continues = first.text in _CONTINUATIONS
     return not continues and brackets.indent(first) <= margin
-
-
-def _declared_names(tokens: list[Token]) -> list[tree.Name]:
-    """What a statement seems to declare, in Doxa's words or in another language's."""
-    while len(tokens) > 1 and tokens[0].value in _MODIFIERS:
-        tokens = tokens[1:]
-    if tokens[0].kind in _IMPORTERS:
-        return [tree.Name(token, token.value) for token in tokens if token.kind == "NAME"]
-    head = []
-    for token in tokens:
-        if token.kind in ("NEWLINE", "is", "(", "{", ":", "::") or token.value == ":=":
-            break
-        head.append(token)
-    annotated = len(head) < len(tokens) and tokens[len(head)].value in (":", "::", ":=")
-    first = tokens[0]
-    two_words = len(head) > 1 and head[-1].kind == "NAME" and head[-2].kind in ("NAME", ",")
-    if first.kind in _DECLARERS or first.kind in ("PRIMITIVE", "method"):
-        head = head[1:]
-    elif first.text in KEYWORDS or not (annotated or two_words):
-        return []
-    elif len(head) > 1 and head[1].kind == "NAME":
-        head = head[1:]  # `let x`, `def f`, `double x`
-    return [tree.Name(token, token.value) for token in head if token.kind == "NAME"]

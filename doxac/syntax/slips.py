@@ -16,15 +16,21 @@ from typing import Any
 
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import syntax_codes as codes
+from doxac.syntax import translation
+from doxac.syntax.spelling import meant_keyword
 from doxac.syntax.tokens import Token
 
 _WORDS_KEPT = 40  # at a statement's start, and on each side of the failure
+_LONGEST_QUOTED = 300  # characters that a type or a header is translated from
+_FIELD = re.compile("<(at|name|other|keyword|type|known_type|header)>")
 _GROUPS = {"(": "(…)", "[": "[…]", "{": "{…}", "STRING_HEAD": "STRING"}
 _WORDS = {"NEWLINE": "⏎", "EOF": "⏎", "STRAY": "}"}
 # In the order in which they are expanded.
 _SHORTHANDS = {
     "VALUE": "(?:NAME|NUMBER|STRING|true|false|this|nothing|(…)|[…])",
     "TYPE": "(?:NAME|int|float|string|tetra|byte)",
+    "PRIMITIVE": "(?:int|float|string|tetra|byte)",
+    "FOREIGN": r"'(?:[A-Z]\S*|double|bool|boolean|char|long|short|unsigned|void|\w+_t)",
     "NAME": r"'\S+",
     **{group: re.escape(group) for group in ("(…)", "[…]", "{…}")},
 }
@@ -99,22 +105,59 @@ def recognise(scene: Scene) -> Diagnostic | None:
             for shorthand, meaning in _SHORTHANDS.items():
                 pattern = pattern.replace(shorthand, meaning)
             if found := re.search(f"(?<!\\S)(?:{pattern}) ", shape):
-                return _diagnostic(slip, found, scene, [token for _, token in words])
+                named = {"at": scene.found} | _groups(found, [token for _, token in words])
+                if diagnostic := _diagnostic(slip, named, scene):
+                    return diagnostic
     return None
 
 
-def _diagnostic(
-    slip: dict[str, Any], found: re.Match[str], scene: Scene, tokens: list[Token]
-) -> Diagnostic:
-    """`<group>` in a text stands for the token at which that group of the pattern starts."""
-    named = {"at": scene.found} | {
-        group.removeprefix("or_"): tokens[found.string.count(" ", 0, found.start(group))]
+def _groups(found: re.Match[str], tokens: list[Token]) -> dict[str, Token]:
+    """The token at which each group of the pattern starts."""
+    return {
+        group.rpartition("_")[2]: tokens[found.string.count(" ", 0, found.start(group))]
         for group, text in found.groupdict().items()
         if text is not None
     }
 
-    def fill(text: str) -> str:
-        return re.sub(r"<(at|name|other)>", lambda group: named[group[1]].text, text)
 
+def _diagnostic(slip: dict[str, Any], named: dict[str, Token], scene: Scene) -> Diagnostic | None:
+    """None if a text needs something that cannot be worked out here."""
+    texts = [slip["message"], slip["help"]]
+    for field in _FIELD.findall(" ".join(texts)):
+        value = _field(field, named, scene)
+        if value is None:
+            return None
+        texts = [text.replace(f"<{field}>", value) for text in texts]
     code = getattr(codes, slip.get("code", "OTHER_LANGUAGE"))
-    return Diagnostic(code, fill(slip["message"]), named["at"], fill(slip["help"]))
+    return Diagnostic(code, texts[0], named["at"], texts[1])
+
+
+def _field(field: str, named: dict[str, Token], scene: Scene) -> str | None:
+    match field:
+        case "keyword":
+            return meant_keyword(named["at"], scene.tokens)
+        case "type":
+            return _type(named) or "int"
+        case "known_type":
+            return _type(named)
+        case "header":
+            text = _text_from(named["name"])
+            return translation.header_at(text, _type(named), scene.place == "struct")
+    return named[field].text
+
+
+def _type(named: dict[str, Token]) -> str | None:
+    if "type" not in named:
+        return None
+    type, name = named["type"], named.get("name")
+    if name and name.start > type.start:
+        return translation.type_before_name(_rest_of_line(type), name.start - type.start)
+    return translation.type_at(_rest_of_line(type))
+
+
+def _rest_of_line(token: Token) -> str:
+    return _text_from(token).partition("\n")[0]
+
+
+def _text_from(token: Token) -> str:
+    return token.source.text[token.start : token.start + _LONGEST_QUOTED]

@@ -31,7 +31,7 @@ def test_the_checker_adds_no_error_of_its_own(folder):
 def test_every_slip_has_a_snapshot():
     recorded = "".join(expected for name in FILES for _, _, expected in snapshots.read(name))
     for slip in slips.all_slips():
-        message = re.sub(r"<(at|name|other)>", ".+", re.escape(slip["message"]))
+        message = re.sub(r"<\w+>", ".+", re.escape(slip["message"]))
         assert re.search(f"]: {message}\n", recorded), slip["message"]
 
 
