@@ -24,7 +24,7 @@ from doxac.check.conversions import (
 from doxac.check.defaults import field_sizes, known_number, lengths_agree
 from doxac.check.division import warn_of_division
 from doxac.check.hindsight import fill_hole, has_hole
-from doxac.check.names import find, visible_names
+from doxac.check.names import find, is_unheard_of, visible_names
 from doxac.check.operators import arithmetic, refuse_operand, refuse_operands
 from doxac.check.places import as_value, check_place
 from doxac.check.wording import did_you_mean, excerpt
@@ -60,6 +60,8 @@ def _target(context: Context, node: tree.Assign) -> typed.Expression:
     written = node.target
     if isinstance(written, tree.Variable) and find(context, written.name.text) is None:
         return _report_undeclared(context, written.name)
+    if foreign := _foreign_declaration(context, written):
+        return foreign
     target = check_place(context, written)
     if is_void(target):
         return target
@@ -75,10 +77,33 @@ def _target(context: Context, node: tree.Assign) -> typed.Expression:
     return context.fail(codes.NOT_ASSIGNABLE, written.span, message, help)
 
 
+def _excuse(context: Context, name: tree.Name) -> None:
+    is_global = context.is_top_level and len(context.scopes) == 1
+    (context.module.undeclared if is_global else context.undeclared).add(name.text)
+
+
+def _foreign_declaration(context: Context, target: tree.Expression) -> typed.Expression | None:
+    """`char *text = …` and `let (a, b) = …` parse as assignments."""
+    match target:
+        case tree.Binary(operator="*", left=tree.Variable(name=word), right=tree.Variable()):
+            declared = [target.right]
+            help = f"Doxa has no pointers: write `var {target.right.span.text} is …`"
+        case tree.Call(callee=tree.Variable(name=tree.Name(text="let") as word)):
+            declared, help = target.arguments, "declare each name by itself, with `var` or `const`"
+        case _:
+            return None
+    if not is_unheard_of(context, word.text):
+        return None
+    for variable in declared:
+        if isinstance(variable, tree.Variable):
+            _excuse(context, variable.name)
+    return context.fail(codes.UNKNOWN_NAME, word.span, f"unknown name `{word.text}`", help)
+
+
 def _report_undeclared(context: Context, name: tree.Name) -> typed.Expression:
-    if name.text in context.undeclared:
+    if context.is_excused(name.text):
         return invalid(name.span)
-    context.undeclared.add(name.text)
+    _excuse(context, name)
     owner = context.routine.owner if context.routine else None
     if owner is not None and name.text in owner.fields and context.local("this"):
         help = f"write `this.{name.text}`"

@@ -41,7 +41,8 @@ from doxac.types import (
 def check_statements(context: Context, nodes: Sequence[tree.Statement]) -> list[typed.Expression]:
     statements = []
     for node in nodes:
-        checked = context.check(node, DROPPED)
+        with context.step(node):
+            checked = context.check(node, DROPPED)
         context.frame.damaged |= checked.type is INVALID
         if isinstance(node, tree.MapDeclaration) and isinstance(checked, typed.Block):
             statements.extend(checked.statements)
@@ -162,13 +163,19 @@ def check_condition(context: Context, node: tree.Expression) -> typed.Expression
 
 
 def check_truth(context: Context, node: tree.Expression) -> typed.Expression:
-    value = context.check(node)
+    return require_truth(context, context.check(node), node)
+
+
+def require_truth(
+    context: Context, value: typed.Expression, node: tree.Expression, help: str | None = None
+) -> typed.Expression:
     if value.type in (TETRA, NEVER, INVALID):
         return value
     message = f"a condition must be a `tetra`, but this is {shown(value.type)}"
-    return context.fail(
-        codes.NOT_A_CONDITION, node.span, message, _truth_help(value.type, node.span)
-    )
+    if isinstance(node, tree.IntLiteral):
+        help = help or f"write `{'true' if node.value else 'false'}`"
+    help = help or _truth_help(value.type, node.span)
+    return context.fail(codes.NOT_A_CONDITION, node.span, message, help)
 
 
 def _truth_help(found: Type, span: Span) -> str | None:

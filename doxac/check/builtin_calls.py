@@ -67,6 +67,7 @@ from doxac.types import (
 )
 
 Argument = tuple[typed.Expression, Span]
+_PLAIN_LITERALS = (tree.IntLiteral, tree.FloatLiteral, tree.StringLiteral, tree.ArrayLiteral)
 
 
 class BuiltinUse:
@@ -111,6 +112,10 @@ def call_builtin(
     if isinstance(form, typed.Expression):
         context.check_loosely(rest)
         return form
+    if use.name == ".reduce" and len(rest) == 2 and isinstance(rest[0], _PLAIN_LITERALS):
+        context.check_loosely(rest)
+        help = "write `.reduce(function(so_far, x) => …, initial)`"
+        return use.refuse(context, rest[0].span, "`.reduce` takes its function first", help)
     call = _Call(context, use, form, want)
     return call.check_arguments(first, rest) or call.finish()
 
@@ -123,7 +128,7 @@ def _choose_form(
     if not forms:
         written = others if use.spelling.startswith(".") else count
         message = f"`{use.name}` cannot be called with {counted(written, 'argument')}"
-        return use.refuse(context, use.span, message)
+        return use.refuse(context, use.span, message, _count_advice(use))
     if first is None:
         return forms[0]
     value = first[0]
@@ -137,6 +142,12 @@ def _choose_form(
         if is_settled(pattern, {}) and _passed_as(context, value, pattern):
             return form
     return _refuse_argument(context, use, first, [pattern for _, pattern in patterns])
+
+
+def _count_advice(use: BuiltinUse) -> str | None:
+    from doxac.check import slips
+
+    return slips.advice(slips.ARGUMENT_COUNTS, use.name)
 
 
 def _open_type(value: typed.Expression) -> Type:
@@ -274,7 +285,10 @@ class _Call:
         parameters = tuple(map(self.concrete, pattern.parameters))
         result = self.concrete(pattern.result) if self._is_ready(pattern.result) else pattern.result
         message = f"`{self.use.name}` needs {shown(Callback(parameters, result))}, found "
-        return self.use.refuse(self.context, node.span, message + shown(value.type))
+        help = None
+        if self.use.name == ".sort":
+            help = "write `function(a, b) => @compare(a, b)`, or `@compare(b, a)` to descend"
+        return self.use.refuse(self.context, node.span, message + shown(value.type), help)
 
     def _retype_initial(self, so_far: Type) -> None:
         """A literal that starts `.reduce` takes the type that the function gives to `so_far`."""

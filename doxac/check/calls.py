@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from doxac.builtins.table import AT_BUILTINS, PROPERTIES, hidden_builtins
-from doxac.check import slips, typed
-from doxac.check.algebra import members, shown
+from doxac.check import typed
+from doxac.check.algebra import NUMBERS, members, shown
 from doxac.check.blocks import sequence
 from doxac.check.bodies import check_routine, detached, mention, result_of
 from doxac.check.builtin_calls import BuiltinUse, call_builtin
@@ -21,7 +21,7 @@ from doxac.check.written_types import require_visible, type_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INVALID, NEVER, NOTHING, Signature, Struct, Union
+from doxac.types import INVALID, NEVER, NOTHING, Array, Map, Signature, Struct, Union
 
 
 @rule(tree.Call)
@@ -80,7 +80,14 @@ def _call_value(
         return callee
     if isinstance(type, Union) and any(isinstance(each, Signature) for each in members(type)):
         return report_unnarrowed(context, callee, node.callee.span, "so it cannot be called")
-    return context.fail(codes.NOT_CALLABLE, span, f"{name} is {shown(type)}, not a function")
+    help = None
+    if isinstance(type, Array | Map):
+        help = f"index it with brackets: `{excerpt(node.callee.span)}[…]`"
+    elif type in NUMBERS and isinstance(node.callee, tree.Member):
+        help = "leave out the parentheses"
+    elif type in NUMBERS:
+        help = "to multiply, write `*`; a variable hides a function of the same name"
+    return context.fail(codes.NOT_CALLABLE, span, f"{name} is {shown(type)}, not a function", help)
 
 
 def _call_method(
@@ -96,6 +103,8 @@ def _call_method(
     require_visible(context, method.owner, name, method.declaration.public)
     if not method.is_method:
         context.check_loosely(node.arguments)
+        if method.mentions_this:  # which is reported there, with the same cure
+            return invalid(name.span)
         message = f"`{name.text}` is a function of `{method.owner}`, not a method"
         help = f"call it as `{method.name}(…)`, or declare it with `method`"
         return context.fail(codes.NOT_CALLABLE, name.span, message, help)
@@ -232,6 +241,8 @@ def check_stray_default(
 def _call_property(
     context: Context, receiver: typed.Expression, callee: tree.Member, node: tree.Call, want: Want
 ) -> typed.Expression:
+    if callee.name.text in ("unwrap", "unwrap_or", "expect"):  # meant for what a lookup gives
+        receiver = as_value(context, receiver)
     use = None if is_void(receiver) else find_property(context, receiver, callee, called=True)
     if use is None:
         context.check_loosely(node.arguments)
@@ -269,6 +280,8 @@ def _call_with_first(
 
 
 def _builtin_advice(context: Context, name: str) -> str | None:
+    from doxac.check import slips
+
     if name == "std":
         return "`@std()` stands only after `from`: `import io from @std()`"
     if name == "len":
@@ -278,4 +291,4 @@ def _builtin_advice(context: Context, name: str) -> str | None:
     if name in context.module.names:
         return f"your own `{name}` needs no `@`"
     names = (spelling[1:] for spelling in AT_BUILTINS)
-    return did_you_mean(context, name, names, prefix="@") or slips.NAMES.get(name)
+    return slips.advice(slips.NAMES, name) or did_you_mean(context, name, names, prefix="@")

@@ -12,8 +12,8 @@ A mistake is reported once, and gives an expression of type INVALID, which fits 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from doxac.check import typed
 from doxac.check.index import Index
@@ -25,6 +25,9 @@ from doxac.source import Source, Span
 from doxac.syntax import tree
 from doxac.types import INVALID, Primitive, Struct, Type
 
+if TYPE_CHECKING:
+    from doxac.check.rehearsal import Rehearsal
+
 DROPPED = Primitive("dropped")
 Want = Type | None
 Chain = tuple[Binding, tuple[str, ...]]  # a variable and the fields after it
@@ -32,6 +35,7 @@ Chain = tuple[Binding, tuple[str, ...]]  # a variable and the fields after it
 N = TypeVar("N", bound=tree.Statement)
 Rule = Callable[["Context", N, Want], typed.Expression]
 _RULES: dict[type[tree.Statement], Rule[Any]] = {}
+_UNWATCHED = nullcontext()
 
 
 def rule(*kinds: type[N]) -> Callable[[Rule[N]], Rule[N]]:
@@ -66,6 +70,7 @@ class Checker:
         self.bindings: dict[typed.Variable, Binding] = {}
         self.unchecked: list[Routine] = []  # the standard functions that the program uses
         self.dropped_calls: list[typed.Call] = []  # whose result type may not be inferred yet
+        self.rehearsals: list[Rehearsal] = []  # those under way, outermost first
         self.suggestions_left = 100  # each is a search through every name
 
     @property
@@ -137,6 +142,7 @@ class Context:
         self.unsettled: list[Binding] = []
         self.spoiled: set[tree.Node] = set()  # empty literals that were given a wrong value
         self.revised = False  # a decision was made, so this attempt is to be thrown away
+        self.rehearsal: Rehearsal | None = None
         self.changes_this = False
         self.calls_on_this: list[Routine] = []
         self.calls_on_captures: list[tuple[Span, Binding, Routine]] = []
@@ -175,6 +181,14 @@ class Context:
         self.frame.exits.append(exit)
         yield
         self.frame.exits.pop()
+
+    def is_excused(self, name: str) -> bool:
+        """Whether it has been reported already that `name` lacks its declaration."""
+        return name in self.undeclared or name in self.module.undeclared
+
+    def step(self, subject: tree.Statement | Routine) -> AbstractContextManager[None]:
+        """Marks a piece of this attempt that a rehearsal can check again by itself."""
+        return self.rehearsal.step(subject) if self.rehearsal else _UNWATCHED
 
     def local(self, name: str) -> Binding | None:
         shadowed = self.locals.get(name)

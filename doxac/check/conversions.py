@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from doxac.builtins.lowering import Inline
+from doxac.builtins.record import READS
 from doxac.check import typed
 from doxac.check.algebra import NUMBERS, atom_set, enums_in, fits, members, overlaps, shown, widest
 from doxac.check.context import Context, invalid
@@ -26,6 +27,7 @@ from doxac.types import (
     TETRA,
     Array,
     Map,
+    Signature,
     Type,
     Union,
     Variant,
@@ -216,7 +218,7 @@ def report_unnarrowed(
 
 
 def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
-    code = excerpt(span)
+    code = excerpt(span).removesuffix("?")
     if target is None or not fits(target, found):
         target = next(member for member in found.members if member is not NOTHING)
     test = f"`{code} as {target} then … else …`"
@@ -227,8 +229,33 @@ def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
     return f"test which member it holds with {test} or `match`"
 
 
+def no_value_help(value: typed.Expression) -> str | None:
+    """For the result of a call that gives `nothing`."""
+    if value.type is NOTHING and isinstance(value, typed.Call):
+        return f"`{value.function.name}` gives no value; a result comes only from `return`"
+    form = value.form if isinstance(value, typed.BuiltinCall) else None
+    if value.type is NOTHING and form and form.effect != READS:
+        return "it changes its subject in place, so write it as a statement of its own"
+    return None
+
+
+def _divides_integers(value: typed.Arithmetic) -> bool:
+    def was_integer(operand: typed.Expression) -> bool:
+        if isinstance(operand, typed.Constant):
+            return operand.span.text.isdecimal()
+        return isinstance(operand, typed.Convert)
+
+    return value.operator == "/" and was_integer(value.left) and was_integer(value.right)
+
+
 def _conversion_help(value: typed.Expression, target: Type, span: Span) -> str | None:
     code, found = excerpt(span), value.type
+    if help := no_value_help(value):
+        return help
+    if isinstance(found, Signature) and fits(found.result, target):
+        return f"call it: `{code}({'…' * bool(found.parameters)})`"
+    if target is INT and isinstance(value, typed.Arithmetic) and _divides_integers(value):
+        return "`/` always gives a `float`; divide integers with `//` or `@div(a, b)`"
     may_be_numeral = found is STRING and not isinstance(value, typed.Constant)
     if target in NUMBERS and (found in NUMBERS or may_be_numeral):
         return f"convert it with `@{target}({code})`"

@@ -12,6 +12,7 @@ and the code is then checked again with that knowledge from the start.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 
 from doxac.check import typed
@@ -36,6 +37,7 @@ from doxac.types import (
 
 T = TypeVar("T")
 
+PLAIN_ATTEMPTS = 4  # code that needs more holds a chain of decisions, which `rehearsal` follows
 EMPTY_MAP = Map(STRING, NOTHING)  # the type of a `{}` that nothing says more about
 HOLE_OR_NOTHING = Union((NEVER, NOTHING), NEVER)  # what a lookup in a `{}` gives meanwhile
 
@@ -45,10 +47,12 @@ def until_settled(
 ) -> T:
     """Repeats `work` until it decides nothing new, and files its last context under `owner`."""
     decisions = Decisions()
+    attempts = 0
     while True:
         uses.clear()
         context = Context(checker, module, uses, decisions)
-        result = work(context)
+        attempts += 1
+        result = work(context) if attempts <= PLAIN_ATTEMPTS else _rehearsed(context, work)
         if not context.revised:
             _close_holes(context)
         for binding in context.unsettled:
@@ -58,11 +62,24 @@ def until_settled(
             return result
 
 
+def _rehearsed(context: Context, work: Callable[[Context], T]) -> T:
+    from doxac.check.bodies import check_routine
+    from doxac.check.rehearsal import Rehearsal
+
+    context.rehearsal = Rehearsal(context)
+    context.checker.rehearsals.append(context.rehearsal)
+    result = work(context)
+    context.rehearsal.play(check_routine)
+    context.checker.rehearsals.pop()
+    return result
+
+
 def leave_unsettled(context: Context, binding: Binding, declaration: Declaration) -> None:
     binding.unsettled = (declaration, context)
     context.unsettled.append(binding)
 
 
+@lru_cache(maxsize=1024)
 def has_hole(type: Type) -> bool:
     if not isinstance(type, Structural):
         return False
@@ -97,6 +114,8 @@ def fill_hole(context: Context, place: typed.Expression, found: Type) -> None:
     if filled is not INVALID:
         variable.type = root.variable.type = filled
     if unsettled is None:
+        for rehearsal in context.checker.rehearsals if filled is not INVALID else ():
+            rehearsal.give_up()
         return  # its hole came from another variable, to which a later store may carry this back
     declaration, owner = unsettled
     if filled is INVALID:
@@ -104,6 +123,8 @@ def fill_hole(context: Context, place: typed.Expression, found: Type) -> None:
     else:
         owner.decisions.types[declaration] = filled
         owner.revised = True
+        if owner.rehearsal:
+            owner.rehearsal.note_decision(declaration, root.original)
 
 
 def ask_in_hindsight(binding: Binding, asked: Type) -> None:
@@ -113,6 +134,8 @@ def ask_in_hindsight(binding: Binding, asked: Type) -> None:
         binding.variable.type = binding.original.variable.type = asked
         owner.decisions.asked.add(declaration)
         owner.revised = True
+        if owner.rehearsal:
+            owner.rehearsal.give_up()
 
 
 def _filled(open: Type, found: Type) -> Type:

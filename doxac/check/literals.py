@@ -20,9 +20,11 @@ from doxac.check.defaults import declared_default, field_sizes, of_size
 from doxac.check.division import warn_of_division
 from doxac.check.hindsight import EMPTY_MAP
 from doxac.check.index import Member
+from doxac.check.names import is_unheard_of, visible_names
 from doxac.check.symbols import TypeName
-from doxac.check.wording import did_you_mean, listed
+from doxac.check.wording import did_you_mean, listed, nearest
 from doxac.check.written_types import (
+    is_lost_member,
     own_enum_with,
     report_ambiguous,
     report_unknown_variant,
@@ -153,9 +155,27 @@ def check_map(context: Context, node: tree.MapLiteral, want: Want) -> typed.Expr
     target = sole_member(want, Map)
     key_nodes = [entry.key for entry in node.entries]
     value_nodes = [entry.value for entry in node.entries]
+    if bare := _bare_key(context, key_nodes):
+        context.check_loosely(value_nodes)
+        struct = sole_member(want, Struct)
+        help = f'a key that is text needs quotes: `"{bare.text}": …`'
+        if struct is not None:
+            help = f"a struct is written `${struct} {{ {bare.text} is … }}`"
+        return context.fail(codes.UNKNOWN_NAME, bare.span, f"unknown name `{bare.text}`", help)
     key, keys = checked_keys(context, key_nodes, _part(want, target and target.key))
     value, values = checked_elements(context, value_nodes, _part(want, target and target.value))
     return typed.MapLiteral(map_of(key, value), node.span, list(zip(keys, values, strict=True)))
+
+
+def _bare_key(context: Context, keys: list[tree.Expression]) -> tree.Name | None:
+    """The first key of `{x: 1, y: 2}`, if none is a variable or the misspelling of one."""
+    names = []
+    for key in keys:
+        if not isinstance(key, tree.Variable) or not is_unheard_of(context, key.name.text):
+            return None
+        names.append(key.name)
+    is_misspelt = len(names) == 1 and nearest(context, names[0].text, visible_names(context))
+    return names[0] if names and not is_misspelt else None
 
 
 def _part(want: Want, part: Type | None) -> Type | None:
@@ -265,6 +285,8 @@ def field_type(context: Context, struct: Struct, name: tree.Name) -> Type:
         require_visible(context, struct, name, field.public)
         context.note(name.span, Member(name.text, field.name.span, struct.fields[name.text]))
         return struct.fields[name.text]
+    if is_lost_member(context, name.text):
+        return INVALID
     if name.text in layout.routines:
         message = f"`{name.text}` is not a field of `{struct}`, but a method or a function"
         help: str | None = f"call it: `.{name.text}(…)`"

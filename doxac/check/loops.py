@@ -25,7 +25,13 @@ def check_loop(context: Context, node: tree.Loop, want: Want) -> typed.Expressio
         with context.leaving_by(exit):
             condition = check_condition(context, node.condition) if node.condition else None
             step = check_branch(context, node.step, DROPPED) if node.step else None
+            known = len(context.diagnostics)
             body = context.check(node.body, DROPPED)
+    if node.variable and isinstance(node.variable.value, tree.Range) and not node.condition:
+        name = node.variable.name.text
+        note = f"`for` makes `{name}` the whole range; to count, write `each {name} in …`"
+        for diagnostic in context.diagnostics[known : known + 1]:
+            diagnostic.notes.append(note)
     if isinstance(condition, typed.Constant) and condition.value == TRUE:
         condition = None
     loop = typed.Loop(NOTHING, node.span, exit.label, condition, step, body)
@@ -43,7 +49,7 @@ def check_each(context: Context, node: tree.Each, want: Want) -> typed.Expressio
     named = node.position
     position = typed.Variable(named.text, position_type, named.span) if named else None
     with context.scope(node.span), context.leaving_by(exit):
-        context.declare(item)
+        context.declare(item).is_map_value = isinstance(source.type, Map)
         if position is not None:
             context.declare(position)
         body = context.check(node.body, DROPPED)

@@ -68,7 +68,8 @@ def _load(context: Context, origin: tree.Origin, name: tree.Name) -> Symbol:
     try:
         source = checker.loader.load(path, context.module.file.source)
     except LoadError as error:
-        context.fail(codes.MISSING_FILE, origin.span, error.message, error.help)
+        help = "the standard library is `@std()`, with no quotes" if path == "std" else error.help
+        context.fail(codes.MISSING_FILE, origin.span, error.message, help)
         return UNKNOWN
     if path.endswith(".zig"):
         return _load_zig(context, source, name)
@@ -114,7 +115,8 @@ def _check_code(context: Context) -> typed.Block:
     if not module.is_standard:
         context.frame.uses = Uses()
         for routine in module.routines:
-            check_routine(context.checker, routine)
+            with context.step(routine):
+                check_routine(context.checker, routine)
             _check_parameter_defaults(context, routine)
         _check_field_defaults(context)
         check_order(context, used)
@@ -123,6 +125,7 @@ def _check_code(context: Context) -> typed.Block:
 
 def _forget_last_attempt(module: Module) -> None:
     module.statement = 0
+    module.undeclared.clear()
     module.detached.clear()
     module.contexts.clear()
     for symbol in module.globals.values():

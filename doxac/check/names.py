@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from doxac.builtins.table import AT_BUILTINS
-from doxac.check import slips, typed
+import re
+
+from doxac.builtins.table import AT_BUILTINS, PROPERTIES
+from doxac.check import typed
 from doxac.check.chains import narrowed
 from doxac.check.context import Context, Frame, invalid
 from doxac.check.symbols import UNKNOWN, Binding, Global, Limit, Symbol, TypeName
@@ -15,6 +17,7 @@ from doxac.syntax import tree
 from doxac.types import INT, NEVER, Variant
 
 Meaning = typed.Expression | Symbol  # a value, or a function, a type or a module
+_LONE_KEYWORDS = ("true", "false", "break", "continue", "return", "unreachable")
 
 
 def find(context: Context, name: str) -> Symbol | None:
@@ -59,6 +62,8 @@ def meaning_of_symbol(context: Context, symbol: Symbol, span: Span) -> Meaning:
 
 def read(context: Context, binding: Binding, span: Span) -> typed.Expression:
     binding.original.mentioned = True
+    for rehearsal in context.checker.rehearsals:
+        rehearsal.note_read(context, binding)
     if binding.variable.type is NEVER:
         return typed.Unreachable(NEVER, span)
     variable = _reachable(context, context.frame, binding.original).variable
@@ -112,7 +117,7 @@ def _written_type(node: tree.VariableDeclaration) -> tree.Type | None:
 
 
 def _report_unknown(context: Context, name: tree.Name) -> typed.Expression:
-    if name.text in context.undeclared:
+    if context.is_excused(name.text):
         return invalid(name.span)
     message = f"unknown name `{name.text}`"
     return context.fail(codes.UNKNOWN_NAME, name.span, message, _advice(context, name.text))
@@ -124,6 +129,8 @@ def visible_names(context: Context) -> list[str]:
 
 
 def _advice(context: Context, name: str) -> str | None:
+    from doxac.check import slips
+
     owner = context.routine.owner if context.routine else None
     if owner is not None:
         routine = context.checker.layouts[owner].routines.get(name)
@@ -136,8 +143,28 @@ def _advice(context: Context, name: str) -> str | None:
     if f"@{name}" in AT_BUILTINS:
         return f"built-ins start with `@`: write `@{name}(…)`"
     if name in slips.NAMES:
-        return slips.NAMES[name].replace("{name}", name)
+        return slips.advice(slips.NAMES, name)
     if context.checker.suggestions_left and (enum := own_enum_with(context, name)):
         return f"write `{enum}.{name}`"
-    match = nearest(context, name, visible_names(context))
+    if context.checker.suggestions_left and (help := _declared_otherwise(context, name)):
+        return help
+    match = nearest(context, name, [*visible_names(context), *_LONE_KEYWORDS])
+    if match is None and f".{name}()" in PROPERTIES:
+        return f"it is a property: write `value.{name}(…)`"
     return match and f"did you mean `{match}`?"
+
+
+def _declared_otherwise(context: Context, name: str) -> str | None:
+    for layout in context.checker.layouts.values():
+        if routine := layout.routines.get(name):
+            call = f"value.{name}" if routine.is_method else routine.name
+            return f"it belongs to `{routine.owner}`: write `{call}(…)`"
+    if re.search(rf"#define +{name}\b", context.module.file.source.text):
+        return f"`#define` is only a comment: write `const {name} is …`"
+    return None
+
+
+def is_unheard_of(context: Context, name: str) -> bool:
+    """Whether `name` is unknown, and not even a variant that lacks its enum."""
+    known = find(context, name) or bare_error(context, name) or context.is_excused(name)
+    return not known and own_enum_with(context, name) is None

@@ -7,12 +7,13 @@ from doxac.check.algebra import (
     INTEGERS,
     NUMBERS,
     enums_in,
+    fits,
     holds_function,
     members,
     overlaps,
     shown,
 )
-from doxac.check.blocks import check_truth, sequence
+from doxac.check.blocks import check_truth, require_truth, sequence
 from doxac.check.context import Context, Want, rule
 from doxac.check.conversions import (
     absorbed,
@@ -20,6 +21,7 @@ from doxac.check.conversions import (
     is_literal,
     is_void,
     must_convert,
+    no_value_help,
     promoted,
     report_unnarrowed,
 )
@@ -76,15 +78,17 @@ def refuse_operand(
     if isinstance(value.type, Union):
         return report_unnarrowed(context, value, span, f"so `{operator}` cannot take it")
     message = f"`{operator}` takes a number, but this is {shown(value.type)}"
-    return context.fail(codes.BAD_OPERANDS, span, message)
+    help = None
+    if operator == "+":
+        help = "to continue the line above, end it with the `+`, or start this one with `...`"
+    return context.fail(codes.BAD_OPERANDS, span, message, help)
 
 
 @rule(tree.Binary)
 def check_binary(context: Context, node: tree.Binary, want: Want) -> typed.Expression:
     operator, span = node.operator, node.operator_span
     if operator in LOGIC:
-        left, right = check_truth(context, node.left), check_truth(context, node.right)
-        return typed.Logic(TETRA, span, operator, left, right)
+        return _logic(context, node)
     left, right = _operands(context, node, want if isinstance(want, Array) else None)
     void = absorbed((left, right), span)
     if void is not None:
@@ -99,6 +103,26 @@ def check_binary(context: Context, node: tree.Binary, want: Want) -> typed.Expre
         result = arithmetic(operator, left, right, span)
     spans = (node.left.span, node.right.span)
     return result or refuse_operands(context, operator, (left, right), spans, span)
+
+
+def _logic(context: Context, node: tree.Binary) -> typed.Expression:
+    left, right = context.check(node.left), context.check(node.right)
+    is_value = [each.type is not TETRA and not is_void(each) for each in (left, right)]
+    help = None
+    if node.operator == "or" and all(is_value):
+        first, second = excerpt(node.left.span, "a"), excerpt(node.right.span, "b")
+        if isinstance(left.type, Union) and fits(right.type, left.type):
+            return require_truth(context, left, node.left, f"write `{first} else {second}`")
+        if is_literal(right) or isinstance(right, typed.Constant):
+            help = f"`or` gives only `true` or `false`: write `if … then {first} else {second}`"
+            return require_truth(context, left, node.left, help)
+    if is_value[1] and isinstance(node.left, tree.Binary) and node.left.operator in ("==", "!="):
+        subject, other = excerpt(node.left.left.span), excerpt(node.right.span, "…")
+        if isinstance(right, typed.Constant):
+            help = f"repeat the comparison: `{subject} {node.left.operator} {other}`"
+    left = require_truth(context, left, node.left)
+    right = require_truth(context, right, node.right, help)
+    return typed.Logic(TETRA, node.operator_span, node.operator, left, right)
 
 
 def _operands(
@@ -246,6 +270,8 @@ def _equality_help(left: typed.Expression, right: typed.Expression) -> str | Non
     types = (left.type, right.type)
     if NOTHING in types:
         return "only a union, such as `int | nothing`, can be `nothing`"
+    if STRING in types and any(map(enums_in, types)):
+        return "write the variant as `.Name`, or compare the value's `.name`"
     if STRING in types and any(type in NUMBERS for type in types):
         return "convert one of them with `@int`, `@byte` or `@string`"
     return None
@@ -263,7 +289,10 @@ def refuse_operands(
             return report_unnarrowed(context, value, where, f"so `{operator}` cannot take it")
     left, right = (value.type for value in values)
     message = f"`{operator}` cannot take {shown(left)} and {shown(right)}"
-    help = _operand_help(operator.removesuffix("="), left, right, spans)
+    help = no_value_help(values[0]) or no_value_help(values[1])
+    if right is NOTHING and spans[1].line > spans[0].source.position(spans[0].end)[0]:
+        help = f"a line that ends with `{operator}` goes on in the next; is an operand missing?"
+    help = help or _operand_help(operator.removesuffix("="), left, right, spans)
     return context.fail(codes.BAD_OPERANDS, span, message, help)
 
 
@@ -279,6 +308,8 @@ def _operand_help(operator: str, left: Type, right: Type, spans: tuple[Span, Spa
     if operator == "+" and STRING in (left, right):
         other = second if left is STRING else first
         return f'put the value into the string: `"…{{{other}}}"`, or write `@string({other})`'
+    if operator == "-" and left is STRING and right is STRING:
+        return f"a character is a `string`; its code is `@byte({first})`"
     if operator == "*" and is_sequence and right is INT:
         return f"write `{first}.repeat({second})`"
     if operator == "%" and left is STRING:

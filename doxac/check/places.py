@@ -144,6 +144,8 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
             )
             return _first_lookup(context, map, node, as_place)
         index = expect(context, node.index, wanted, "a key" if wanted is not INT else "an index")
+        if index.type is INVALID and _took_value_for_key(context, base.type, node.index):
+            return invalid(node.span)
     else:
         index = context.check(node.index)
         if is_void(index):
@@ -158,6 +160,18 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
     if isinstance(base.type, Union):
         base = typed.Narrow(candidates[0], span, base)
     return _indexed(context, base, index, span, as_place)
+
+
+def _took_value_for_key(context: Context, indexed: Type, key: tree.Expression) -> bool:
+    """Other languages' loops over a map give its keys. If that was meant, the error says so."""
+    binding = context.local(key.name.text) if isinstance(key, tree.Variable) else None
+    last = context.diagnostics[-1] if context.diagnostics else None
+    if not (binding and binding.is_map_value and isinstance(indexed, Map)):
+        return False
+    if last is None or last.span is not key.span:
+        return False
+    last.help = f"`each` gives a map's values; for its keys, `each value at {binding.name} in …`"
+    return True
 
 
 def _index_type(type: Type) -> Type | None:

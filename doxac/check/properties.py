@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.builtins.record import Builtin
 from doxac.builtins.table import AT_BUILTINS, PROPERTIES
-from doxac.check import slips, typed
+from doxac.check import typed
 from doxac.check.algebra import members, shown
 from doxac.check.builtin_calls import BuiltinUse, call_builtin
 from doxac.check.context import Context, invalid
@@ -13,7 +13,7 @@ from doxac.check.generics import receives
 from doxac.check.wording import did_you_mean, excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
-from doxac.types import Struct, Type, Union
+from doxac.types import STRING, Map, Struct, Type, Union
 
 
 def properties_of(receiver: Type) -> dict[str, Builtin]:
@@ -61,6 +61,8 @@ def _has(context: Context, type: Type, name: str) -> bool:
 
 
 def _advice(context: Context, receiver: Type, node: tree.Member, called: bool) -> str | None:
+    from doxac.check import slips
+
     name, own = node.name.text, properties_of(receiver)
     if name == "length" and ".len" in own:
         return "the length is `.len`"
@@ -72,4 +74,6 @@ def _advice(context: Context, receiver: Type, node: tree.Member, called: bool) -
     builtin = AT_BUILTINS.get(f"@{name}")
     if advice is None and builtin is not None and receives(builtin, receiver):
         return f"it is a built-in: write `{excerpt(node.value.span)}.@{name}(…)`"
+    if advice is None and not called and isinstance(receiver, Map) and receiver.key is STRING:
+        return f'look a key up with `{excerpt(node.value.span, "m")}["{name}"]`'
     return advice or did_you_mean(context, name, (each.strip(".()") for each in own), prefix=".")

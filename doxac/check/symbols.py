@@ -56,6 +56,7 @@ class Binding(Symbol):
         self.is_tested_copy = False  # `it`, or a field that a pattern binds
         self.frozen = False  # a `const` of which no part can change
         self.fixed = False
+        self.is_map_value = False  # the variable of an `each` over a map
         self.was_empty = False  # declared from `[]` or `{}`, with no type
         self.length: int | None = None  # of a fixed or frozen array, if it is known
         self.number: int | None = None  # of an `int` constant, if it is known
@@ -109,8 +110,16 @@ class Routine(Symbol):
         return written is not None and written.result is None and written.body is not None
 
     @cached_property
+    def mentions_this(self) -> bool:
+        return self.declaration is not None and _mentions_this(self.declaration)
+
+    @cached_property
     def returns_a_value(self) -> bool:
         return self.declaration is not None and _may_return_a_value(self.declaration)
+
+
+def _mentions_this(node: tree.Node) -> bool:
+    return isinstance(node, tree.This) or any(map(_mentions_this, tree.children(node)))
 
 
 def _may_return_a_value(node: tree.Node) -> bool:
@@ -135,6 +144,7 @@ class TypeName(Symbol):
         self.type = type
         self.written = written
         self.resolving = False
+        self.sizes: list[tuple[tree.Expression, Module | None]] | None = None  # of an alias
 
 
 class Limit(Symbol):
@@ -175,6 +185,7 @@ class Module(Namespace):
         self.routines: list[Routine] = []
         self.structs: list[Struct] = []
         self.globals: dict[tree.Node, Global] = {}
+        self.undeclared: set[str] = set()  # assigned by the top level as if that declared them
         self.statement = 0  # the number of the top-level statement that is being checked
         # The last check of the top level, of each function, and of each default or size.
         self.contexts: dict[object, Context] = {}

@@ -34,7 +34,7 @@ def check_declaration(
     context: Context, node: tree.VariableDeclaration, want: Want
 ) -> typed.Expression:
     declared = resolve(context, node.type) if node.type else None
-    sizes = checked_sizes(context, node.type) if node.type else []
+    sizes = checked_sizes(context, node.type) if node.type and declared is not INVALID else []
     if node.value is None:
         value = default_value(context, declared or INVALID, node.name.span, sizes, node.name.text)
     else:

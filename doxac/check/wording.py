@@ -40,6 +40,8 @@ def nearest(context: Context, name: str, candidates: Iterable[str]) -> str | Non
     context.checker.suggestions_left -= 1
     folded = {candidate.lower(): candidate for candidate in candidates if candidate != name}
     matches = get_close_matches(name.lower(), folded, n=1, cutoff=0.7)
+    letters = sorted(name.lower())  # two swapped letters leave a short name too little in common
+    matches = matches or [each for each in folded if len(each) == 3 and sorted(each) == letters]
     return folded[matches[0]] if matches else None
 
 

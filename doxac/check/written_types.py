@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from doxac.builtins.errors import ALIASES, ENUMS, variant_named
 from doxac.builtins.table import PLAIN_FUNCTIONS
-from doxac.check import slips
 from doxac.check.algebra import (
     array_of,
     atom_set,
@@ -102,10 +101,12 @@ def named_symbol(context: Context, node: tree.NamedType) -> Symbol:
 
 
 def _report_unknown_type(context: Context, name: tree.Name, qualifies: bool) -> Symbol:
+    from doxac.check import slips
+
     known = PREDEFINED | context.module.names
     types = (text for text, symbol in known.items() if isinstance(symbol, TypeName | Namespace))
-    help = (slips.NAMES if qualifies else slips.TYPES).get(name.text)
-    help = help.replace("{name}", name.text) if help else did_you_mean(context, name.text, types)
+    help = slips.advice(slips.NAMES if qualifies else slips.TYPES, name.text)
+    help = help or did_you_mean(context, name.text, types)
     context.fail(codes.UNKNOWN_TYPE, name.span, f"unknown type `{name.text}`", help)
     return UNKNOWN
 
@@ -167,7 +168,8 @@ def exported(context: Context, namespace: Namespace, name: tree.Name) -> Symbol:
     symbol = namespace.names.get(name.text)
     if symbol is None:
         if not namespace.damaged:
-            help = did_you_mean(context, name.text, namespace.public)
+            help = _standard_advice(namespace, name.text)
+            help = help or did_you_mean(context, name.text, namespace.public)
             if help is None and namespace.public:
                 help = f"it has {listed(sorted(namespace.public))}"
             message = f"{_title(namespace)} has no `{name.text}`"
@@ -177,6 +179,18 @@ def exported(context: Context, namespace: Namespace, name: tree.Name) -> Symbol:
         message = f"`{name.text}` is private to {_title(namespace)}"
         context.fail(codes.PRIVATE, name.span, message, "write `public` before its declaration")
     return symbol
+
+
+def _standard_advice(namespace: Namespace, name: str) -> str | None:
+    from doxac.check import slips
+
+    is_standard = isinstance(namespace, Module) and namespace.is_standard
+    return slips.advice(slips.STANDARD, name) if is_standard else None
+
+
+def is_lost_member(context: Context, name: str) -> bool:
+    """Whether a statement that did not parse, such as an `impl`, seems to declare `name`."""
+    return context.module.damaged and context.module.names.get(name) is UNKNOWN
 
 
 def _title(namespace: Namespace) -> str:
@@ -204,7 +218,10 @@ def _member_of_type(context: Context, owner: TypeName, name: tree.Name) -> Symbo
     if variants:
         report_ambiguous(context, name, variants)
     elif isinstance(whole, Struct):
+        if is_lost_member(context, name.text):
+            return UNKNOWN
         help = did_you_mean(context, name.text, context.checker.layouts[whole].routines)
+        help = help or f"make one with `${whole} {{ … }}`, or declare `function {name.text}` in it"
         if name.text in whole.fields:
             help = f"`{name.text}` is a field of each `{whole}` value, not of the type"
         context.fail(
@@ -287,18 +304,25 @@ def sizes_of(module: Module, node: tree.Type) -> list[tuple[tree.Expression, Mod
         node, brackets = node.element, brackets + 1
     alias = _alias_named(module, node) if len(sizes) == brackets else None
     if alias is not None:
-        written, home = alias
-        sizes += [(size, origin or home) for size, origin in sizes_of(home, written)]
+        sizes += _sizes_of_alias(alias)
     return sizes
 
 
-def _alias_named(module: Module, node: tree.Type) -> tuple[tree.Type, Module] | None:
+def _sizes_of_alias(alias: TypeName) -> list[tuple[tree.Expression, Module | None]]:
+    if alias.sizes is None:
+        assert alias.written is not None
+        written, home = alias.written
+        sizes = sizes_of(home, written.type) if isinstance(written, tree.Alias) else []
+        alias.sizes = [(size, origin or home) for size, origin in sizes]
+    return alias.sizes
+
+
+def _alias_named(module: Module, node: tree.Type) -> TypeName | None:
     if not isinstance(node, tree.NamedType):
         return None
     symbol: Symbol | None = module
     for name in node.path:
         symbol = symbol.names.get(name.text) if isinstance(symbol, Namespace) else None
     if isinstance(symbol, TypeName) and symbol.written and type_of(symbol) is not INVALID:
-        written, home = symbol.written
-        return (written.type, home) if isinstance(written, tree.Alias) else None
+        return symbol
     return None
