@@ -13,7 +13,7 @@ from doxac.syntax import tree
 from doxac.syntax.automaton import Automaton
 from doxac.syntax.brackets import mend_braces
 from doxac.syntax.context import Context
-from doxac.syntax.faults import source_fault
+from doxac.syntax.faults import merge_conflict, source_fault
 from doxac.syntax.lexer import Lexer, TooDeep, too_deep
 from doxac.syntax.tokens import Token
 from doxac.syntax.validate import Actions
@@ -58,7 +58,7 @@ class Reading:
         if self._refusal:
             self._fail_early(self._refusal)
             return self
-        actions = Actions()
+        actions, unread = Actions(), self.statements
         automaton = Automaton(actions.leaves(), actions.find)
         context = Context(
             mend_braces(self.tokens), automaton, lambda diagnostic: self._fail(context, diagnostic)
@@ -69,6 +69,8 @@ class Reading:
         for diagnostic in self.lexer.diagnostics:
             self._fail_early(diagnostic)
         self.diagnostics = in_reading_order(self.diagnostics + actions.diagnostics)
+        if self.failures and (conflict := merge_conflict(self.tokens)):
+            self.statements, self.diagnostics = unread, [conflict]
         return self
 
     def _salvage_comment(self) -> None:
