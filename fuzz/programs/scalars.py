@@ -115,9 +115,7 @@ def _described(scope: Scope, want: Want) -> Expression:
     subject = operand(scope, want, scope.some_type())
     if subject.type == Array(BYTE):
         return tree.Builtin(STRING, "@pack", (subject,))
-    # `@string` of a `byte[]` is not its printed form, and a union may hold one.
-    names = ["@type"] + ["@string"] * (Array(BYTE) not in types.members(subject.type))
-    return tree.Builtin(STRING, scope.pick(names), (subject,))
+    return tree.Builtin(STRING, scope.pick(("@type", "@string")), (subject,))
 
 
 def _converted(scope: Scope, want: Want) -> Expression:
