@@ -13,7 +13,7 @@ from fuzz.programs.generator import generate
 from fuzz.programs.leaves import binary, number
 from fuzz.programs.plants import PLANTS
 from fuzz.programs.shrinker import shrink
-from fuzz.programs.types import INT, INTS, NOTHING, Array
+from fuzz.programs.types import INT, INTS, NOTHING, Array, Callback
 from fuzz.programs.values import MAX_INT, MIN_INT, Byte, Failure, Undecided
 from fuzz.programs.verdict import Case, Outcome, judge
 from tests.support import ROOT
@@ -182,6 +182,13 @@ def test_the_evaluator_shares_a_copied_element_until_it_is_replaced():
 def test_the_evaluator_does_not_choose_where_the_spec_is_silent():
     with pytest.raises(Undecided):
         evaluate(sharing(tree.Assign(first(TWIN), "+", ints(2))))
+
+
+def test_the_evaluator_gives_up_on_a_closure_that_calls_itself_without_end():
+    again = tree.Name(Callback((), INT), "again")
+    call = tree.Apply(INT, again, ())
+    with pytest.raises(Undecided, match="too deep"):
+        evaluate(program(declare(again, tree.Lambda(again.type, (), call, True)), show(call)))
 
 
 PANIC = "main.doxa:3:5: panic: IndexOutOfRange: index 2, length 2\n"

@@ -447,16 +447,22 @@ class Machine:
             names[parameter.name] = (
                 replace(argument, length=None) if parameter.lent else variable(argument)
             )
-        self.call_depth += 1
-        if self.call_depth > MAX_CALL_DEPTH:
-            raise Undecided("calls go too deep")
-        result = values.NOTHING
         try:
-            self.run_block(function.body, names)
+            with self.one_call_deeper():
+                self.run_block(function.body, names)
         except Leaving as leaving:
-            result = leaving.value
-        self.call_depth -= 1
-        return result
+            return leaving.value
+        return values.NOTHING
+
+    @contextmanager
+    def one_call_deeper(self) -> Iterator[None]:
+        if self.call_depth == MAX_CALL_DEPTH:
+            raise Undecided("calls go too deep")
+        self.call_depth += 1
+        try:
+            yield
+        finally:
+            self.call_depth -= 1
 
     def closure(self, function: tree.Lambda, names: Names) -> values.Closure:
         local = {} if names is self.globals else names
@@ -467,7 +473,8 @@ class Machine:
         def call(*arguments: Value) -> Value:
             caller, self.statement = self.statement, home
             given = dict(zip(function.parameters, map(variable, arguments), strict=True))
-            result = self.value(function.result, captured | given)
+            with self.one_call_deeper():
+                result = self.value(function.result, captured | given)
             self.statement = caller
             return result
 
