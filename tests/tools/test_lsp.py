@@ -126,7 +126,8 @@ async def test_an_unsaved_change_reaches_the_files_that_import_it(editor):
     assert await editor.diagnostics() == []
     editor.type(SHAPES.replace("square(", "cube("), "geo.doxa")
     assert [each.message for each in await editor.diagnostics()] == [
-        "`Rect` has no function `square`"
+        "`Rect` has no function `square`\n"
+        "help: make one with `$Rect { … }`, or declare `function square` in it"
     ]
 
 
