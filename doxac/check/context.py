@@ -149,6 +149,7 @@ class Context:
 
     def check(self, node: tree.Statement, want: Want = None) -> typed.Expression:
         checked = _RULES[type(node)](self, node, want)
+        checked.written, checked.is_dropped = node.span, want is DROPPED
         if self.index is not None and want is not DROPPED:
             self.index.note_type(node.span, checked.type)
         return checked

@@ -74,10 +74,16 @@ class Label:
 
 @node
 class Expression:
-    """A panic is reported at the start of `span`."""
+    """A panic is reported at the start of `span`.
+
+    Warnings need two more facts. `written` is all of the expression's text, where the program
+    wrote it as a value or a statement, and `is_dropped` says that nothing uses its value there.
+    """
 
     type: Type
     span: Span
+    written: Span | None = field(default=None, init=False)
+    is_dropped: bool = field(default=False, init=False)
 
 
 # Values
