@@ -10,8 +10,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <stdio_ext.h>
+#endif
+
 static char buffer[1 << 16];
-static bool is_terminal;
 
 static bool has_no_reader(int descriptor) {
     struct pollfd state = {.fd = descriptor, .events = POLLOUT};
@@ -28,15 +31,12 @@ static void on_closed_pipe(int number) {
 
 void dx_start_output(void) {
     signal(SIGPIPE, on_closed_pipe);
-    is_terminal = isatty(STDOUT_FILENO);
-    setvbuf(stdout, buffer, is_terminal ? _IOLBF : _IOFBF, sizeof buffer);
+    setvbuf(stdout, buffer, isatty(STDOUT_FILENO) ? _IOLBF : _IOFBF, sizeof buffer);
 }
 
 #ifdef __GLIBC__
 
-/* glibc shows its buffer to `putc`, and so to us. Filling it directly saves a call, and emptying it
- * directly survives an interrupted write, after which stdio would drop the text. */
-
+/* glibc shows its buffer to `putc`, and so to us. Filling it directly saves a call. */
 static inline char *claim(int64_t size) {
     char *next = stdout->_IO_write_ptr;
     if (stdout->_IO_write_end - next < size) return NULL;
@@ -44,21 +44,61 @@ static inline char *claim(int64_t size) {
     return next;
 }
 
-static bool try_flush(void) {
-    int64_t pending = stdout->_IO_write_ptr - stdout->_IO_write_base;
-    stdout->_IO_write_ptr = stdout->_IO_write_base;
-    return dx_write_all(STDOUT_FILENO, stdout->_IO_write_base, pending) && !ferror(stdout);
-}
+static int64_t pending_size(void) { return stdout->_IO_write_ptr - stdout->_IO_write_base; }
 
-static bool must_flush_first(void) { return !is_terminal; }
+/* Empties the buffer, and gives the place where its text still lies. */
+static char *take_pending(void) { return stdout->_IO_write_ptr = stdout->_IO_write_base; }
 
 #else
 
 static inline char *claim(int64_t size) { return (void)size, NULL; }
 
+#ifdef __linux__
+
+static int64_t pending_size(void) { return (int64_t)__fpending(stdout); }
+
+/* musl hides its fields, but keeps the write pointer where programs built for glibc expect it. */
+static char *take_pending(void) {
+    char *start = ((char **)stdout)[5] - pending_size();
+    __fpurge(stdout);
+    return start;
+}
+
+#endif
+
+#endif
+
+#ifdef __linux__
+
+/* stdio drops its text when a write is interrupted or would block. So it only gets text that it has
+ * no reason to write yet, and its buffer is emptied from here. */
+
+static int64_t room(void) { return (int64_t)__fbufsize(stdout) - pending_size(); }
+
+/* Writes the pending text and `more` in one piece. There must be room for `more`. */
+static bool try_flush_with(const char *more, int64_t count) {
+    int64_t pending = pending_size();
+    if (pending == 0) return dx_write_all(STDOUT_FILENO, more, count);
+    char *start = take_pending();
+    memcpy(start + pending, more, count);
+    return dx_write_all(STDOUT_FILENO, start, pending + count);
+}
+
+static bool try_flush(void) { return try_flush_with("", 0) && !ferror(stdout); }
+
+static bool try_print(const char *bytes, int64_t count) {
+    if (count >= room() && !try_flush()) return false;
+    bool is_due = count >= room() || (__flbf(stdout) && memchr(bytes, '\n', count));
+    return is_due ? try_flush_with(bytes, count) : fwrite(bytes, count, 1, stdout) == 1;
+}
+
+#else
+
 static bool try_flush(void) { return fflush(stdout) == 0 && !ferror(stdout); }
 
-static bool must_flush_first(void) { return false; }
+static bool try_print(const char *bytes, int64_t count) {
+    return fwrite(bytes, count, 1, stdout) == 1;
+}
 
 #endif
 
@@ -83,11 +123,7 @@ void dx_last_flush(void) {
 }
 
 static NOINLINE void print_slowly(dx_string text) {
-    bool is_large = text.length >= COUNT_OF(buffer);
-    if (is_large || must_flush_first()) dx_flush();
-    bool written = is_large ? dx_write_all(STDOUT_FILENO, bytes_of(&text), text.length)
-                            : fwrite(bytes_of(&text), text.length, 1, stdout) == 1;
-    if (!written) fail_to_write();
+    if (!try_print(bytes_of(&text), text.length)) fail_to_write();
 }
 
 static inline void print(dx_string text) {

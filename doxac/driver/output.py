@@ -7,6 +7,7 @@ import stat
 import sys
 from contextlib import suppress
 
+from doxac.driver import streams
 from doxac.driver.errors import CommandError
 
 
@@ -14,9 +15,9 @@ def write_output(path: str, data: bytes, executable: bool = False) -> None:
     """Replaces a file, keeping its mode. Links, pipes and devices are written through, and `-`
     is standard output."""
     try:
-        if path in ("-", "/dev/stdout"):
+        if stream := _stream_behind(path):
             sys.stdout.flush()
-            _write_through(os.dup(1), data)
+            streams.Blocking(stream, "w").write(data)
         elif os.path.exists(path) and not os.path.isfile(path):
             _write_through(os.open(path, os.O_WRONLY), data)
         else:
@@ -44,6 +45,17 @@ def refuse_to_overwrite(path: str, sources: list[str]) -> None:
     is_input = any(os.path.exists(each) and os.path.samefile(path, each) for each in sources)
     if is_input or path.endswith(".doxa"):
         raise CommandError(f"the output would overwrite the source `{path}`", "name another output")
+
+
+def _stream_behind(path: str) -> int | None:
+    """The descriptor that `-`, or a link such as /dev/stdout or /dev/fd/2, stands for."""
+    if path in ("-", "/dev/stdout"):
+        return 1
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if os.path.islink(path) and os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _write_through(descriptor: int, data: bytes) -> None:

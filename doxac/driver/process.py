@@ -6,6 +6,8 @@ import os
 import signal
 import sys
 
+from doxac.driver import streams
+
 TYPE_CHECKING = False  # Importing `typing` would cost a cached run a tenth of its time.
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -48,15 +50,16 @@ def _leave_if_interrupted(lost: sys.UnraisableHookArgs) -> None:
 
 
 def prepare_streams() -> None:
-    """Makes printing safe with a closed stream, and with paths that the locale cannot spell."""
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name)
-        if stream is None:
-            from io import StringIO
+    """Makes it safe to use a stream that is closed or does not block, and to print any path.
 
-            setattr(sys, name, StringIO())
-        elif hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    A stream that a caller has put in place of Python's own is left alone.
+    """
+    if sys.stdin and sys.stdin is sys.__stdin__:
+        sys.stdin = streams.reader(0)
+    if sys.stdout is sys.__stdout__:
+        sys.stdout = streams.writer(1, like=sys.stdout)
+    if sys.stderr is sys.__stderr__:
+        sys.stderr = streams.writer(2, like=sys.stderr)
 
 
 def wants_colour(stream: TextIO) -> bool:
