@@ -85,9 +85,28 @@ static bool write_contents(int descriptor, const contents *what) {
     }
 }
 
-/* The path may lead to standard output. */
+static bool leads_to(const char *path, const struct stat *file) {
+    struct stat status;
+    if (stat(path, &status) != 0) return false;
+    return status.st_dev == file->st_dev && status.st_ino == file->st_ino;
+}
+
+/* The standard stream that a link such as /dev/stdout or /dev/fd/2 leads to, or -1. */
+static int stream_behind(const char *path) {
+    struct stat status;
+    if (lstat(path, &status) != 0 || !S_ISLNK(status.st_mode)) return -1;
+    for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
+        bool is_writable = (fcntl(stream, F_GETFL) & O_ACCMODE) != O_RDONLY;
+        if (is_writable && fstat(stream, &status) == 0 && leads_to(path, &status)) return stream;
+    }
+    return -1;
+}
+
+/* Opening a stream anew would lose its position in a file, and fails for a socket. */
 static bool write_through(const char *path, int flags, const contents *what) {
     dx_flush();
+    int stream = stream_behind(path);
+    if (stream >= 0) return write_contents(stream, what);
     int descriptor = open_file(path, O_WRONLY | O_CREAT | flags, what->mode);
     return descriptor >= 0 && close_file(descriptor, write_contents(descriptor, what));
 }
@@ -156,12 +175,6 @@ void dx_touch(dx_string path) {
     if (!dx_c_path(path, name) || utimensat(AT_FDCWD, name, NULL, 0) == 0) return;
     if (errno == ENOENT) dx_append_file(path, EMPTY_STRING);
     else dx_failure = dx_file_error(DX_WRITE_FAILED);
-}
-
-static bool leads_to(const char *path, const struct stat *file) {
-    struct stat status;
-    if (stat(path, &status) != 0) return false;
-    return status.st_dev == file->st_dev && status.st_ino == file->st_ino;
 }
 
 void dx_copy_file(dx_string from, dx_string to) {

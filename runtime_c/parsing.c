@@ -79,9 +79,11 @@ static inline bool scan(range rest, numeral *number) {
 
 static range trimmed(const dx_string *text) {
     range all = {bytes_of(text), bytes_of(text) + text->length};
-    /* As signed numbers, the bytes of all white space are at most a blank. */
-    if (text->length && ((int8_t)all.begin[0] <= ' ' || (int8_t)all.end[-1] <= ' '))
+    /* As signed numbers, the bytes of white space and of a byte-order mark are at most a blank. */
+    if (text->length && ((int8_t)all.begin[0] <= ' ' || (int8_t)all.end[-1] <= ' ')) {
+        all.begin += mark_size(*text);
         dx_skip_outer_space(&all.begin, &all.end);
+    }
     return all;
 }
 

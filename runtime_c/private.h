@@ -163,6 +163,11 @@ int64_t dx_decode(const char *bytes, int64_t size);
 /* Narrows the range of bytes to leave out the white space at its ends. */
 void dx_skip_outer_space(const char **begin, const char **end);
 
+/* The size of the byte-order mark that some editors put before a text, or 0 if it has none. */
+static inline int64_t mark_size(dx_string text) {
+    return text.length >= 3 && memcmp(bytes_of(&text), "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+}
+
 static inline int64_t character_size(const char *bytes, int64_t available) {
     return (uint8_t)*bytes < 0x80 ? 1 : dx_multibyte_size(bytes, available);
 }

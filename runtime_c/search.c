@@ -106,6 +106,7 @@ dx_array dx_split(dx_string text, dx_string separator) {
 dx_array dx_lines(dx_string text) {
     dx_array lines = split_at_byte(text, '\n');
     dx_string *line = (dx_string *)lines.data, *last = line + lines.length - 1;
+    if (mark_size(*line)) *line = dx_splice(*line, 0, mark_size(*line), EMPTY_STRING);
     for (; line < last; line++) {
         if (line->length && bytes_of(line)[line->length - 1] == '\r')
             *line = dx_splice(*line, line->length - 1, 1, EMPTY_STRING);

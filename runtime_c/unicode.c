@@ -91,7 +91,7 @@ dx_string dx_trim(dx_string text) {
 dx_array dx_words(dx_string text) {
     const char *bytes = bytes_of(&text), *end = bytes + text.length;
     dx_array words = EMPTY_ARRAY;
-    for (const char *word = skip(bytes, end, true); word < end;) {
+    for (const char *word = skip(bytes + mark_size(text), end, true); word < end;) {
         const char *after = skip(word, end, false);
         words = dx_push_string(words, substring(text, word - bytes, after - word));
         word = skip(after, end, true);

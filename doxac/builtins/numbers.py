@@ -140,7 +140,7 @@ CONVERSIONS = [
     Builtin(
         "@int",
         "A float is truncated. Text is a signed decimal, `0x` or float literal, with optional "
-        "white space around it.",
+        "white space around it. A byte-order mark at the start is skipped.",
         Form({"value": CONVERTIBLE}, INT, Inline("int"), NUMBER_PARSE),
         example='@println(@int("12.7"))\n@println(@int("twelve") else -1)',
         output="12\n-1",
@@ -154,7 +154,8 @@ CONVERSIONS = [
     ),
     Builtin(
         "@byte",
-        "As `@int`, from 0 to 255; but a one-byte string gives that byte.",
+        "As `@int`, from 0 to 255; but a one-byte string gives that byte, also after a "
+        "byte-order mark.",
         Form({"value": CONVERTIBLE}, BYTE, Inline("byte"), NUMBER_PARSE),
         example='@println([@byte("a"), @byte("10"), @byte(255)])',
         output="[0x61, 0x0A, 0xFF]",
@@ -168,7 +169,8 @@ CONVERSIONS = [
     ),
     Builtin(
         "strint",
-        "The whole decimal number in `text`, or 0 if it is anything else or does not fit.",
+        "The whole decimal number in `text`, or 0 if it is anything else or does not fit. It skips "
+        "white space and a byte-order mark as `@int` does.",
         Form({"text": STRING}, INT, Runtime("dx_parse_decimal")),
         example='print([strint(" -12 "), strint("many")])',
         output="[-12, 0]",

@@ -38,14 +38,16 @@ BUILTINS = [
     ),
     Builtin(
         ".lines()",
-        "The pieces between `\\n` or `\\r\\n`, with no last empty piece.",
+        "The pieces between `\\n` or `\\r\\n`, with no last empty piece. A byte-order mark at the "
+        "start is dropped.",
         Form(_TEXT, _PIECES, Runtime("dx_lines")),
         example='@println("a\\r\\n\\nb\\n".lines())',
         output='["a", "", "b"]',
     ),
     Builtin(
         ".words()",
-        "The pieces between runs of white space, with no empty piece.",
+        "The pieces between runs of white space, with no empty piece. A byte-order mark at the "
+        "start is dropped.",
         Form(_TEXT, _PIECES, Runtime("dx_words")),
         example='@println(" to  be ".words())',
         output='["to", "be"]',

@@ -76,7 +76,9 @@ INPUT_AND_OUTPUT = [
     Builtin(
         "@write",
         "Creates or replaces a file, whole or not at all, and gives `true`. An error that is not "
-        "asked for gives `false`, or panics if the result is dropped.",
+        "asked for gives `false`, or panics if the result is dropped. It does not wait for the "
+        "disk, so a loss of power can still damage the file. Text for `/dev/stdout` or "
+        "`/dev/stderr` follows what was printed before.",
         _reporting({"path": STRING, "text": STRING}, "dx_write", WRITE),
         example='@write("note.txt", "hello")\n@println(@read("note.txt"))',
         output="hello",

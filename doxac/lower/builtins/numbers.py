@@ -8,9 +8,10 @@ from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
 from doxac.lower.operators import coerce
 from doxac.lower.places import narrow
-from doxac.types import BYTE, FLOAT, INT, MIN_INT, STRING, Union
+from doxac.types import BYTE, FLOAT, INT, MIN_INT, STRING, TETRA, Union
 
 ZERO = integer(0)
+BYTE_ORDER_MARK = "\ufeff".encode()
 BINARY = {
     "min": ops.MINIMUM,
     "max": ops.MAXIMUM,
@@ -107,7 +108,7 @@ def to_int(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
     # Scanners convert one digit at a time, which is not worth a call.
     number = Variable("", INT)
     with lowerer.block() as parsed:
-        with lowerer.when(has_one_byte(lowerer, value)):
+        with lowerer.when(has_length(lowerer, value, 1)):
             code = coerce(lowerer, lowerer.compute(ops.FIRST_BYTE, BYTE, value), INT)
             lowerer.assign(number, lowerer.integer(ops.SUBTRACT, code, integer(ord("0"))))
             with lowerer.when(lowerer.test(ops.IN_BOUNDS, number, integer(10))):
@@ -116,16 +117,28 @@ def to_int(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
     return number
 
 
-def has_one_byte(lowerer: Lowerer, text: Value) -> Value:
-    return lowerer.test(ops.EQUAL, lowerer.length(Place(text)), integer(1))
+def has_length(lowerer: Lowerer, text: Value, length: int) -> Value:
+    return lowerer.test(ops.EQUAL, lowerer.length(Place(text)), integer(length))
+
+
+def finish_with_only_byte(lowerer: Lowerer, call: BuiltinCall, text: Value) -> None:
+    """Ends the call if the text is one byte, with or without a byte-order mark before it."""
+    with lowerer.when(has_length(lowerer, text, 1)):
+        call.finish(lowerer.compute(ops.FIRST_BYTE, BYTE, text))
+    mark, size = Constant(STRING, BYTE_ORDER_MARK), len(BYTE_ORDER_MARK)
+    with lowerer.when(has_length(lowerer, text, size + 1)):
+        is_marked = lowerer.compute(ops.RUNTIME, TETRA, text, mark, detail="dx_starts_with")
+        with lowerer.when(is_marked):
+            span = integer(size), integer(1)
+            rest = lowerer.compute(ops.RUNTIME, STRING, text, *span, detail="dx_substring")
+            call.finish(lowerer.compute(ops.FIRST_BYTE, BYTE, rest))
 
 
 def to_byte(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
     if value.type is BYTE:
         return value
     if value.type is STRING:
-        with lowerer.when(has_one_byte(lowerer, value)):
-            call.finish(lowerer.compute(ops.FIRST_BYTE, BYTE, value))
+        finish_with_only_byte(lowerer, call, value)
     number = to_int(lowerer, call, value)
     with lowerer.unless(lowerer.test(ops.IN_BOUNDS, number, integer(256))):
         call.fail_if(lowerer.test(ops.LESS, number, ZERO), "Underflow")
