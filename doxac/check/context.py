@@ -18,7 +18,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from doxac.check import typed
 from doxac.check.index import Index
 from doxac.check.interface import CFunction, Loader, ZigUnit
-from doxac.check.symbols import Binding, Global, Layout, Module, Namespace, Routine, Symbol, Uses
+from doxac.check.symbols import (
+    DISCARD,
+    Binding,
+    Global,
+    Layout,
+    Module,
+    Namespace,
+    Routine,
+    Symbol,
+    Uses,
+)
 from doxac.diagnostics import Code, Diagnostic
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Source, Span
@@ -209,7 +219,9 @@ class Context:
         span, names = self.scopes[-1]
         shadowed = self.locals.setdefault(binding.name, [])
         if binding.name in names:
-            self.report_duplicate(binding.variable.span, shadowed.pop())
+            first = shadowed.pop()
+            if binding.name != DISCARD:
+                self.report_duplicate(binding.variable.span, first)
         names.add(binding.name)
         shadowed.append(binding)
         if self.index is not None:

@@ -6,7 +6,16 @@ from doxac.check import typed
 from doxac.check.context import Context
 from doxac.check.index import Member
 from doxac.check.interface import ZigUnit
-from doxac.check.symbols import UNKNOWN, Global, Layout, Namespace, Routine, Symbol, TypeName
+from doxac.check.symbols import (
+    DISCARD,
+    UNKNOWN,
+    Global,
+    Layout,
+    Namespace,
+    Routine,
+    Symbol,
+    TypeName,
+)
 from doxac.check.written_types import resolve, type_of, variant_symbol
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
@@ -46,6 +55,8 @@ def declare(context: Context, node: tree.Statement, order: int) -> None:
             if node.name.text in module.names and module.names[node.name.text] is UNKNOWN:
                 return
             symbol = Global(node, module, order)
+            if node.name.text == DISCARD:
+                _make_way_for(symbol)
             if define(context, node.name, symbol, node.public):
                 module.globals[node] = symbol
         case tree.Function():
@@ -64,6 +75,16 @@ def declare(context: Context, node: tree.Statement, order: int) -> None:
         case tree.Broken():
             for broken in node.names:
                 define(context, broken, UNKNOWN, public=True)
+
+
+def _make_way_for(discard: Global) -> None:
+    """Frees the name `_`, if an earlier variable of the same file has it."""
+    module = discard.module
+    earlier = module.names.get(DISCARD)
+    if isinstance(earlier, Global) and earlier.module is module:
+        discard.hides = earlier
+        del module.names[DISCARD]
+        module.public.discard(DISCARD)
 
 
 def _define_type(context: Context, node: tree.Struct | tree.Enum, type: Type) -> None:

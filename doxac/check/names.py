@@ -22,9 +22,19 @@ _LONE_KEYWORDS = ("true", "false", "break", "continue", "return", "unreachable")
 
 def find(context: Context, name: str) -> Symbol | None:
     symbol = context.local(name) or context.module.names.get(name)
+    if isinstance(symbol, Global) and symbol.hides:
+        symbol = _latest_discard(context, symbol)
     if isinstance(symbol, Global) and _is_ahead(context, symbol):
         return PREDEFINED.get(name, symbol)
     return symbol or PREDEFINED.get(name)
+
+
+def _latest_discard(context: Context, symbol: Global) -> Global:
+    """The top level sees the latest `_` above it, and a named function the file's last."""
+    if context.is_top_level and symbol.module is context.module:
+        while symbol.hides and symbol.order >= context.module.statement:
+            symbol = symbol.hides
+    return symbol
 
 
 def is_in_scope(context: Context, name: str) -> bool:

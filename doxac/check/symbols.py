@@ -26,6 +26,7 @@ class Symbol:
         self.span = span
 
 
+DISCARD = "_"  # a variable's name that may be declared again in the same block
 UNKNOWN = Symbol("")  # a name whose declaration went wrong: it fits any use
 
 
@@ -77,6 +78,7 @@ class Global(Symbol):
         self.module = module
         self.order = order  # the number of the statement that declares it
         self.binding: Binding | None = None
+        self.hides: Global | None = None  # of a `_`, the one that was declared before it
 
 
 class Routine(Symbol):
