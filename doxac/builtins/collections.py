@@ -168,7 +168,7 @@ BUILTINS = [
     ),
     Builtin(
         "@resize resize .resize()",
-        "Sets the length. New slots hold the element's default.",
+        "Sets the length. The element's default is evaluated for each new slot, in order.",
         Form(
             {"items": ITEMS, "length": INT},
             NOTHING,
@@ -182,7 +182,7 @@ BUILTINS = [
     ),
     Builtin(
         "@reset reset .reset()",
-        "Sets every element to the default.",
+        "Sets every element to the default, which is evaluated for each, in order.",
         Form({"items": ITEMS}, NOTHING, Inline("reset"), effect=CHANGES, fills=True),
         example="var xs is [7, 8]\n@reset(xs)\n@println(xs)",
         output="[0, 0]",

@@ -14,7 +14,7 @@ from doxac.lower.values import printed
 from doxac.types import INT, NOTHING, STRING, Type, Variant, atoms, holds, union
 
 # Importing these registers their rules.
-for _module in ("builtins", "calls", "changes", "control", "operators"):
+for _module in ("builtins", "calls", "changes", "control", "filling", "operators"):
     import_module(f"doxac.lower.{_module}")
 
 

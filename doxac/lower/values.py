@@ -57,14 +57,6 @@ def lower_array(lowerer: Lowerer, node: typed.ArrayLiteral) -> Value:
     return array
 
 
-@lowers(typed.Filled)
-def lower_filled(lowerer: Lowerer, node: typed.Filled) -> Value:
-    count = lowerer.value(node.count)
-    with lowerer.when(lowerer.test(ops.LESS, count, integer(0))):
-        lowerer.panic("InvalidRange")
-    return lowerer.compute(ops.FILLED, node.type, count, lowerer.value(node.item))
-
-
 def range_length(lowerer: Lowerer, first: Value, last: Value) -> Value:
     if isinstance(first, Constant) and isinstance(last, Constant):
         return integer(min(max(last.value - first.value + 1, 0), MAX_INT))

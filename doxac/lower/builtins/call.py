@@ -42,8 +42,10 @@ class BuiltinCall:
 
     def subject(self) -> tuple[Place, list[Value]]:
         """The first argument as a place to change, and the other arguments."""
-        place = locate(self.lowerer, self.node.arguments[0], to_change=True)
-        return self.lowerer.contents(place), self.lowerer.values(self.node.arguments[1:])
+        return self.changed_place(), self.lowerer.values(self.node.arguments[1:])
+
+    def changed_place(self) -> Place:
+        return self.lowerer.contents(locate(self.lowerer, self.node.arguments[0], to_change=True))
 
     def give(self, value: Value) -> None:
         self.lowerer.assign(self.result, self.lowerer.convert(value, self.result.type))

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import Constant, Into, Place, Value, integer, truth
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
 from doxac.lower.control import over_entries
+from doxac.lower.filling import defaults
 from doxac.lower.places import at_position, locate
+from doxac.lower.purity import is_pure
 from doxac.lower.values import new_array, show_all, text
 from doxac.types import INT, NOTHING, STRING, Array, Map, Type, atoms, can_be_deep, reachable
 
@@ -114,23 +117,42 @@ def clear(lowerer: Lowerer, call: BuiltinCall) -> None:
 
 @inline("resize")
 def resize(lowerer: Lowerer, call: BuiltinCall) -> None:
-    array, (wanted, default) = call.subject()
+    array, wanted = call.changed_place(), lowerer.value(call.node.arguments[1])
     size = lowerer.length(array)
     call.fail_if(lowerer.test(ops.LESS, wanted, ZERO), "InvalidRange")
     with lowerer.when(lowerer.test(ops.LESS, size, wanted)):
         extra = lowerer.integer(ops.SUBTRACT, wanted, size)
         make_room(lowerer, call, array, extra)
-        lowerer.do(ops.FILL, array, extra, default)
+        add_defaults(lowerer, array, size, extra, call.node.arguments[-1])
     with lowerer.otherwise():
         lowerer.do(ops.TRUNCATE, array, wanted)
 
 
 @inline("reset")
 def reset(lowerer: Lowerer, call: BuiltinCall) -> None:
-    array, (default,) = call.subject()
+    array = call.changed_place()
     size = lowerer.length(array)
-    lowerer.do(ops.TRUNCATE, array, ZERO)
-    lowerer.do(ops.FILL, array, size, default)
+    with lowerer.when(lowerer.test(ops.LESS, ZERO, size)):
+        add_defaults(lowerer, array, ZERO, size, call.node.arguments[-1])
+    with lowerer.otherwise():
+        lowerer.do(ops.FIND_TO_CHANGE, array)
+
+
+def add_defaults(
+    lowerer: Lowerer, array: Place, kept: Value, count: Value, default: typed.Expression
+) -> None:
+    """Puts `count` defaults after the first `kept` elements. They see the array as it was."""
+    if is_pure(default, lowerer.unit.shared):
+        item = lowerer.value(default)
+        lowerer.do(ops.TRUNCATE, array, kept)
+        lowerer.do(ops.FILL, array, count, item)
+        return
+    # The default may change the array too. The built-in stores last, so that change is undone.
+    before = lowerer.load(array)
+    added = defaults(lowerer, array.type, [count], default)
+    lowerer.store(array, before)
+    lowerer.do(ops.TRUNCATE, array, kept)
+    lowerer.do(ops.APPEND, array, added)
 
 
 @inline("reverse")
