@@ -21,6 +21,8 @@ def asking_for(call: typed.BuiltinCall, errors: Iterable[Variant]) -> typed.Buil
     if not asked:
         return call
     type = union([call.type, *asked])
+    if type == call.type:
+        type = call.type  # which keeps the order of its declaration
     handled = {error: must_convert(value, type) for error, value in call.handled.items()}
     handled |= {error: typed.Constant(type, call.span, error) for error in asked}
     return typed.BuiltinCall(

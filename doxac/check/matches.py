@@ -5,11 +5,13 @@ from __future__ import annotations
 from functools import partial
 
 from doxac.check import typed
-from doxac.check.algebra import atom_set, fits, members, remainder
+from doxac.check.algebra import atom_set, fits, members, overlaps, remainder
+from doxac.check.asking import askable
 from doxac.check.blocks import check_branch, choice
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
 from doxac.check.conversions import RANGES, is_void, nothing
 from doxac.check.narrowing import Subject
+from doxac.check.outcomes import Outcome, unclear_outcome
 from doxac.check.patterns import Pattern, condition_for, fit_pattern, is_errors, resolve_pattern
 from doxac.check.wording import listed
 from doxac.diagnostics import checker_codes as codes
@@ -77,17 +79,25 @@ def check_match(context: Context, node: tree.Match, want: Want) -> typed.Express
     subject = Subject(context, node.subject)
     written = [part for arm in node.arms for part in _split(arm)]
     arms = _fitted_patterns(context, written, subject)
+    outcome, failure_arm = _route_failure(subject, arms)
     coverage = Coverage(subject.type)
     conditions: list[typed.Expression] = []
     bodies: list[typed.Expression] = []
-    for arm, patterns in zip(written, arms, strict=True):
-        body = _check_arm(subject, arm, patterns, coverage, want, bodies)
+    for number, (arm, patterns) in enumerate(zip(written, arms, strict=True)):
+        held = union(pattern.type for pattern in patterns) if patterns else coverage.members_left()
+        if outcome and number == failure_arm:
+            held = union([held, outcome.reported])
+        body = _check_arm(subject, arm, patterns, held, want, bodies)
         for pattern in patterns:
             coverage.add(pattern)
         is_hidden = len(bodies) > len(conditions)
         if not is_hidden and not (patterns and all(each.type is NEVER for each in patterns)):
             bodies.append(body)
-            conditions += [condition_for(patterns, subject)] if patterns else []
+            if patterns:
+                test = condition_for(patterns, subject)
+                if outcome and number < failure_arm:
+                    test = outcome.unless_failed(test)
+                conditions.append(test)
     if len(bodies) == len(conditions):
         damaged = any(pattern.type is INVALID for patterns in arms for pattern in patterns)
         unknown = damaged or is_void(subject.value)
@@ -123,19 +133,48 @@ def _fitted_patterns(
 def _asks(pattern: Pattern, subject: Subject) -> bool:
     if pattern.is_type or pattern.type is INVALID:
         return True
-    return not pattern.values and is_errors(pattern.type) and not fits(pattern.type, subject.type)
+    if pattern.values or not is_errors(pattern.type):
+        return False
+    return not fits(pattern.type, subject.type) or overlaps(
+        pattern.type, union(askable(subject.value))
+    )
+
+
+def _route_failure(subject: Subject, arms: list[list[Pattern]]) -> tuple[Outcome | None, int]:
+    """A failure that looks like a success, and the number of the arm that is meant for it.
+
+    That is an arm that names it, or one that no success can reach. With neither, its type decides.
+    """
+    outcome = unclear_outcome(subject.value)
+    if outcome is None:
+        return None, 0
+    coverage = Coverage(subject.type)
+    untaken = set(atom_set(outcome.success))
+    for number, patterns in enumerate(arms):
+        types = [pattern.type for pattern in patterns if not pattern.values]
+        is_named = outcome.failure in types
+        if is_named or (not untaken and (not patterns or fits(outcome.reported, union(types)))):
+            if is_named and outcome.reported is not outcome.failure:
+                break
+            subject.watch(outcome)
+            return outcome, number
+        if not patterns:
+            break
+        for pattern in patterns:
+            coverage.add(pattern)
+        untaken -= coverage.taken()
+    return None, 0
 
 
 def _check_arm(
     subject: Subject,
     arm: tree.Arm,
     patterns: list[Pattern],
-    coverage: Coverage,
+    held: Type,
     want: Want,
     earlier: list[typed.Expression],
 ) -> typed.Expression:
     context = subject.context
-    held = union(pattern.type for pattern in patterns) if patterns else coverage.members_left()
     # A value or a variant leaves the variable free, as in `.Idle then state is .Busy`.
     narrows = not patterns or (all(each.is_type for each in patterns) and held is not NOTHING)
     fields = [name for pattern in patterns for name in pattern.fields]

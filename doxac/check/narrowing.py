@@ -23,6 +23,7 @@ from doxac.check.context import DROPPED, BlockExit, Context, Want, invalid, rule
 from doxac.check.conversions import coerce, converted, is_hollow, is_literal, is_void
 from doxac.check.hindsight import HOLE_OR_NOTHING, ask_in_hindsight, with_holes
 from doxac.check.literals import field_type
+from doxac.check.outcomes import Outcome, unclear_outcome
 from doxac.check.symbols import Binding
 from doxac.check.wording import excerpt
 from doxac.check.written_types import resolve
@@ -57,6 +58,7 @@ class Subject:
         self.chain = chain_of(context, self.value)
         self.variable = whole_variable(context, self.value)
         self._kept = typed.Variable("subject", self.value.type, node.span)
+        self._watched: Outcome | None = None
 
     @property
     def type(self) -> Type:
@@ -87,20 +89,28 @@ class Subject:
         if self.type is HOLE_OR_NOTHING and (whole := union([*tested, NOTHING])) is not NOTHING:
             self.value.type = whole  # a guess, which lets this attempt reach the store
         call, widest = self.call, self.widest
-        if call is None or widest == self.type:
+        if call is None:
             return
         if self.variable is None:
             self.value = asking_for(call, askable(call))
             self._kept.type = self.value.type
-        elif not _only_picks_a_member(call, tested) and self.variable.original.unsettled:
+        elif widest == self.type or _only_picks_a_member(call, tested):
+            return
+        elif self.variable.original.unsettled:
             ask_in_hindsight(self.variable, widest)
             self.value.type = widest
+
+    def watch(self, outcome: Outcome) -> None:
+        """Lets the tests tell this value's failure from a success that looks the same."""
+        outcome.watch(self.as_a(self.type))
+        self._watched = outcome
 
     def as_a(self, type: Type) -> typed.Expression:
         if type is NEVER:
             return typed.Unreachable(NEVER, self.span)
-        value = self.value if self.chain else typed.Read(self.type, self.span, self._kept)
-        return value if type == self.type else typed.Narrow(type, self.span, value)
+        if type == self.type:
+            return self.value if self.chain else typed.Read(type, self.span, self._kept)
+        return typed.Narrow(type, self.span, self.as_a(self.type))
 
     def holds(self, part: Type) -> typed.Expression:
         if part is NEVER or part == self.type:
@@ -113,7 +123,10 @@ class Subject:
             return self.value
         if self.chain:
             return test
-        return sequence([typed.Declare(NOTHING, self.span, self._kept, self.value)], test)
+        steps: list[typed.Expression] = [typed.Declare(NOTHING, self.span, self._kept, self.value)]
+        if self._watched:
+            steps = [*self._watched.before, *steps, *self._watched.after]
+        return sequence(steps, test)
 
     @contextmanager
     def narrowed_to(self, type: Type) -> Iterator[None]:
@@ -185,8 +198,7 @@ def check_test(
 ) -> typed.Expression:
     """`also_named` is the variable that is declared from the result."""
     subject = Subject(context, node.value)
-    held = _tested_part(context, subject, node)
-    rest = INVALID if held is INVALID else remainder(subject.type, atom_set(held))
+    condition, held, rest = _split(subject, _tested_part(context, subject, node), node)
     then = node.then if isinstance(node, tree.As) else None
     names = [also_named] if also_named else []
     if want not in (None, DROPPED) and then is None and not _gives(subject, held, want):
@@ -204,7 +216,26 @@ def check_test(
                 lambda: _else_branch(context, otherwise, stands_for, want, passed),
                 names,
             )
-    return subject.before(choice([subject.holds(held)], [passed, failed], want, node.span))
+    return subject.before(choice([condition], [passed, failed], want, node.span))
+
+
+def _split(
+    subject: Subject, held: Type, node: tree.As | tree.Fallback
+) -> tuple[typed.Expression, Type, Type]:
+    """The condition of the first branch, and the type that the value has in each of the two."""
+    condition = subject.holds(held)
+    if held is INVALID:
+        return condition, INVALID, INVALID
+    rest = remainder(subject.type, atom_set(held))
+    outcome = unclear_outcome(subject.value)
+    if outcome is None or not fits(outcome.success, held):
+        return condition, held, rest
+    if isinstance(node, tree.As) and held == outcome.failure:
+        return condition, held, rest  # `as nothing` takes both kinds
+    subject.watch(outcome)
+    if held == outcome.success:
+        held = outcome.success  # in the order of its declaration, which a later `else` goes by
+    return outcome.unless_failed(condition), held, union([rest, outcome.reported])
 
 
 def _gives(subject: Subject, held: Type, want: Want) -> bool:

@@ -211,7 +211,7 @@ def _indexed(
 
 def _lookup(entry: typed.Entry, map: typed.Expression) -> typed.Expression:
     if entry.default is not None:
-        return typed.Lookup(entry.type, entry.span, map, entry.key, entry.default)
+        return typed.Lookup(entry.type, entry.span, map, entry.key, entry.default, has_default=True)
     type = or_nothing(entry.type)
     return typed.Lookup(type, entry.span, map, entry.key, must_convert(nothing(entry.span), type))
 

@@ -109,7 +109,8 @@ class ArrayLiteral(Expression):
 
 @node
 class Filled(Expression):
-    """`count` copies of `item`: a fixed array's first value. A negative count is InvalidRange."""
+    """A fixed array's first value: `item`, evaluated `count` times. A negative count is
+    InvalidRange. Where `item` is itself `Filled`, its count is evaluated only once."""
 
     count: Expression
     item: Expression
@@ -193,6 +194,7 @@ class Lookup(Expression):
     map: Expression
     key: Expression
     missing: Expression
+    has_default: bool = False  # `missing` is the map's default, so the lookup cannot fail
 
 
 @node

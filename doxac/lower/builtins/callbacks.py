@@ -61,6 +61,7 @@ def find(lowerer: Lowerer, call: BuiltinCall) -> None:
     array, callback = array_and_callback(lowerer, call)
     with elements(lowerer, array) as turn, lowerer.when(callback.call(lowerer, *turn)):
         call.finish(turn[0])
+    call.fail("KeyNotFound")
 
 
 @inline("every", "some")
