@@ -12,6 +12,10 @@ _MEBIBYTE = 1024 * 1024
 _STACK_SIZES = (512 * _MEBIBYTE, 128 * _MEBIBYTE, 32 * _MEBIBYTE, 8 * _MEBIBYTE)
 # A generous share for a Python call that passes through C, so that the limit trips first.
 _BYTES_PER_CALL = 1024
+# For the second limit of Python 3.12 and 3.13, which counts each entry to the interpreter twice.
+_COUNTS_PER_CALL = 2
+_FIELDS_SEARCHED = 32
+_PROBES = 100
 
 _deep_threads: set[int] = set()
 
@@ -31,8 +35,8 @@ def with_deep_stack(work: Callable[[], T]) -> T:
 
     def run(stack_size: int) -> None:
         _deep_threads.add(_thread.get_ident())
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), stack_size // _BYTES_PER_CALL))
         try:
+            _allow_calls(stack_size // _BYTES_PER_CALL)
             results.append(work())
         except BaseException as failure:
             failures.append(failure)
@@ -49,6 +53,33 @@ def with_deep_stack(work: Callable[[], T]) -> T:
     if failures:
         raise failures.pop()
     return results[0]
+
+
+def _allow_calls(depth: int) -> None:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), depth))
+    if (3, 12) <= sys.version_info < (3, 14):
+        _allow_calls_through_c(depth)
+
+
+def _allow_calls_through_c(depth: int) -> None:
+    """Python 3.12 and 3.13 also count the calls that pass through C, as `map` and `@cache` do.
+
+    That allowance is fixed, whatever the stack's size. Its only setter adds one at a time, which is
+    too slow for all of `depth`, but shows where in the thread's state the counter lies.
+    """
+    try:
+        import ctypes
+    except ImportError:
+        return
+    thread_state = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("PyThreadState_Get", ctypes.pythonapi))
+    add_one = ctypes.PYFUNCTYPE(None)(("Py_LeaveRecursiveCall", ctypes.pythonapi))
+    fields = (ctypes.c_int * _FIELDS_SEARCHED).from_address(thread_state())
+    before = fields[:]
+    for _ in range(_PROBES):
+        add_one()
+    grown = [index for index, old in enumerate(before) if fields[index] == old + _PROBES]
+    if len(grown) == 1:
+        fields[grown[0]] += depth * _COUNTS_PER_CALL
 
 
 def _affordable_sizes() -> list[int]:
