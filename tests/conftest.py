@@ -1,6 +1,7 @@
 """Options and fixtures for all the tests."""
 
 import os
+import signal
 
 import pytest
 
@@ -11,6 +12,11 @@ from tests.support import CACHE, Folder  # noqa: E402
 os.environ.update(DOXAC_VALIDATE="1", DOXAC_CACHE_DIR=str(CACHE))
 for name in ("NO_COLOR", "DOXA_DEBUG_HEAP", "DOXAC_TRACEBACK"):
     os.environ.pop(name, None)
+
+# A background job ignores Ctrl-C, and so would all that it starts. A handler is not inherited.
+for ending in (signal.SIGINT, signal.SIGTERM):
+    if signal.getsignal(ending) == signal.SIG_IGN:
+        signal.signal(ending, lambda number, frame: None)
 
 
 def pytest_addoption(parser):

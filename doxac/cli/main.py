@@ -36,6 +36,7 @@ def main() -> None:
 def run_command(words: list[str]) -> int:
     try:
         process.prepare_streams()
+        process.drop_nameless_variable()
         status = dispatch(words)
         sys.stdout.flush()
         return status

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import posix
 import signal
 import sys
 
@@ -60,6 +61,11 @@ def prepare_streams() -> None:
         sys.stdout = streams.writer(1, like=sys.stdout)
     if sys.stderr is sys.__stderr__:
         sys.stderr = streams.writer(2, like=sys.stderr)
+
+
+def drop_nameless_variable() -> None:
+    """An environment may hold `=value`, which Python reads but refuses to pass on or to unset."""
+    posix.environ.pop(b"", None)  # This is the table behind `os.environ`.
 
 
 def wants_colour(stream: TextIO) -> bool:

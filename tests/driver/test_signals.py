@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.support import DOXAC, SECONDS, environment
+from tests.support import DOXAC, ROOT, SECONDS, environment
 
 WAITER = """\
 extern function fopen(a :: string, b :: string)
@@ -92,3 +92,11 @@ def test_before_anything_is_set_to_end_the_program(command, folder, start):
 def test_at_an_awkward_moment(prelude, start):
     with start(*rigged(prelude)) as child:
         assert_gone(child, signal.SIGTERM)
+
+
+def test_these_tests_pass_in_a_background_job(folder):
+    """Such a job inherits SIGINT as ignored."""
+    test = f"{__file__}::test_at_an_awkward_moment[twice]"
+    words = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--rootdir", ROOT, test]
+    result = folder.execute("sh", "-c", '"$@" & wait $!', "sh", *words, "--basetemp", "inner")
+    assert result.status == 0, result.stdout

@@ -147,17 +147,13 @@ def test_output_waits_for_a_pipe_that_does_not_block(built):
 
 def test_ctrl_c_ends_a_busy_program(command):
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with start(command, "spin", preexec_fn=allow_interrupts, **pipes) as program:
+    with start(command, "spin", **pipes) as program:
         try:
             assert program.stderr.readline() == b"ready\n"
             program.send_signal(signal.SIGINT)
             assert program.wait(SECONDS) == -signal.SIGINT and program.stderr.read() == b""
         finally:
             program.kill()
-
-
-def allow_interrupts():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def test_every_writer_keeps_its_order(shell):
