@@ -11,6 +11,7 @@ from doxac.check.index import Index
 from doxac.check.interface import Checked, Loader
 from doxac.check.modules import check_module
 from doxac.check.symbols import Module
+from doxac.check.warnings import UserCode, find_warnings
 from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Source, Span
@@ -33,10 +34,28 @@ def check_program(main: Source, loader: Loader, index: Index | None = None) -> C
     diagnostics = _diagnostics(checker)
     if has_errors(diagnostics):
         return Checked(None, diagnostics, checker.foreign, {})
+    diagnostics = in_reading_order([*diagnostics, *find_warnings(_user_code(checker))])
     files = sorted(checker.files, key=lambda file: not file[0].is_standard)
     program = typed.Program([block for _, block in files], entry, Span(main, 0, 0))
     functions = {each.name: function_of(each) for each in module.routines if each.owner is None}
     return Checked(program, diagnostics, checker.foreign, functions)
+
+
+def _user_code(checker: Checker) -> UserCode:
+    files = [(module, block) for module, block in checker.files if not module.is_standard]
+    modules = [module for module, _ in files]
+    return UserCode(
+        top_levels=[block for _, block in files],
+        functions=[function_of(routine) for module in modules for routine in module.routines],
+        defaults=[value for module in modules for value, _ in module.detached.values() if value],
+        exported={
+            symbol.binding.variable
+            for module in modules
+            for symbol in module.globals.values()
+            if symbol.binding and symbol.name in module.public
+        },
+        is_standard=checker.loader.is_standard,
+    )
 
 
 def _entry_function(module: Module) -> typed.Function | None:

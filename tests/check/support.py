@@ -17,7 +17,7 @@ from tests.support import ROOT
 from tests.syntax import snapshots
 
 HERE = Path(__file__).parent
-SNAPSHOTS = [HERE / name for name in ("mistakes.txt", "slips.txt", "several.txt")]
+SNAPSHOTS = [HERE / name for name in ("mistakes.txt", "slips.txt", "several.txt", "warnings.txt")]
 
 
 class MemoryLoader:
