@@ -166,7 +166,7 @@ def atoms(whole: Type) -> tuple[Type, ...]:
 
 def union(parts: Iterable[Type]) -> Type:
     """The type that holds any of `parts`: NEVER for none, and the part itself for one."""
-    parts = [part for part in parts if part is not NEVER]
+    parts = [_whole_enum(part) for part in parts if part is not NEVER]
     if parts and all(part == parts[0] for part in parts):
         return parts[0]
     held = dict.fromkeys(atom for part in parts for atom in atoms(part))
@@ -183,6 +183,11 @@ def union(parts: Iterable[Type]) -> Type:
     if len(members) <= 1:
         return members[0] if members else NEVER
     return Union(members, parts[0])
+
+
+def _whole_enum(part: Type) -> Type:
+    """An enum's only variant holds all that the enum does, so the two are one type."""
+    return part.enum if isinstance(part, Variant) and len(part.enum.variants) == 1 else part
 
 
 def holds(whole: Type, part: Type) -> bool:

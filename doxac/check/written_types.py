@@ -58,7 +58,7 @@ PREDEFINED: dict[str, Symbol] = {
 def resolve(context: Context, node: tree.Type) -> Type:
     match node:
         case tree.NamedType():
-            return _named(context, node)
+            return union([_named(context, node)])  # an enum's only variant becomes the enum
         case tree.ArrayType():
             return array_of(resolve(context, node.element))
         case tree.MapType():
@@ -124,9 +124,12 @@ def type_of(name: TypeName) -> Type:
         message = f"the {kind} `{name.name}` contains itself"
         return context.fail(codes.CONTAINS_ITSELF, node.name.span, message, help).type
     name.resolving = True
-    name.type = (
-        _group(context, node) if isinstance(node, tree.Group) else resolve(context, node.type)
-    )
+    if isinstance(node, tree.Group):
+        name.type = _group(context, node)
+    elif isinstance(node.type, tree.NamedType):
+        name.type = _named(context, node.type)  # an alias of a variant is a value too
+    else:
+        name.type = resolve(context, node.type)
     return name.type
 
 
