@@ -62,12 +62,12 @@ def test_comments_that_could_be_divisors_are_found_by_the_end_of_their_value():
         "var b = (n)": "parts",
         "d": "4",
     }
-    assert not file.division_lines
+    assert not file.doubtful_divisions
 
 
-def test_only_errors_on_lines_that_divide_get_the_note_and_only_once():
+def test_only_errors_after_a_division_get_the_note_and_only_once():
     file = parsed('a // b\nc + "//"\n')
-    errors = [UNEXPECTED.at(statement.span, "wrong") for statement in file.statements]
+    errors = [UNEXPECTED.at(statement.right.span, "wrong") for statement in file.statements]
     note_division(file, errors)
     note_division(file, errors)
     assert [len(error.notes) for error in errors] == [1, 0]

@@ -183,12 +183,13 @@ class Zig(Statement):
 class File:
     """A whole file.
 
-    `division_lines` are the lines on which `//` divides. If it starts comments instead,
-    `divisor_comments` are those whose whole text is a whole number or a name: that text, under
-    the offset at which the code before the comment ends (the `span.end` of a value).
+    If `//` divides, `doubtful_divisions` holds, under its line, each one that may have been meant
+    as a comment. If it starts comments instead, `divisor_comments` are those whose whole text is
+    a whole number or a name: that text, under the offset at which the code before the comment
+    ends (the `span.end` of a value).
     """
 
     source: Source
     statements: list[Statement]
-    division_lines: set[int]
+    doubtful_divisions: dict[int, Span]
     divisor_comments: dict[int, Name]
