@@ -27,6 +27,7 @@ from doxac.check.hindsight import fill_hole, has_hole
 from doxac.check.names import find, is_unheard_of, visible_names
 from doxac.check.operators import arithmetic, refuse_operand, refuse_operands
 from doxac.check.places import as_value, check_place
+from doxac.check.type_tests import refuse_assignment
 from doxac.check.wording import did_you_mean, excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
@@ -35,6 +36,8 @@ from doxac.types import INT, INVALID, NEVER, NOTHING, STRING, Array, Struct, Typ
 
 @rule(tree.Assign)
 def check_assignment(context: Context, node: tree.Assign, want: Want) -> typed.Expression:
+    if refusal := refuse_assignment(context, node):
+        return refusal
     target = _target(context, node)
     gives_value = node.parenthesized and want is not DROPPED
     if target.type is NEVER or has_hole(target.type):

@@ -156,7 +156,9 @@ def check_if(context: Context, node: tree.If, want: Want) -> typed.Expression:
 
 def check_condition(context: Context, node: tree.Expression) -> typed.Expression:
     if isinstance(node, tree.Assign):
-        context.check(node, DROPPED)
+        assignment = context.check(node, DROPPED)
+        if assignment.type is INVALID:
+            return assignment
         message = "this condition is an assignment"
         return context.fail(codes.ASSIGNMENT_AS_CONDITION, node.span, message, "compare with `==`")
     return check_truth(context, node)

@@ -26,6 +26,7 @@ from doxac.check.conversions import (
     report_unnarrowed,
 )
 from doxac.check.hindsight import fill_hole, has_hole
+from doxac.check.type_tests import refuse_comparison
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
@@ -89,6 +90,8 @@ def check_binary(context: Context, node: tree.Binary, want: Want) -> typed.Expre
     operator, span = node.operator, node.operator_span
     if operator in LOGIC:
         return _logic(context, node)
+    if operator in ("==", "!=") and (refusal := refuse_comparison(context, node)):
+        return refusal
     left, right = _operands(context, node, want if isinstance(want, Array) else None)
     void = absorbed((left, right), span)
     if void is not None:

@@ -7,7 +7,7 @@ import re
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import syntax_codes as codes
 from doxac.source import Span
-from doxac.syntax import literals, slips
+from doxac.syntax import literals, slips, type_tests
 from doxac.syntax.automaton import Automaton
 from doxac.syntax.slips import Scene
 from doxac.syntax.tokens import KEYWORDS, Token
@@ -52,7 +52,7 @@ def explain(scene: Scene, automaton: Automaton, unclosed: int | None) -> Diagnos
         closer = _CLOSER_OF.get(opener.kind, "}")
         message = f"this `{opener.text[-1]}` is never closed"
         return codes.UNCLOSED_BRACKET.at(opener, message, f"add the missing `{closer}`")
-    if diagnostic := _misquoted(scene) or slips.recognise(scene):
+    if diagnostic := _misquoted(scene) or type_tests.recognise(scene) or slips.recognise(scene):
         return diagnostic
     if found.kind == "FOREIGN" and len(found.value) == 1:
         return literals.odd_character(found)

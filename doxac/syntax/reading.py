@@ -58,7 +58,7 @@ class Reading:
         if self._refusal:
             self._fail_early(self._refusal)
             return self
-        actions, unread = Actions(), self.statements
+        actions, unread = Actions(self.tokens), self.statements
         automaton = Automaton(actions.leaves(), actions.find)
         context = Context(
             mend_braces(self.tokens), automaton, lambda diagnostic: self._fail(context, diagnostic)
@@ -114,8 +114,9 @@ class Reading:
 
 
 def _starts_badly(source: Source, divides: bool) -> bool:
-    lexer, actions = Lexer(source, divides), Actions()
+    lexer = Lexer(source, divides)
     lexer.run(_SAMPLE)
+    actions = Actions(lexer.tokens)
     context = Context(lexer.tokens, Automaton(actions.leaves(), actions.find), lambda _: None)
     try:
         context.run()

@@ -13,6 +13,7 @@ from doxac.syntax import build, literals, precedence, tree
 from doxac.syntax.automaton import Action
 from doxac.syntax.tokens import Token
 from doxac.syntax.tree import Block, Expression, Name, Parameter, Statement, Type
+from doxac.syntax.type_tests import error_around
 
 _TOP_LEVEL_ONLY: dict[type, str] = {
     tree.Function: "function",
@@ -29,7 +30,8 @@ _TOP_LEVEL_ONLY: dict[type, str] = {
 class Actions:
     """Finds the action for each rule, and gathers what the actions report."""
 
-    def __init__(self) -> None:
+    def __init__(self, tokens: list[Token]) -> None:
+        self._tokens = tokens
         self.diagnostics: list[Diagnostic] = []
 
     def find(self, name: str) -> Action:
@@ -125,7 +127,8 @@ class Actions:
         if isinstance(target, tree.Return | tree.Lift | tree.AnonymousFunction | tree.Quantifier):
             message = f"`{sign.text}` assigns, and an assignment gives no value here"
             help = "compare with `==`, or put the assignment in parentheses"
-            self._report(codes.MISPLACED_ASSIGNMENT, sign, message, help)
+            type_test = sign.kind == "is" and error_around(sign, sign, self._tokens)
+            self.diagnostics.append(type_test or codes.MISPLACED_ASSIGNMENT.at(sign, message, help))
             invalid = tree.Invalid(span)
             return tree.Return(span, invalid) if isinstance(target, tree.Return) else invalid
         return tree.Assign(span, target, None if sign.value == "is" else sign.value[:-1], value)
