@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.algebra import fits, shown
-from doxac.check.context import DROPPED, Checker, Context, invalid
+from doxac.check.context import DROPPED, Checker, Context, Inference, invalid
 from doxac.check.conversions import expect, joined, nothing
 from doxac.check.hindsight import until_settled
 from doxac.check.interface import CFunction
@@ -16,7 +16,7 @@ from doxac.check.written_types import PRIMITIVES, resolve, sizes_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INT, INVALID, NEVER, NOTHING, Array, Type
+from doxac.types import INT, INVALID, NEVER, NOTHING, Array, Type, Union
 
 
 def function_of(routine: Routine) -> typed.Function:
@@ -113,9 +113,12 @@ def check_body(
     function.body = typed.Block(checked.type, body.span, guards, checked) if guards else checked
     reaches_end = checked.type is not NEVER and not frame.damaged
     if result is None:
+        first = frame.returns[0].value if frame.returns else None
         function.result = _inferred_result(frame.returns, reaches_end, body.span)
         if frame.damaged:
             function.result = INVALID
+        elif first is not None:
+            _note_inference(context, function, first, reaches_end)
         return
     function.result = result
     if reaches_end and result is not INVALID and not fits(NOTHING, result):
@@ -143,6 +146,16 @@ def _inferred_result(returns: list[typed.Return], reaches_end: bool, span: Span)
     for node, value in zip(returns, values, strict=False):
         node.value = value
     return NOTHING if result is NEVER else result
+
+
+def _note_inference(
+    context: Context, function: typed.Function, first: typed.Expression, reaches_end: bool
+) -> None:
+    """`first` is what the function returns first. A union that it only passes on is not its own."""
+    result = function.result
+    if isinstance(result, Union) and (result is not first.type or isinstance(first, typed.If)):
+        function.result = Union(result.members, result.leading)  # a copy, for an `id` of its own
+        context.checker.inferences[id(function.result)] = Inference(function, reaches_end)
 
 
 def _report_missing_return(context: Context, function: typed.Function, body: tree.Block) -> None:

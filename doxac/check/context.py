@@ -65,6 +65,15 @@ def invalid(span: Span) -> typed.Expression:
     return typed.Expression(INVALID, span)
 
 
+class Inference:
+    """A function whose `result` is a union in the order of its `return`s."""
+
+    def __init__(self, function: typed.Function, reaches_end: bool) -> None:
+        self.function = function
+        self.result = function.result
+        self.reaches_end = reaches_end
+
+
 class Checker:
     """What is known of the whole program."""
 
@@ -80,6 +89,7 @@ class Checker:
         self.bindings: dict[typed.Variable, Binding] = {}
         self.unchecked: list[Routine] = []  # the standard functions that the program uses
         self.dropped_calls: list[typed.Call] = []  # whose result type may not be inferred yet
+        self.inferences: dict[int, Inference] = {}  # by the `id` of the result, wherever it goes
         self.rehearsals: list[Rehearsal] = []  # those under way, outermost first
         self.suggestions_left = 100  # each is a search through every name
 

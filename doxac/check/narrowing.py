@@ -21,10 +21,11 @@ from doxac.check.blocks import (
 from doxac.check.chains import chain_of, whole_variable
 from doxac.check.context import DROPPED, BlockExit, Context, Want, invalid, rule
 from doxac.check.conversions import coerce, converted, is_hollow, is_literal, is_void
+from doxac.check.fallbacks import Usage, mentions, warn_of_swapped_success
 from doxac.check.hindsight import HOLE_OR_NOTHING, ask_in_hindsight, with_holes
 from doxac.check.literals import field_type
 from doxac.check.outcomes import Outcome, unclear_outcome
-from doxac.check.symbols import Binding
+from doxac.check.symbols import DISCARD, Binding
 from doxac.check.wording import excerpt
 from doxac.check.written_types import resolve
 from doxac.diagnostics import checker_codes as codes
@@ -59,6 +60,7 @@ class Subject:
         self.variable = whole_variable(context, self.value)
         self._kept = typed.Variable("subject", self.value.type, node.span)
         self._watched: Outcome | None = None
+        self.is_read = False  # whether a branch has mentioned `it`, or another copy
 
     @property
     def type(self) -> Type:
@@ -164,6 +166,7 @@ class Subject:
             for binding, part in bound
             if binding.mentioned and part.type is not NEVER
         ]
+        self.is_read |= bool(declarations)
         return sequence(declarations, body)
 
     def _field(self, value: typed.Expression, name: tree.Name) -> typed.Expression:
@@ -216,6 +219,15 @@ def check_test(
                 lambda: _else_branch(context, otherwise, stands_for, want, passed),
                 names,
             )
+    if isinstance(node, tree.Fallback) and _known_success(subject) is None:
+        gives_value = want is not DROPPED and not is_void(failed)
+        is_reread = subject.chain is not None and mentions(node.otherwise, node.value)
+        usage = Usage(
+            drops_success=want is DROPPED or any(name.text == DISCARD for name in names),
+            reads_failure=subject.is_read or is_reread,
+            replaces_success=gives_value and fits(failed.type, held),
+        )
+        warn_of_swapped_success(context, node, subject.value, usage)
     return subject.before(choice([condition], [passed, failed], want, node.span))
 
 
@@ -262,12 +274,18 @@ def _tested_part(context: Context, subject: Subject, node: tree.As | tree.Fallba
 
 def _success(subject: Subject) -> Type:
     """What `x else b` tests for."""
+    whole = subject.type
+    return _known_success(subject) or (whole.leading if isinstance(whole, Union) else whole)
+
+
+def _known_success(subject: Subject) -> Type | None:
+    """The success type of a built-in that can fail, or of a lookup."""
     call, value = subject.call, subject.value
     if call is not None and call.errors:
         return call.success
     if isinstance(value, typed.Lookup):
         return getattr(value.map.type, "value", INVALID)
-    return value.type.leading if isinstance(value.type, Union) else value.type
+    return None
 
 
 def _then_branch(

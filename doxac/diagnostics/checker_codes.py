@@ -339,3 +339,12 @@ LOST_CHANGE = Code(
     "them is made to that copy. `++` and `--` store nothing in a constant.",
     "var xs is [0]\nxs.push(1).push(2)",
 )
+SWAPPED_SUCCESS = Code(
+    "W0105",
+    "`else` takes a failure for the success",
+    "`x else b` takes the first member of a union for the success, and a function that declares "
+    "no result lists its members in the order of its `return`s. Declare the result with the "
+    "success first, as in `returns int | nothing`, or name the success: `x as int else b`.",
+    "function half(n :: int) {\n    if n % 2 == 1 then return nothing\n    return @div(n, 2)\n}\n"
+    'half(4) else @println("odd")',
+)

@@ -127,7 +127,7 @@ class Context:
             self._feed_as(token, "_ELSE")
         else:
             frame.without_else.clear()
-            self._feed_as(token, "_ARM_ELSE" if in_arms else "_FALLBACK")
+            self._feed_as(token, "_ARM_ELSE" if in_arms else "FALLBACK")
 
     # Brackets
 

@@ -286,9 +286,10 @@ class As(Expression):
 
 @node
 class Fallback(Expression):
-    """`value else otherwise`"""
+    """`value else otherwise`, where `keyword` is the `else`."""
 
     value: Expression
+    keyword: Span
     otherwise: Statement
 
 
