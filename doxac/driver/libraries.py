@@ -1,6 +1,9 @@
 """The C libraries of `--link`, and the `extern` functions that a program wants from them.
 
 `run` and `compile` both find libraries and symbols here, so they report the same mistakes.
+
+A library is never loaded into doxac's process. There libc's symbols and Python's would come before
+its own, unlike in an executable, so a program that has a library always runs as one.
 """
 
 from __future__ import annotations
@@ -15,6 +18,7 @@ from collections.abc import Iterator
 from doxac.check.interface import CFunction
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.driver_codes import MISSING_LIBRARY, MISSING_SYMBOL
+from doxac.driver.elf import exported_symbols
 from doxac.driver.inputs import Inputs
 from doxac.driver.settings import Settings
 
@@ -25,8 +29,7 @@ _LOCAL_FOLDERS = ("/usr/local/lib", "/usr/local/lib64")
 
 
 class Libraries:
-    """`addresses` has the functions, if `in_process`. Otherwise some library is an archive or a
-    linker script, and only the linker can tell what it holds."""
+    """`paths` has the libraries, and `addresses` the wanted functions that libc and libm have."""
 
     def __init__(self, settings: Settings, inputs: Inputs) -> None:
         self._functions: list[CFunction] = []
@@ -34,19 +37,21 @@ class Libraries:
         self._inputs = inputs
         self.paths: list[str] = []
         self.addresses: dict[str, int] = {}
-        self.in_process = True
 
     def resolve(self, functions: list[CFunction]) -> list[Diagnostic]:
         self._functions = functions
         names = [name for name in self._settings.libraries if name not in _ALWAYS_LINKED]
         found = {name: self._find(name) for name in names}
         self.paths = [path for path in found.values() if path]
-        if self._functions or self.paths:
-            self._look_up_symbols()
-        unknown = [each for each in self._functions if each.symbol not in self.addresses]
+        self.addresses = _system_addresses({each.symbol for each in functions})
+        exports = [exported_symbols(path) for path in self.paths]
+        wanted = {each.symbol for each in functions} - self.addresses.keys()
+        wanted = self._take_from_dependencies(wanted.difference(*filter(None, exports)))
+        unknown = [each for each in functions if each.symbol in wanted]
         if missing := [name for name in found if not found[name]]:
-            return [self._missing_library(name, unknown or self._functions) for name in missing]
-        return [self._missing_symbol(each) for each in unknown] if self.in_process else []
+            return [self._missing_library(name, unknown or functions) for name in missing]
+        # Only the linker can tell what an archive or a linker script holds.
+        return [] if None in exports else [self._missing_symbol(each) for each in unknown]
 
     def explain_undefined(self, symbols: set[str]) -> list[Diagnostic]:
         """Diagnostics for those of a linker's undefined symbols that the program declares."""
@@ -54,9 +59,7 @@ class Libraries:
 
     def missing_at_start(self, executable: str) -> list[Diagnostic]:
         """A linked library is loaded by the name inside it, which no file may have."""
-        if not (self.paths and (ldd := shutil.which("ldd"))):
-            return []
-        listing = subprocess.run([ldd, executable], capture_output=True, check=False).stdout
+        listing = _list_dependencies(executable) if self.paths else ""
         span = self._functions[0].span if self._functions else None
         return [
             MISSING_LIBRARY.at(
@@ -64,24 +67,28 @@ class Libraries:
                 f"cannot find the library `{name}`, which the program needs when it starts",
                 "put it, or a link of that name, beside the `--link` library",
             )
-            for name in re.findall(r"(\S+) => not found", os.fsdecode(listing))
+            for name in re.findall(r"(\S+) => not found", listing)
         ]
 
     def link_flags(self) -> list[str]:
+        searchable = [path for path in self.paths if _is_searchable(path)]
+        used = {os.path.dirname(path) for path in searchable if not path.endswith(".a")}
         flags = []
-        for path in self.paths:
-            folder, name = os.path.split(path)
-            # A run-time search path cannot spell these characters, but a library's own path can.
-            is_searchable = ":" not in folder and "$" not in folder
-            # Named by its path, a library with no name inside could never be moved.
-            if is_searchable and name.endswith(".so"):
-                flags += ["-L", folder, "-l" + name.removeprefix("lib").removesuffix(".so")]
-            else:
-                flags.append(path)
-            if is_searchable and not name.endswith(".a") and folder not in _LOADER_FOLDERS:
+        # In our own order, so that the linker and the loader find the very files that we did.
+        for folder in dict.fromkeys([*self._folders(), *sorted(used)]):
+            if folder in used:
+                flags += ["-L", folder]
+            if folder in used and folder not in _LOADER_FOLDERS:
                 # The older kind of search path also serves the libraries that this one needs.
                 flags += ["-Wl,--disable-new-dtags", "-Xlinker", "-rpath", "-Xlinker", folder]
+        for path in self.paths:
+            # Named by its path, a library with no name inside could never be moved.
+            name = re.fullmatch(r"lib(.+)\.so", os.path.basename(path))
+            flags.append(f"-l{name[1]}" if name and path in searchable else path)
         return flags
+
+    def shared_paths(self) -> list[str]:
+        return [path for path in self.paths if exported_symbols(path) is not None]
 
     def _find(self, name: str) -> str | None:
         for path in self._candidates(name):
@@ -90,12 +97,15 @@ class Libraries:
                 return path
         return None
 
+    def _folders(self) -> list[str]:
+        listed = ":".join(os.environ.get(each, "") for each in ("LIBRARY_PATH", "LD_LIBRARY_PATH"))
+        chosen = [*self._settings.library_folders, *filter(None, listed.split(":"))]
+        return [*map(os.path.abspath, chosen), *_LOCAL_FOLDERS, *_LOADER_FOLDERS]
+
     def _candidates(self, name: str) -> Iterator[str]:
         import glob
 
-        listed = ":".join(os.environ.get(each, "") for each in ("LIBRARY_PATH", "LD_LIBRARY_PATH"))
-        chosen = [*self._settings.library_folders, *filter(None, listed.split(":"))]
-        for folder in (*map(os.path.abspath, chosen), *_LOCAL_FOLDERS, *_LOADER_FOLDERS):
+        for folder in self._folders():
             stem = os.path.join(folder, f"lib{name}")
             if not self._settings.static:
                 yield f"{stem}.so"
@@ -104,20 +114,15 @@ class Libraries:
                 # Without its development package, a library has only its numbered names.
                 yield from sorted(glob.glob(f"{glob.escape(stem)}.so.[0-9]*"), key=len)
 
-    def _look_up_symbols(self) -> None:
-        handles = []
-        for path in self.paths:
-            try:
-                handles.append(ctypes.CDLL(path, ctypes.RTLD_GLOBAL))
-            except OSError:
-                self.in_process = False
-        # Not the whole process: Python and LLVM have symbols that an executable would lack.
-        handles += [_system_library("libm.so.6"), _system_library("libc.so.6")]
-        for function in self._functions:
-            for handle in handles:
-                if address := _address(handle, function.symbol):
-                    self.addresses[function.symbol] = address
-                    break
+    def _take_from_dependencies(self, wanted: set[str]) -> set[str]:
+        """Adds each library that ours need and that has a wanted symbol. Gives the symbols left."""
+        for library in self.shared_paths() if wanted else []:
+            for path in re.findall(r"(?:\t| => )(/.+) \(0x", _list_dependencies(library)):
+                if provided := wanted & (exported_symbols(path) or set()):
+                    self._inputs.library(path)
+                    self.paths.append(path)
+                    wanted = wanted - provided
+        return wanted
 
     def _missing_library(self, name: str, wanted: list[CFunction]) -> Diagnostic:
         files = f"lib{name}.a" if self._settings.static else f"lib{name}.so or lib{name}.a"
@@ -136,6 +141,25 @@ class Libraries:
             f"cannot find the C function `{function.symbol}` in {searched}",
             "check its spelling, or name its library with `--link NAME`",
         )
+
+
+def _is_searchable(path: str) -> bool:
+    """A run-time search path cannot spell these characters, but a library's own path can."""
+    return not {":", "$"} & set(os.path.dirname(path))
+
+
+def _list_dependencies(path: str) -> str:
+    """What the system's loader would load with this file. It runs none of their code."""
+    if not (ldd := shutil.which("ldd") or shutil.which("ldd", path=os.defpath)):
+        return ""
+    return os.fsdecode(subprocess.run([ldd, path], capture_output=True, check=False).stdout)
+
+
+def _system_addresses(symbols: set[str]) -> dict[str, int]:
+    # Not the whole process: Python and LLVM have symbols that an executable would lack.
+    libm, libc = _system_library("libm.so.6"), _system_library("libc.so.6")
+    found = {symbol: _address(libm, symbol) or _address(libc, symbol) for symbol in symbols}
+    return {symbol: address for symbol, address in found.items() if address}
 
 
 def _system_library(name: str) -> ctypes.CDLL:

@@ -32,6 +32,16 @@ class Link:
         return read_file(self.path())
 
 
+def pin_library(compiler: Tool, path: str) -> str:
+    """Makes an empty library whose inner name is `path`. An executable that is linked with it loads
+    that very file, which then also answers to its own inner name."""
+    folder = process.scratch_folder()
+    write_files(folder, {"pin.c": b""})
+    naming = ["-Xlinker", "-soname", "-Xlinker", path]
+    compiler.run(["-shared", "pin.c", "-o", "pin.so", *naming], folder)
+    return os.path.join(folder, "pin.so")
+
+
 def undefined_symbols(linker_output: str) -> set[str]:
     """Reads the complaints of GNU ld, gold, lld and mold."""
     return set(re.findall(r"undefined (?:reference to [`']|symbol: )([^\s']+)", linker_output))

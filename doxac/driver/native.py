@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,10 @@ from doxac.check.interface import CFunction, ZigUnit
 from doxac.diagnostics import Diagnostic
 from doxac.driver.inputs import Inputs
 from doxac.driver.libraries import Libraries
-from doxac.driver.link import Link, undefined_symbols
+from doxac.driver.link import Link, pin_library, undefined_symbols
 from doxac.driver.runtime import Runtime, load_runtime
 from doxac.driver.settings import Settings
-from doxac.driver.toolchain import ToolError, find_c_compiler
+from doxac.driver.toolchain import ToolError, find_c_compiler, find_zig
 
 if TYPE_CHECKING:
     from doxac.driver.jit import LoadedProgram
@@ -41,18 +41,25 @@ class NativeProgram:
     def find_foreign_code(self, foreign: list[CFunction | ZigUnit]) -> None:
         found = self._libraries.resolve([each for each in foreign if isinstance(each, CFunction)])
         if units := [each for each in foreign if isinstance(each, ZigUnit)]:
-            from doxac.driver.zig import build_units
-
-            self._progress("building the Zig code of")
-            self._zig_objects, refusals = build_units(
-                units, self._compiler, self._settings, self._inputs
-            )
-            found += refusals
+            found += self._build_zig(units)
         self._report(found)
+
+    def _build_zig(self, units: list[ZigUnit]) -> list[Diagnostic]:
+        from doxac.driver.zig import build_units, missing_toolchain
+
+        if not (zig := find_zig(self._inputs)):
+            return [missing_toolchain(units[0])]
+        target = self._runtime.target
+        self._progress("building the Zig code of")
+        self._zig_objects, refusals = build_units(
+            units, zig, self._compiler, target, self._settings, self._inputs
+        )
+        return refusals
 
     @property
     def can_load(self) -> bool:
-        return self._libraries.in_process
+        """Whether the JIT can run it, which binds no library as an executable would."""
+        return not self._libraries.paths
 
     def load(self) -> LoadedProgram:
         from doxac.driver.jit import LoadedProgram
@@ -60,23 +67,26 @@ class NativeProgram:
         runtime, shared = self._runtime, []
         self._progress("loading")
         if self._zig_objects:
-            flags = ["-shared", *self._libraries.link_flags()]
-            shared.append(Link(self._compiler, self._zig_objects, flags).path())
+            shared.append(self._link(self._zig_objects, ["-shared"]).path())
         return LoadedProgram(self.code, runtime, self._libraries.addresses, shared)
 
-    def start_link(self) -> Link:
+    def start_link(self, first_libraries: Sequence[str] = ()) -> Link:
         objects = [self.code, *self._zig_objects, *self._runtime.objects.values()]
         flags = ["-static"] if self._settings.static else ["-Wl,--no-as-needed"]
+        flags += [*first_libraries, *self._libraries.link_flags()]
         self._progress("linking")
-        return Link(self._compiler, objects, flags + self._libraries.link_flags())
+        return self._link(objects, flags)
 
-    def would_start(self, link: Link) -> bool:
-        return not self._libraries.missing_at_start(link.path())
-
-    def executable(self) -> bytes:
+    def executable(self, runs_only_here: bool = False) -> bytes:
+        """One that `runs_only_here` may load a library by its path, where its name finds none."""
         link = self.start_link()
         try:
-            self._report(self._libraries.missing_at_start(link.path()))
+            missing = self._libraries.missing_at_start(link.path())
+            if missing and runs_only_here:
+                shared = self._libraries.shared_paths()
+                link = self.start_link([pin_library(self._compiler, each) for each in shared])
+                missing = self._libraries.missing_at_start(link.path())
+            self._report(missing)
             return link.result()
         except ToolError as error:
             self._report(self._libraries.explain_undefined(undefined_symbols(error.output)))
@@ -84,6 +94,10 @@ class NativeProgram:
             if self._settings.static:
                 error.help = "`--static` needs libc.a, libm.a and an archive of each library"
             raise
+
+    def _link(self, objects: list[bytes], flags: list[str]) -> Link:
+        # Zig compiles its support library and its start-up code as it links.
+        return Link(self._compiler, objects, [*flags, *self._runtime.target.baseline_flags])
 
     @cached_property
     def _runtime(self) -> Runtime:

@@ -24,7 +24,7 @@ def compile_and_run(compilation: Compilation, argv: list[str], slot: CachedProgr
     def prepare() -> Starter:
         native = compilation.native(compilation.check())
         if not native.can_load:
-            executable = native.executable()
+            executable = native.executable(runs_only_here=True)
             keep(executable)
             return lambda argv: _become(executable, argv)
         # The linker runs while the JIT loads, and only the next run misses what it fails to make.
@@ -33,7 +33,7 @@ def compile_and_run(compilation: Compilation, argv: list[str], slot: CachedProgr
             link = native.start_link() if slot else None
         loaded = native.load()
         with suppress(CommandError, OSError):
-            if link and native.would_start(link):
+            if link:
                 keep(link.result())
         return loaded.run
 
@@ -41,7 +41,11 @@ def compile_and_run(compilation: Compilation, argv: list[str], slot: CachedProgr
 
 
 def _become(executable: bytes, argv: list[str]) -> int:
-    """For a program with a library that only a linker can read, such as an archive."""
     path = os.path.join(process.scratch_folder(), "program")
     write_output(path, executable, executable=True)
+    if not os.access(path, os.X_OK):
+        # The disk for temporary files forbids running code, but a file in memory has no disk.
+        path = f"/proc/self/fd/{os.memfd_create('program')}"
+        with open(path, "wb") as file:
+            file.write(executable)
     process.become(os.open(path, os.O_RDONLY), argv)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -69,9 +70,19 @@ def find_c_compiler(inputs: Inputs, static: bool = False) -> Tool:
             return Tool([path], inputs)
     if zig := find_zig(inputs):
         # Zig carries both C libraries, and can link only musl statically.
-        target = f"{os.uname().machine}-linux-{'musl' if static else 'gnu'}"
+        target = f"{os.uname().machine}-linux-{'musl' if static else _host_libc()}"
         return Tool([*zig.command, "cc", "-target", target], inputs)
     raise CommandError("no C compiler was found, and doxac needs one for its runtime", _GET_CC)
+
+
+def _host_libc() -> str:
+    """In Zig's words. Given no version it assumes an old glibc, which lacks the newer functions."""
+    try:
+        version = os.confstr("CS_GNU_LIBC_VERSION") or ""
+    except (ValueError, OSError):
+        return "musl"
+    number = re.match(r"glibc (\d+\.\d+)", version)
+    return f"gnu.{number[1]}" if number else "gnu"
 
 
 def find_zig(inputs: Inputs) -> Tool | None:

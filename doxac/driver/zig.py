@@ -14,12 +14,13 @@ from doxac.check.interface import ZigUnit
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.driver_codes import NO_ZIG, ZIG_ERROR
 from doxac.driver import cache, process
+from doxac.driver.c_target import CTarget
 from doxac.driver.files import read_file, write_files
 from doxac.driver.inputs import Inputs
 from doxac.driver.link import Link, undefined_symbols
 from doxac.driver.program_cache import host_cpu
 from doxac.driver.settings import Settings
-from doxac.driver.toolchain import GET_ZIG, Tool, ToolError, find_zig
+from doxac.driver.toolchain import GET_ZIG, Tool, ToolError
 from doxac.source import Source, Span
 from doxac.syntax.tree import ZigFunction
 
@@ -59,27 +60,35 @@ _MAY_PRINT = re.compile(rb"(?i)std(out|err)|print|write|\.log\.|Child")
 _MESSAGE = re.compile(r"^(.+?):(\d+):(\d+): (error|note): (.*)$", re.MULTILINE)
 
 
+def missing_toolchain(unit: ZigUnit) -> Diagnostic:
+    message = f"`{unit.name}` is Zig code, and no Zig toolchain was found"
+    return NO_ZIG.at(unit.span, message, f"put `zig` 0.15 on PATH, or {GET_ZIG}")
+
+
 def build_units(
-    units: list[ZigUnit], compiler: Tool, settings: Settings, inputs: Inputs
+    units: list[ZigUnit],
+    zig: Tool,
+    compiler: Tool,
+    target: CTarget,
+    settings: Settings,
+    inputs: Inputs,
 ) -> tuple[list[bytes], list[Diagnostic]]:
-    zig = find_zig(inputs)
-    if zig is None:
-        message = f"`{units[0].name}` is Zig code, and no Zig toolchain was found"
-        return [], [NO_ZIG.at(units[0].span, message, f"put `zig` 0.15 on PATH, or {GET_ZIG}")]
     objects, diagnostics = [], []
     for unit in units:
         files = _files_of(unit, inputs)
         try:
-            objects.append(_build(zig, compiler, files, settings))
+            objects.append(_build(zig, compiler, target, files, settings))
         except ToolError as error:
             diagnostics += _translate(error, unit, files)
     return objects, diagnostics
 
 
-def _build(zig: Tool, compiler: Tool, files: dict[str, bytes], settings: Settings) -> bytes:
+def _build(
+    zig: Tool, compiler: Tool, target: CTarget, files: dict[str, bytes], settings: Settings
+) -> bytes:
     flags = [
         *("-O", "ReleaseSafe", "-fPIC", "-ffunction-sections", "-lc", "--color", "off"),
-        *("-target", f"{os.uname().machine}-linux-gnu"),
+        *("-target", f"{os.uname().machine}-linux-{target.libc}"),
         *("-mcpu", "native" if settings.cpu == "native" else "baseline"),
         "-fno-strip" if settings.debug_info else "-fstrip",
         # Zig's stack probe is in its support library.
@@ -96,17 +105,17 @@ def _build(zig: Tool, compiler: Tool, files: dict[str, bytes], settings: Setting
         return read_file(os.path.join(folder, "doxa-unit.o"))
 
     built = build()
-    if _lacks_symbols(built, compiler):
+    if _lacks_symbols(built, compiler, target):
         built = build("-fcompiler-rt")
     cache.store(key, built)
     return built
 
 
-def _lacks_symbols(code: bytes, compiler: Tool) -> bool:
+def _lacks_symbols(code: bytes, compiler: Tool, target: CTarget) -> bool:
     """Zig's support library has its own `memcpy` and `sin` too, which would displace libc's. So it
     is added only for what nothing else has, such as arithmetic on `f128`."""
     try:
-        Link(compiler, [code], ["-shared", "-Wl,--no-undefined"]).path()
+        Link(compiler, [code], ["-shared", "-Wl,--no-undefined", *target.baseline_flags]).path()
     except ToolError as error:
         return any(not name.startswith("dx_") for name in undefined_symbols(error.output))
     return False
