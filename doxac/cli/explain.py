@@ -14,6 +14,7 @@ from doxac.cli.command import Arguments, Command, UsageError, columns, suggest
 from doxac.diagnostics import Code
 from doxac.diagnostics.catalogue import all_codes
 from doxac.driver.loader import STD
+from doxac.tools import keywords
 from doxac.types import Variant, atoms
 
 COMMAND = Command(usage="explain [NAME]", example="doxac explain E0102")
@@ -46,13 +47,14 @@ def _explanations(name: str) -> list[str]:
         return [_code(code)]
     if other := _OTHER_NAMES.get(name.removesuffix("()")):
         return [_wrapped(other)]
-    found = [_builtin(builtin) for builtin in _builtins_named(name)] + _errors_named(name)
+    found = [_keyword(keywords.KEYWORDS[name])] if name in keywords.KEYWORDS else []
+    found += [_builtin(builtin) for builtin in _builtins_named(name)] + _errors_named(name)
     found += _standard_named(name)
     if not found:
         variants = (variant.name for variant in VARIANTS)
-        known = (*codes, *SPELLINGS, *ENUMS, *ALIASES, *_OTHER_NAMES, *variants)
+        known = (*codes, *keywords.KEYWORDS, *SPELLINGS, *ENUMS, *ALIASES, *_OTHER_NAMES, *variants)
         hint = suggest(name, known) or "`doxac explain` alone lists them"
-        raise UsageError(f"`{name}` is neither an error code nor a built-in", hint)
+        raise UsageError(f"`{name}` is not an error code, a keyword, a type or a built-in", hint)
     return found
 
 
@@ -93,6 +95,17 @@ def _code(code: Code) -> str:
     return "\n\n".join([heading, _wrapped(code.explanation), _block("For example", code.example)])
 
 
+def _keyword(keyword: keywords.Keyword) -> str:
+    return "\n\n".join(
+        [
+            ", ".join(keyword.words),
+            _wrapped(keyword.summary),
+            _block("For example", keyword.example),
+            _block("prints", keyword.output),
+        ]
+    )
+
+
 def _builtin(builtin: Builtin) -> str:
     return "\n\n".join(
         [
@@ -106,6 +119,10 @@ def _builtin(builtin: Builtin) -> str:
 
 def _index() -> list[str]:
     sections = [
+        f"{topic}:\n" + _wrapped(" ".join(word for each in records for word in each.words), "  ")
+        for topic, records in keywords.TOPICS.items()
+    ]
+    sections += [
         f"{topic}:\n"
         + _wrapped(" ".join(name for each in builtins for name in each.spellings), "  ")
         for topic, builtins in TOPICS.items()
