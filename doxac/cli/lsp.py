@@ -14,6 +14,6 @@ COMMAND = Command(
 def main(arguments: Arguments) -> int:
     if arguments.operands:
         raise UsageError("`lsp` takes no file: the editor sends them")
-    from doxac.tools.lsp.server import serve
+    from doxac.tools.lsp.session import serve
 
     return serve()

@@ -35,6 +35,7 @@ PRELUDE = 'module geo from "./geo.doxa"\nvar r is geo.Rect.square(2)\nvar xs is 
 @pytest_lsp.fixture(scope="module", config=ClientServerConfig(server_command=[*DOXAC, "lsp"]))
 async def client(lsp_client: LanguageClient):
     capabilities = pytest_lsp.client_capabilities("visual-studio-code")
+    lsp_client.feature(lsp.CLIENT_REGISTER_CAPABILITY)(lambda params: None)
     await lsp_client.initialize_session(lsp.InitializeParams(capabilities))
     yield
     await lsp_client.shutdown_session()
@@ -160,6 +161,11 @@ async def test_a_buffer_that_is_no_file(editor):
         ("var s :: geo.Re‸ct", "struct Rect { w :: int, secret :: int }\n```\n\nA rectangle."),
         ("@po‸p(xs)", "last whole character. Errors: `EmptyCollection`."),
         ("xs.so‸rt()", "Sorts in place"),
+        ("de‸fer xs.pop()", "```doxa\ndefer\n```\n\nRuns a statement when its block is left"),
+        ("a‸lias Row is int[]", "Gives a type another name."),
+        ("var n :: i‸nt", "A signed whole number"),
+        ("xs.m‸ap(function(n) => n)", "A new array of what"),
+        ('const s is "wh‸ile"', "```doxa\nstring\n```"),
         ("IOError.E‸OF", "The input has ended."),
         ("const half is xs[0] ‸/ 2", "```doxa\nfloat\n```"),
     ],
@@ -170,6 +176,7 @@ async def test_hover(editor, text, expected):
 
 async def test_hover_over_nothing(editor):
     assert await editor.hover("# a ‸comment\n") is None
+    assert await editor.hover("# ‸if only\n") is None
     assert await editor.definition("@pri‸ntln(1)") is None
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from doxac.builtins.describe import as_markdown, signatures
+import re
+
+from doxac.builtins.describe import all_signatures, failures, signatures
 from doxac.check.index import Member
 from doxac.check.symbols import (
     Binding,
@@ -13,31 +15,67 @@ from doxac.check.symbols import (
     Symbol,
     TypeName,
 )
-from doxac.source import Span
+from doxac.source import Source, Span
+from doxac.stack import with_deep_stack
 from doxac.syntax import tree
+from doxac.syntax.reading import read
+from doxac.tools.keywords import KEYWORDS
 from doxac.tools.lsp.analysis import Analysis
+from doxac.tools.lsp.completion import word_start
 from doxac.types import INVALID, NOTHING, Enum, Struct, Type, Variant
 
 _MOST_MEMBERS = 12
+_WORD = re.compile(r"\w+")
 
 
-def hover(analysis: Analysis, offset: int) -> tuple[Span, str] | None:
-    """The stretch of text at `offset`, and Markdown that describes it."""
+class Description:
+    """Code in `language`, and then prose that marks its own bits of code with backquotes."""
+
+    def __init__(self, code: str, prose: str = "", language: str = "doxa") -> None:
+        self.code = code
+        self.prose = prose
+        self.language = language
+
+    def markdown(self) -> str:
+        return f"```{self.language}\n{self.code}\n```\n\n{self.prose}".rstrip()
+
+    def plain(self) -> str:
+        return f"{self.code}\n\n{without_markup(self.prose)}".rstrip()
+
+
+def without_markup(prose: str) -> str:
+    return re.sub(r"`([^`\n]+)`", r"\1", prose)
+
+
+def hover(analysis: Analysis, offset: int) -> tuple[Span, Description] | None:
+    """The stretch of text at `offset`, and what it is."""
     named = analysis.innermost(analysis.index.symbols, offset)
+    may_be_keyword = named is None or isinstance(named[1], TypeName)  # `int` is a name too.
+    if may_be_keyword and (word := _keyword_at(analysis.source, offset)):
+        return word, Description(word.text, KEYWORDS[word.text].summary)
     if named is not None and named[1].name:
         span, symbol = named
         if isinstance(symbol, PlainFunction):
-            return span, as_markdown(symbol.builtin)
+            builtin = symbol.builtin
+            prose = " ".join([builtin.summary, *failures(builtin)])
+            return span, Description("\n".join(all_signatures(builtin)), prose, "text")
         here = analysis.index.types.get((span.source, span.start, span.end))
-        return span, f"{_code(headline(symbol, here))}\n\n{documentation(symbol)}".rstrip()
+        return span, Description(headline(symbol, here), documentation(symbol))
     typed = analysis.innermost(analysis.index.types, offset)
     if typed is None or typed[1] is INVALID or "\n" in typed[0].text:
         return None
-    return typed[0], _code(str(typed[1]))
+    return typed[0], Description(str(typed[1]))
 
 
-def _code(text: str) -> str:
-    return f"```doxa\n{text}\n```"
+def _keyword_at(source: Source, offset: int) -> Span | None:
+    start = word_start(source.text, offset)
+    word = _WORD.match(source.text, start)
+    if word is None or word[0] not in KEYWORDS:
+        return None
+    # Only the lexer can tell a keyword from the same word in a comment or a string.
+    tokens = with_deep_stack(lambda: read(source).tokens)
+    token = next((each for each in tokens if (each.start, each.end) == word.span()), None)
+    return token if token and token.kind != "NAME" else None
 
 
 def headline(symbol: Symbol, narrowed: Type | None = None) -> str:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import os
+
 from pygls.uris import from_fs_path, to_fs_path
 
 from doxac.diagnostics import Diagnostic, in_reading_order
+from doxac.driver.inputs import read_source
+from doxac.source import Source
 from doxac.tools.lsp.analysis import Analysis
 
 
@@ -18,14 +22,19 @@ class Documents:
 
     def __init__(self) -> None:
         self.texts: dict[str, str] = {}
+        self.versions: dict[str, int] = {}
         self._analyses: dict[str, Analysis] = {}
 
-    def change(self, uri: str, text: str | None) -> None:
-        """The text is None when the file is closed."""
-        if text is None:
-            self.texts.pop(uri, None)
-        else:
-            self.texts[uri] = text
+    def change(self, uri: str, text: str, version: int) -> None:
+        self.texts[uri], self.versions[uri] = text, version
+        self._forget_readers(uri)
+
+    def close(self, uri: str) -> None:
+        self.texts.pop(uri, None)
+        self.versions.pop(uri, None)
+        self._forget_readers(uri)
+
+    def _forget_readers(self, uri: str) -> None:
         self._analyses = {
             other: analysis
             for other, analysis in self._analyses.items()
@@ -36,10 +45,20 @@ class Documents:
         """For when files that are not open may have changed."""
         self._analyses.clear()
 
+    def text(self, uri: str) -> str:
+        """An editor may ask about a file that it has not opened. If unreadable, that is empty."""
+        if uri in self.texts:
+            return self.texts[uri]
+        path = path_of(uri)
+        try:
+            return Source.from_bytes(path, read_source(path)).text if os.path.isfile(path) else ""
+        except OSError:
+            return ""
+
     def analysis(self, uri: str) -> Analysis:
-        if uri not in self._analyses:
+        if uri not in self._analyses or uri not in self.texts:
             by_path = {path_of(each): text for each, text in self.texts.items()}
-            self._analyses[uri] = Analysis(path_of(uri), self.texts.get(uri, ""), by_path)
+            self._analyses[uri] = Analysis(path_of(uri), self.text(uri), by_path)
         return self._analyses[uri]
 
     def uri_of(self, path: str) -> str:

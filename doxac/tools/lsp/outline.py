@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from lsprotocol.types import DocumentSymbol, SymbolKind
+from lsprotocol.types import DocumentSymbol, Location, SymbolInformation, SymbolKind
 
 from doxac.syntax import tree
-from doxac.tools.lsp.positions import Positions
+from doxac.tools.lsp.client import Client
 
 _KINDS: dict[type[tree.Node], SymbolKind] = {
     tree.Struct: SymbolKind.Struct,
@@ -22,15 +22,27 @@ _KINDS: dict[type[tree.Node], SymbolKind] = {
 }
 
 
-def outline(nodes: Sequence[tree.Node], positions: Positions) -> list[DocumentSymbol]:
+def outline(nodes: Sequence[tree.Node], client: Client) -> list[DocumentSymbol]:
     symbols = []
     for node in nodes:
         kind, name = _kind(node), getattr(node, "name", node)
         if kind is not None and isinstance(name, tree.Name):
-            whole, chosen = positions.range(node.span), positions.range(name.span)
-            children = outline(_parts(node), positions)
+            whole, chosen = client.positions.range(node.span), client.positions.range(name.span)
+            kind, children = client.symbol_kind(kind), outline(_parts(node), client)
             symbols.append(DocumentSymbol(name.text, kind, whole, chosen, children=children))
     return symbols
+
+
+def flattened(
+    symbols: Sequence[DocumentSymbol], uri: str, container: str | None = None
+) -> list[SymbolInformation]:
+    """An outline for an editor that cannot nest one."""
+    found = []
+    for each in symbols:
+        place = Location(uri, each.range)
+        found.append(SymbolInformation(place, each.name, each.kind, container_name=container))
+        found += flattened(each.children or (), uri, each.name)
+    return found
 
 
 def _kind(node: tree.Node) -> SymbolKind | None:

@@ -7,6 +7,7 @@ from lsprotocol import types as lsp
 from doxac.source import Source, Span
 
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
+ENCODINGS = tuple(_CODECS)
 
 
 class Positions:
