@@ -33,6 +33,7 @@ class Options:
     debug_info: bool = False
     validate: bool = False
     without: frozenset[str] = frozenset()
+    replaced_symbols: frozenset[str] = frozenset()  # what `--link` libraries may define
 
 
 def to_ir(source: typed.Program, options: Options) -> Program:
@@ -61,10 +62,9 @@ def to_ir_text(source: typed.Program, options: Options) -> str:
 class Build:
     """An optimised LLVM module."""
 
-    def __init__(self, machine: Machine, text: str, symbols: set[str], verify: bool) -> None:
+    def __init__(self, machine: Machine, text: str, verify: bool) -> None:
         self.target = machine.target
         self.module = machine.compile(text, verify)
-        self.foreign_symbols = symbols
 
     def object(self) -> bytes:
         return bytes(self.target.emit_object(self.module))
@@ -85,9 +85,10 @@ def build(
     if not is_known_cpu(options.cpu):
         raise UnknownCpu(options.cpu)
     progress("lowering")
-    module = generate(to_ir(source, options), options.deny_exec, options.debug_info)
+    program = to_ir(source, options)
+    module = generate(program, options.deny_exec, options.debug_info, options.replaced_symbols)
     progress("optimising")
     machine = Machine(options.cpu, options.level)
-    built = Build(machine, module.text(), module.foreign_symbols, options.validate)
+    built = Build(machine, module.text(), options.validate)
     progress("generating code for")
     return built

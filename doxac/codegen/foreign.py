@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Word, Words, layout
+from doxac.codegen.numbers import call_libm
 from doxac.codegen.strings import STRING_WORDS, view_of
 from doxac.codegen.writer import bare, result_type, type_of
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction
 from doxac.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Type
 
-# Functions of libm, by their number of arguments, that LLVM can fold, hoist or do in one step.
-MATH_INTRINSICS = {
-    1: {"sqrt", "fabs", "floor", "ceil", "trunc", "round", "sin", "cos", "tan", "asin", "acos"}
-    | {"atan", "exp", "exp2", "log", "log2", "log10"},
-    2: {"atan2", "copysign"},
-    3: {"fma"},
-}
+# Functions of libm, with their numbers of arguments. IEEE 754 fixes the results of the first kind,
+# so LLVM may work them out itself. It would round the others in its own way, and may only move them.
+EXACT_MATH = dict.fromkeys(("sqrt", "fabs", "floor", "ceil", "trunc", "round"), 1)
+EXACT_MATH |= {"copysign": 2, "fma": 3}
+PURE_MATH = dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "exp", "exp2"), 1)
+PURE_MATH |= {"log": 1, "log2": 1, "log10": 1, "atan2": 2}
 C_RESULTS: dict[Type, list[str]] = {
     INT: ["i64"],
     FLOAT: ["double"],
@@ -56,10 +56,12 @@ def foreign(frame: Frame, instruction: Instruction) -> Words:
     symbol, abi = instruction.detail
     result = instruction.target.type if instruction.target else NOTHING
     types = [operand.type for operand in instruction.operands]
-    if abi == "c" and {result, *types} == {FLOAT} and symbol in MATH_INTRINSICS.get(len(types), ()):
-        return [frame.intrinsic(symbol, *frame.all_words(instruction.operands))]
+    if {result, *types} == {FLOAT} and symbol not in frame.module.replaced_symbols:
+        if EXACT_MATH.get(symbol) == len(types):
+            return [frame.intrinsic(symbol, *frame.all_words(instruction.operands))]
+        if PURE_MATH.get(symbol) == len(types):
+            return [call_libm(frame, symbol, *frame.all_words(instruction.operands))]
 
-    frame.module.foreign_symbols.add(symbol)
     arguments: Words = []
     copies: Words = []
     for operand in instruction.operands:
@@ -73,8 +75,12 @@ def foreign(frame: Frame, instruction: Instruction) -> Words:
             words = [frame.cast("trunc", words[0], "i1")]
         arguments += words
     gives = ["ptr", "i64"] if result is STRING and abi == "zig" else C_RESULTS[result]
-    name = frame.module.declare(symbol, result_type(gives), [type_of(each) for each in arguments])
-    words = frame.call(name, gives, list(map(extended, arguments)), " nobuiltin")
+    parameters = [type_of(each) for each in arguments]
+    name = frame.module.declare(symbol, result_type(gives), parameters, "nobuiltin")
+    # A declaration does not say whether the function is variadic. Any can be called as if it were,
+    # which on x86-64 tells it how many floats it is given.
+    signature = f"({', '.join([*parameters, '...'])})"
+    words = frame.call(name, gives, list(map(extended, arguments)), " nobuiltin", signature)
     # The result may point into an argument, so it is copied before they are freed.
     if result is STRING:
         copier = "dx_from_c_string" if abi == "c" else "dx_from_bytes"

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from doxac.codegen.constants import constant_words
-from doxac.codegen.exclusive import Exclusive
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import STACK, Address
 from doxac.codegen.module import Module
@@ -84,7 +83,6 @@ class Frame(Writer):
         self.changing = changing_variables(function)
         self.locations: dict[Value, Location] = {}
         self.directions: dict[Value, Word] = {}
-        self.exclusive = Exclusive(self)
         self.scanned = scanned_strings(function)
         self.views: dict[Operand, Words] = {}
 
@@ -107,10 +105,7 @@ class Frame(Writer):
         root = self.root(place.root, to_write)
         if not place.steps:
             return root
-        found = Walker(self, self.words, to_write).follow(root, place.root.type, place.steps)
-        if isinstance(found, Address):
-            found.scopes = self.exclusive.notes(place)
-        return found
+        return Walker(self, self.words, to_write).follow(root, place.root.type, place.steps)
 
     def holder(self, place: Operand) -> Address:
         """The address of a place that is about to be changed."""

@@ -5,14 +5,23 @@ from __future__ import annotations
 import llvmlite.binding as llvm
 
 
+LLVM_OPTIONS = (
+    # A few comparisons are predicted better than one jump through a table.
+    "-min-jump-table-entries=8",
+    # A loop with a float sum can still be vectorised, if the sum keeps its order.
+    "-force-ordered-reductions",
+    # A `noalias` parameter promises something about one call. Inlining would turn it into a scope,
+    # which LLVM then applies between the turns of a loop around the call, where it may be false.
+    "-enable-noalias-to-md-conversion=false",
+)
+
+
 class Machine:
     def __init__(self, cpu: str, level: int) -> None:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
-        # A few comparisons are predicted better than one jump through a table.
-        llvm.set_option("doxac", "-min-jump-table-entries=8")
-        # A loop with a float sum can still be vectorised, if the sum keeps its order.
-        llvm.set_option("doxac", "-force-ordered-reductions")
+        for option in LLVM_OPTIONS:
+            llvm.set_option("doxac", option)
         self.level = level
         self.triple = llvm.get_process_triple()
         features = ""
@@ -53,5 +62,6 @@ def is_known_cpu(cpu: str) -> bool:
         "target = llvm.Target.from_default_triple().create_target_machine(cpu=sys.argv[1])\n"
         "target.emit_object(llvm.parse_assembly('define void @f() { ret void }'))"
     )
-    done = subprocess.run([sys.executable, "-c", trial, cpu], capture_output=True)
+    # Without -P, Python would import the files of the working directory before its own.
+    done = subprocess.run([sys.executable, "-P", "-c", trial, cpu], capture_output=True)
     return bool(cpu) and not done.returncode and not done.stderr

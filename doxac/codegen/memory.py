@@ -26,12 +26,9 @@ class Address:
         self.base = base
         self.region = region
         self.at = at
-        self.scopes = ""  # see `exclusive`
 
     def plus(self, distance: int) -> Address:
-        moved = Address(self.writer, self.base, self.region, self.at + distance)
-        moved.scopes = self.scopes
-        return moved
+        return Address(self.writer, self.base, self.region, self.at + distance)
 
     @property
     def pointer(self) -> Word:
@@ -40,7 +37,7 @@ class Address:
     def notes(self) -> str:
         if self.region is None:
             return ""
-        return self.writer.module.alias_class((self.region, self.at // 8)) + self.scopes
+        return self.writer.module.alias_class((self.region, self.at // 8))
 
     def load(self, type: str, known: Role | tuple[int, int] = "") -> Word:
         """`known` is the word's role, or else its least and greatest value."""

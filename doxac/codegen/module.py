@@ -21,8 +21,11 @@ def quoted(text: str | bytes) -> str:
 
 
 class Module:
-    def __init__(self, shared: frozenset[Type]) -> None:
+    """`replaced_symbols` are the C functions that a `--link` library may define in libm's place."""
+
+    def __init__(self, shared: frozenset[Type], replaced_symbols: frozenset[str]) -> None:
         self.shared = shared
+        self.replaced_symbols = replaced_symbols
         self.parts: list[str] = []
         self.pending: deque[Callable[[], None]] = deque()  # functions named but not yet written
         self.depth = 0  # how many generated functions lie between the program and this one
@@ -32,7 +35,6 @@ class Module:
         self.declared: set[str] = {"main"}
         self.nodes: dict[str, str] = {}
         self.tags: dict[Type, int] = {}
-        self.foreign_symbols: set[str] = set()
 
     def fresh_name(self, stem: str) -> str:
         """The prefix keeps it apart from every C symbol."""

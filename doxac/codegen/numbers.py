@@ -134,9 +134,13 @@ def float_arithmetic(writer: Writer, op: Op, a: Word, b: Word) -> Word:
         return writer.intrinsic(op.name, a, b)
     if b == double(2.0):
         return writer.binary("fmul", a, a)
-    # LLVM would swap some calls of pow for others that round differently.
-    name = writer.module.declare("pow", "double", ["double", "double"], "memory(none) willreturn")
-    return writer.call(name, ["double"], [a, b], " nobuiltin")[0]
+    return call_libm(writer, "pow", a, b)
+
+
+def call_libm(writer: Writer, symbol: str, *arguments: Word) -> Word:
+    """LLVM may move or drop the call, but not replace it with what might round differently."""
+    name = writer.module.declare(symbol, "double", ["double"] * len(arguments), "nobuiltin")
+    return writer.call(name, ["double"], list(arguments), " nobuiltin memory(none) willreturn")[0]
 
 
 @generated(["double"])

@@ -6,7 +6,6 @@ from importlib import import_module
 
 from doxac.codegen.constants import define_variant_tables
 from doxac.codegen.debug import DebugInfo
-from doxac.codegen.exclusive import Exclusive
 from doxac.codegen.frame import RULES, Frame
 from doxac.codegen.hints import is_dispatch, is_likely, is_unoptimised, only_assigns
 from doxac.codegen.layout import Role, Word, layout
@@ -35,8 +34,10 @@ for _module in ("calls", "changing", "computing", "foreign"):
     import_module(f"doxac.codegen.{_module}")
 
 
-def generate(program: Program, deny_exec: bool, debug_info: bool) -> Module:
-    module = Module(program.shared)
+def generate(
+    program: Program, deny_exec: bool, debug_info: bool, replaced_symbols: frozenset[str]
+) -> Module:
+    module = Module(program.shared, replaced_symbols)
     debug = DebugInfo(module, program.main.site) if debug_info else None
     unoptimised = filter(is_unoptimised, program.functions)
     called_plainly = {callee for each in unoptimised for callee in referenced_functions(each)}
@@ -143,12 +144,11 @@ class FunctionWriter:
 
     def loop(self, loop: Loop) -> None:
         frame = self.frame
-        outside = frame.may_inline, frame.exclusive, self.is_dispatching
+        outside = frame.may_inline, self.is_dispatching
         frame.may_inline, self.is_dispatching = not self.is_large, False
-        frame.exclusive = Exclusive(frame, loop)
         with frame.loop(may_unroll=not loop.is_fallback):
             self.body(loop.body)
-        frame.may_inline, frame.exclusive, self.is_dispatching = outside
+        frame.may_inline, self.is_dispatching = outside
 
     def branch(self, statement: If) -> None:
         frame = self.frame

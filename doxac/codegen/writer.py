@@ -111,12 +111,19 @@ class Writer:
 
     # Calls
 
-    def call(self, callee: str, gives: Sequence[str], arguments: Words, suffix: str = "") -> Words:
+    def call(
+        self,
+        callee: str,
+        gives: Sequence[str],
+        arguments: Words,
+        suffix: str = "",
+        signature: str = "",
+    ) -> Words:
         result = result_type(gives)
         convention = self.module.conventions.get(callee, "")
         if not self.may_inline and callee.startswith('@"doxa.'):
             suffix += " noinline"
-        text = f"call {convention}{result} {callee}({', '.join(arguments)}){suffix}"
+        text = f"call {convention}{result} {signature}{callee}({', '.join(arguments)}){suffix}"
         if not gives:
             self.line(text)
             return []

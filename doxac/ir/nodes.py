@@ -175,7 +175,6 @@ class Loop:
     """Repeats for ever, unless a jump or a return leaves it."""
 
     body: list[Statement]
-    is_proved: bool = False  # it is the copy that a guard has proved safe
     is_fallback: bool = False  # a faster copy of it usually runs instead
 
 

@@ -261,8 +261,8 @@ class Copier:
             case Block(label, body):
                 self.labels[label] = Label()
                 return Block(self.labels[label], self.body(body))
-            case Loop(body, is_proved, is_fallback):
-                return Loop(self.body(body), is_proved, is_fallback)
+            case Loop(body, is_fallback):
+                return Loop(self.body(body), is_fallback)
             case Jump(label):
                 return Jump(self.labels.get(label, label))
 

@@ -108,7 +108,7 @@ class Versioner:
             return [loop]
         copier = Copier(shape.private.__contains__)
         guard = Guard(shape, shape.instructions[0].site)
-        version = Version(shape, guard, Loop(copier.body(loop.body), is_proved=True), copier)
+        version = Version(shape, guard, Loop(copier.body(loop.body)), copier)
         gain = Prover(version, self.effects).run()
         if not (self.improve and self.improve(version)):
             if not gain:
