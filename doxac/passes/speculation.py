@@ -1,10 +1,9 @@
 """Lets a loop of checked arithmetic be vectorised, by asking about overflow once, afterwards.
 
-The copy wraps instead of checking. What it does then depends on whether it can be run again:
-- If it can, it ORs together its operands, each moved up by a limit. If they all lay within their
-  limits nothing wrapped. Otherwise the original loop runs, for the right answer or the right panic.
-- If it reads what it stores but has just one check, it notes whether that overflowed, and panics at
-  its end. Nothing in between could be observed.
+The copy wraps instead of checking, and ORs together its operands, each moved up by a limit. If they
+all lay within their limits nothing wrapped. Otherwise what it did is undone, and the original loop
+runs, for the right answer or the right panic. Most stores need no undoing, since the original makes
+them again. An addition to an element, as in `xs[i] += k`, is undone by a loop that subtracts.
 """
 
 from __future__ import annotations
@@ -15,11 +14,13 @@ from contextlib import contextmanager
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
+    Block,
     Constant,
     If,
     Instruction,
     Jump,
     Label,
+    Loop,
     Operand,
     Place,
     Statement,
@@ -28,18 +29,19 @@ from doxac.ir.nodes import (
     integer,
 )
 from doxac.ir.ops import WRAPPED
-from doxac.ir.walk import instructions, places, rewrite, statements
+from doxac.ir.walk import Copier, instructions, places, rewrite, statements
 from doxac.passes.loops import Version
 from doxac.passes.vectorisable import (
+    Addition,
     carried_variables,
+    find_element_additions,
     find_sums,
     is_vectorisable,
-    reads_its_stores,
-    waits_for_its_stores,
 )
 from doxac.types import INT
 
 FACTOR_LIMIT, TERM_LIMIT, START_LIMIT = integer(2**31), integer(2**55), integer(2**61)
+OPPOSITES = {ops.WRAPPING_ADD: ops.WRAPPING_SUBTRACT, ops.WRAPPING_SUBTRACT: ops.WRAPPING_ADD}
 
 
 def speculate(version: Version) -> bool:
@@ -49,17 +51,12 @@ def speculate(version: Version) -> bool:
     checks = [each for each in instructions(version.fast.body) if each.checked]
     if carried is None or not checks:
         return False
-    if reads_its_stores(version):
-        if len(checks) > 1 or len(carried) > 1 or checks[0].op is ops.MULTIPLY:
-            return False
-        if waits_for_its_stores(version):
-            return False
-        panic_afterwards(version, checks[0])
-        return True
-    sums = find_sums(version, carried)
-    if sums is not None:
-        Speculation(version, sums).write(carried)
-    return sums is not None
+    additions = find_element_additions(version)
+    sums = None if additions is None else find_sums(version, carried)
+    if additions is None or sums is None:
+        return False
+    Speculation(version, sums, additions).write(carried)
+    return True
 
 
 def make_wrapping(version: Version) -> None:
@@ -74,12 +71,16 @@ def make_wrapping(version: Version) -> None:
             instruction.op, instruction.checked = WRAPPED[instruction.op], False
 
 
+def loop_test(loop: Loop) -> If:
+    return next(each for each in loop.body if isinstance(each, If))
+
+
 @contextmanager
 def after_the_loop(version: Version) -> Iterator[Label]:
     """Writes the copy, and then what the caller adds. Gives the label where the loop would end."""
     guard = version.guard
     make_wrapping(version)
-    test = next(each for each in version.fast.body if isinstance(each, If))
+    test = loop_test(version.fast)
     (leave,) = test.otherwise
     assert isinstance(leave, Jump)
     with guard.block() as finished:
@@ -90,29 +91,11 @@ def after_the_loop(version: Version) -> Iterator[Label]:
         yield leave.label
 
 
-def panic_afterwards(version: Version, check: Instruction) -> None:
-    guard = version.guard
-    witness = guard.variable(integer(0))
-    a, b = check.operands
-    assert check.target
-    # A sum has wrapped if its sign is that of neither term.
-    after = Builder([check], check.site)
-    total, first, second = (check.target, a, b) if check.op is ops.ADD else (a, check.target, b)
-    signs = after.integer(
-        ops.AND, after.integer(ops.XOR, total, first), after.integer(ops.XOR, total, second)
-    )
-    after.assign(witness, after.integer(ops.OR, witness, signs))
-    rewrite(version.fast.body, lambda each: after.body if each is check else [each])
-    with after_the_loop(version) as done:
-        guard.require(guard.test(ops.LESS, witness, integer(0)), done)
-        guard.site = check.site
-        guard.panic("Overflow")
-
-
 class Speculation:
-    def __init__(self, version: Version, sums: dict[Instruction, Variable]) -> None:
+    def __init__(self, version: Version, sums: list[Addition], additions: list[Addition]) -> None:
         self.version, self.guard = version, version.guard
-        self.sums = sums
+        self.sums = {each.instruction: each for each in sums}
+        self.additions = additions
         self.witnesses: dict[Value, Variable] = {}  # by limit
         self.sum_limit: Value = TERM_LIMIT
         self.terms: dict[Operand | None, int] = {}  # how many watched terms each result adds up
@@ -130,16 +113,39 @@ class Speculation:
         saved = [(variable, guard.load(Place(variable))) for variable in carried]
         filled = [places(each)[0] for each in instructions(body) if each.op is ops.PUT]
         lengths = [(array, guard.length(array)) for array in filled]
+
+        def start_again() -> None:
+            for variable, value in saved:
+                guard.assign(variable, value)
+            for array, length in lengths:
+                guard.do(ops.TRUNCATE, array, length)
+
         with after_the_loop(self.version) as done:
             with guard.block() as wrapped:
                 wrapped.is_rare = True
                 for limit, witness in self.witnesses.items():
                     guard.require(self.is_within(witness, limit), wrapped)
                 guard.jump(done)
-            for variable, value in saved:
-                guard.assign(variable, value)
-            for array, length in lengths:
-                guard.do(ops.TRUNCATE, array, length)
+            start_again()
+            if self.additions:
+                guard.body.append(self.undoing_loop())
+                start_again()
+
+    def undoing_loop(self) -> Block:
+        """The copy once more, taking from each element what it added."""
+        version = self.version
+        assigned = {each.target for each in instructions(version.fast.body)}
+        temporaries = assigned - {*version.shape.assignments, *self.witnesses.values()}
+        copier = Copier(temporaries.__contains__)
+        loop, end = Loop(copier.body(version.fast.body), is_fallback=True), Label()
+        loop_test(loop).otherwise = [Jump(end)]
+        for addition in self.additions:
+            twin = copier.copies[addition.instruction]
+            twin.operands = [
+                copier.operand(each, twin.site) for each in (addition.total, addition.term)
+            ]
+            twin.op = OPPOSITES[twin.op]
+        return Block(end, [loop])
 
     def limit_sums(self) -> None:
         """All the terms of all the turns together stay under 2**61, and so does each start."""
@@ -149,7 +155,7 @@ class Speculation:
         per_turn = integer(2**61 >> len(self.sums).bit_length())
         turn_bits = guard.integer(ops.BIT_LENGTH, span)
         self.sum_limit = guard.integer(ops.SHIFT_RIGHT, per_turn, turn_bits)
-        for total in dict.fromkeys(self.sums.values()):
+        for total in dict.fromkeys(each.total for each in self.sums.values()):
             self.demand_within(total, START_LIMIT)
 
     def is_within(self, moved_up: Value, limit: Value) -> Value:
@@ -163,7 +169,7 @@ class Speculation:
         before = Builder([], instruction.site)
         operands = instruction.operands
         if instruction in self.sums:
-            self.watch(before, operands[1], self.sum_limit)
+            self.watch(before, self.sums[instruction].term, self.sum_limit)
         elif instruction.checked and instruction.op is ops.MULTIPLY:
             for factor in operands:
                 self.watch(before, factor, FACTOR_LIMIT)

@@ -2,11 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+from itertools import takewhile
+
 from doxac.ir import ops
-from doxac.ir.nodes import Block, Constant, Instruction, Into, Jump, Operand, Place, Variable
+from doxac.ir.nodes import (
+    Block,
+    Constant,
+    Instruction,
+    Into,
+    Jump,
+    Operand,
+    Place,
+    Statement,
+    Variable,
+)
 from doxac.ir.ops import WRAPPED
-from doxac.ir.walk import count_mentions, instructions, is_counted, mentioned, places, statements
+from doxac.ir.walk import (
+    bodies,
+    count_mentions,
+    instructions,
+    is_counted,
+    mentioned,
+    places,
+    statements,
+)
+from doxac.nodes import node
 from doxac.passes.effects import Writes, region_of
+from doxac.passes.loop_guard import identity
 from doxac.passes.loop_shape import PLAIN_STEPS
 from doxac.passes.loops import Version
 from doxac.types import BYTE, INT, STRING
@@ -15,6 +38,7 @@ from doxac.types import BYTE, INT, STRING
 HARMLESS = {*WRAPPED, *WRAPPED.values(), ops.COPY, ops.LOAD, ops.STORE, ops.RANGE_ITEM, ops.NOT}
 HARMLESS |= {ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL, ops.MINIMUM, ops.MAXIMUM}
 HARMLESS |= {ops.AND, ops.OR, ops.XOR, ops.HOLDS, ops.SELECT}
+ADDS, SUBTRACTS = (ops.ADD, ops.WRAPPING_ADD), (ops.SUBTRACT, ops.WRAPPING_SUBTRACT)
 ON_STRINGS = {ops.CHARACTER, ops.EQUAL, ops.NOT_EQUAL, ops.LESS, ops.LESS_OR_EQUAL}
 
 
@@ -51,13 +75,74 @@ def is_harmless(instruction: Instruction) -> bool:
     )
 
 
-def reads_its_stores(version: Version) -> bool:
-    """An array that is stored to is unique, so no other variable can see the store."""
-    copied = instructions(version.fast.body)
-    stored = Writes(region_of(places(each)[0]) for each in copied if each.op is ops.STORE)
-    return any(stored.touches(places(each)[0]) for each in copied if each.op is ops.LOAD) or any(
-        variable in stored.paths for each in copied for variable in whole_values(each)
-    )
+@node
+class Addition:
+    """`instruction` adds `term` to `total`, or takes it away."""
+
+    instruction: Instruction
+    total: Variable
+    term: Operand
+
+
+def term_added(instruction: Instruction, totals: Container[Operand]) -> Operand | None:
+    """What it adds to one of `totals`, or takes from it."""
+    if instruction.op not in ADDS + SUBTRACTS:
+        return None
+    a, b = instruction.operands
+    if a in totals:
+        return b
+    return a if instruction.op in ADDS and b in totals else None
+
+
+def find_element_additions(version: Version) -> list[Addition] | None:
+    """Each `xs[i] += term`. None if the loop reads what it stores in any other way.
+
+    An array that is stored to is unique, so no other variable can see the store.
+    """
+    body = version.fast.body
+    copied, reads = instructions(body), count_mentions(body)
+    stores = [each for each in copied if each.op is ops.STORE]
+    stored = Writes(region_of(places(each)[0]) for each in stores)
+    if any(variable in stored.paths for each in copied for variable in whole_values(each)):
+        return None
+    loads = [each for each in copied if each.op is ops.LOAD and stored.touches(places(each)[0])]
+    if loads and waits_for_its_stores(version):
+        return None
+    additions = []
+    for load in loads:
+        addition = addition_in_place(load, straight_line_after(load, body))
+        results = [load.target, addition.instruction.target] if addition else []
+        if not addition or not all(version.is_assigned_once(each) for each in results):
+            return None
+        if any(each and reads[each] != 1 for each in results):
+            return None
+        additions.append(addition)
+    read = Writes(region_of(places(each)[0]) for each in loads)
+    is_read = [read.touches(places(each)[0]) for each in stores]
+    return additions if sum(is_read) == len(additions) else None
+
+
+def straight_line_after(start: Instruction, body: list[Statement]) -> list[Instruction]:
+    lists = [body, *(inner for each in statements(body) for inner in bodies(each))]
+    following = next(each[each.index(start) + 1 :] for each in lists if start in each)
+    return instructions(takewhile(lambda each: isinstance(each, Instruction), following))
+
+
+def addition_in_place(load: Instruction, following: list[Instruction]) -> Addition | None:
+    """The addition to what `load` reads, if the next change is to store the sum in its place."""
+    addition = None
+    for each in following:
+        if each.op.changes:
+            is_put_back = each.op is ops.STORE and identity(places(each)[0]) == identity(
+                places(load)[0]
+            )
+            stores_sum = addition and each.operands[-1] is addition.instruction.target
+            return addition if is_put_back and stores_sum else None
+        if each.target in mentioned(load):
+            break  # the index moves on
+        if load.target and load.target.type is INT and (term := term_added(each, [load.target])):
+            addition = Addition(each, load.target, term)
+    return None
 
 
 def waits_for_its_stores(version: Version) -> bool:
@@ -95,28 +180,26 @@ def carried_variables(version: Version) -> list[Variable] | None:
     return carried if all(read_first[variable] for variable in carried) else None
 
 
-def find_sums(version: Version, carried: list[Variable]) -> dict[Instruction, Variable] | None:
+def find_sums(version: Version, carried: list[Variable]) -> list[Addition] | None:
     """Each `total += term`. None if a checked op reads a carried variable in any other way."""
     copied, reads = instructions(version.fast.body), count_mentions(version.fast.body)
     assert version.shape.count
-    sums: dict[Instruction, Variable] = {}
+    sums: list[Addition] = []
     for total in carried:
         is_checked = any(each.checked and total in each.operands for each in copied)
         if total is version.shape.count.variable or not is_checked:
             continue
         partial, uses = {total}, 0  # the total, and the sums on the way to its next value
         for each in copied:
-            if each.op is ops.ADD and each.operands[1] in partial:
-                each.operands.reverse()
-            is_use = bool(each.operands) and each.operands[0] in partial
+            term = term_added(each, partial) if each.op in WRAPPED else None
+            is_use = bool(term) or (bool(each.operands) and each.operands[0] in partial)
             if each.target is total and not (is_use and each.op is ops.COPY):
                 return None
             if is_use and each.target is not total:
-                adds = each.op in (ops.ADD, ops.SUBTRACT)
-                if not (adds and each.target and version.is_assigned_once(each.target)):
+                if not (term and each.target and version.is_assigned_once(each.target)):
                     return None
                 partial.add(each.target)
-                sums[each] = total
+                sums.append(Addition(each, total, term))
             uses += is_use
         if uses != sum(reads[variable] for variable in partial):
             return None
