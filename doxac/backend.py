@@ -13,7 +13,7 @@ from doxac.nodes import node
 from doxac.passes import OPTIONAL, run_passes
 
 if TYPE_CHECKING:
-    from doxac.codegen.machine import Machine
+    from doxac.codegen.machine import ModuleRef
 
 PASS_NAMES = OPTIONAL
 
@@ -35,9 +35,13 @@ class Options:
     without: frozenset[str] = frozenset()
     replaced_symbols: frozenset[str] = frozenset()  # what `--link` libraries may define
 
+    @property
+    def shows_variables(self) -> bool:
+        return self.debug_info and not self.level
+
 
 def to_ir(source: typed.Program, options: Options) -> Program:
-    program = lower_program(source, wraps=options.overflow == "wrap")
+    program = lower_program(source, options.overflow == "wrap", options.shows_variables)
 
     def after(stage: str) -> None:
         if options.validate:
@@ -47,8 +51,6 @@ def to_ir(source: typed.Program, options: Options) -> Program:
 
     after("lowering")
     without = set(options.without if options.level else OPTIONAL)
-    if options.debug_info:
-        without |= {"inline", "recursion"}  # a backtrace should show every call
     run_passes(program, without, after)
     return program
 
@@ -60,35 +62,53 @@ def to_ir_text(source: typed.Program, options: Options) -> str:
 
 
 class Build:
-    """An optimised LLVM module."""
+    """A program's IR, to be had in any of LLVM's forms."""
 
-    def __init__(self, machine: Machine, text: str, verify: bool) -> None:
-        self.target = machine.target
-        self.module = machine.compile(text, verify)
+    def __init__(self, program: Program, options: Options, progress: Callable[[str], None]) -> None:
+        from doxac.codegen.machine import Machine
+
+        self.program = program
+        self.options = options
+        self.progress = progress
+        self.machine = Machine(options.cpu, options.level)
 
     def object(self) -> bytes:
-        return bytes(self.target.emit_object(self.module))
+        from doxac.codegen.call_table import with_call_table
+        from doxac.codegen.program import TOP_LEVEL
+
+        code = self.machine.target.emit_object(self.optimised(has_locations=True))
+        return with_call_table(code, TOP_LEVEL.encode(), self.options.debug_info)
 
     def assembly(self) -> str:
-        return str(self.target.emit_assembly(self.module))
+        return str(self.machine.target.emit_assembly(self.optimised(self.options.debug_info)))
 
     def llvm(self) -> str:
-        return str(self.module)
+        return str(self.optimised(self.options.debug_info))
+
+    def optimised(self, has_locations: bool) -> ModuleRef:
+        from doxac.codegen.cpus import required_features
+        from doxac.codegen.debug import DebugInfo
+        from doxac.codegen.module import Module
+        from doxac.codegen.program import generate
+
+        program, options = self.program, self.options
+        module = Module(program.shared, options.replaced_symbols)
+        if has_locations:
+            main = program.main.site.source
+            module.debug = DebugInfo(module, main, options.debug_info, options.shows_variables)
+        generate(program, module, options.deny_exec, required_features(options.cpu))
+        self.progress("optimising")
+        optimised = self.machine.compile(module.text(), options.validate)
+        self.progress("generating code for")
+        return optimised
 
 
 def build(
     source: typed.Program, options: Options, progress: Callable[[str], None] = lambda stage: None
 ) -> Build:
-    from doxac.codegen.machine import Machine, is_known_cpu
-    from doxac.codegen.program import generate
+    from doxac.codegen.cpus import is_known_cpu
 
     if not is_known_cpu(options.cpu):
         raise UnknownCpu(options.cpu)
     progress("lowering")
-    program = to_ir(source, options)
-    module = generate(program, options.deny_exec, options.debug_info, options.replaced_symbols)
-    progress("optimising")
-    machine = Machine(options.cpu, options.level)
-    built = Build(machine, module.text(), options.validate)
-    progress("generating code for")
-    return built
+    return Build(to_ir(source, options), options, progress)

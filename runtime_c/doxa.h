@@ -100,13 +100,32 @@ extern dx_map_object dx_empty_map; /* immortal, with free slots and no room */
 /* Counts one more reference to whatever `count` elements (or live entries) hold. May be null. */
 typedef void (*dx_retainer)(char *items, int64_t count);
 
+/* The call table, from which a panic writes its backtrace. The compiler adds it to the finished
+ * object. Addresses count from the start of the generated code, and offsets from the table's. */
+
+/* What holds from `address` up to the next row's: an offset, or 0 for nothing. */
+typedef struct { int32_t address, offset; } dx_address_row;
+
+/* A place in a function. `caller` is the place of the call where that was inlined, or 0. */
+typedef struct { uint32_t function, file, line, column, caller; } dx_call;
+
+typedef struct {
+    uint32_t code_size; /* 0 if there is no table */
+    uint32_t top_level; /* the address of the `program` that dx_start is given */
+    uint32_t call_rows, call_row_count;     /* these lead to a dx_call */
+    uint32_t unwind_rows, unwind_row_count; /* and these to a function's entry in .eh_frame */
+} dx_call_table;
+
 /* Start and end */
 
 #define DX_DENY_EXEC 1
 
+/* Ends the process with a message unless the CPU has `features`: LLVM's names, each after a "+"
+ * and before a ",". */
+void dx_require_cpu(const char *name, const char *features);
 /* Runs `program` on a large stack, flushes, and exits with its result. `name` is the main file. */
 _Noreturn void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name,
-                        int64_t flags);
+                        int64_t flags, const dx_call_table *calls);
 _Noreturn void dx_exit(int64_t status);
 
 /* The command line, for Zig's library, whose own start-up code does not run. */
@@ -116,6 +135,11 @@ extern char **dx_argument_values;
 /* Panics. `site` is "main.doxa:5:9", or null where the place is not known. */
 
 _Noreturn void dx_panic(const char *site, dx_string message);
+/* As dx_panic, for a message that quotes source text and values. */
+_Noreturn void dx_panic_assertion(const char *site, dx_string message);
+/* Each %i, %b or %f in `message` stands for the next number, as an int, a byte or a float. */
+_Noreturn void dx_panic_with_integers(const char *site, dx_string message, int64_t a, int64_t b);
+_Noreturn void dx_panic_with_float(const char *site, dx_string message, double value);
 _Noreturn void dx_panic_error(const char *site, int64_t error);
 _Noreturn void dx_panic_index(const char *site, int64_t index, int64_t length);
 _Noreturn void dx_panic_length(const char *site, int64_t length, int64_t fixed_length);

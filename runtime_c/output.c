@@ -105,7 +105,8 @@ static bool try_print(const char *bytes, int64_t count) {
 static _Noreturn void fail_to_write(void) {
     if (errno == EPIPE) _exit(0);
     signal(SIGPIPE, SIG_IGN);
-    dx_report(NULL, "WriteFailed: cannot write to standard output", strerror(errno));
+    dx_report_fault("WriteFailed: cannot write to standard output", strerror(errno), NULL);
+    dx_stop_in_debugger();
     _exit(1);
 }
 

@@ -160,8 +160,10 @@ int64_t dx_parse_int(dx_string text) {
     dx_failure = DX_OK;
     if (value >= 0) return value;
     numeral number;
-    if (scan(trimmed(&text), &number)) return to_int(&number);
-    return refuse(text);
+    if (!scan(trimmed(&text), &number)) return refuse(text);
+    value = to_int(&number);
+    if (dx_failure) dx_set_subject(text);
+    return value;
 }
 
 int64_t dx_parse_decimal(dx_string text) {

@@ -44,15 +44,53 @@ static inline uint64_t load_word(const char *bytes) {
 
 extern const char *dx_program_name;
 extern int64_t dx_flags;
+extern const dx_call_table *dx_calls;
+extern uintptr_t dx_code; /* where the generated code starts */
 
 /* stack.c */
 
 _Noreturn void dx_run_on_large_stack(void (*body)(void));
+bool dx_is_on_stack(uintptr_t address); /* and safe to read */
+
+/* unwind.c */
+
+/* What is needed to find a frame's caller. Only a frame that a signal stopped has the last two:
+ * the return address of a function that has not stored it yet, and the register that marks the
+ * frame while its pages are being probed. */
+typedef struct { uintptr_t pc, stack_pointer, frame_pointer, link, probe; } dx_registers;
+
+/* The caller's stack pointer is a register plus an offset. The saved registers lie at offsets from
+ * that, where 0 says that the register was not saved. */
+typedef struct { int64_t base, offset, frame_pointer_at, return_address_at; } dx_unwind_rule;
+
+dx_registers dx_caller_registers(void);
+dx_registers dx_interrupted_registers(const void *signal_context);
+bool dx_find_unwind_rule(uintptr_t pc, dx_unwind_rule *rule);
+bool dx_unwind(dx_registers *registers, const dx_unwind_rule *rule);
+/* The last of some sorted rows that starts at or before `address`, or null. */
+const dx_address_row *dx_find_row(const dx_address_row *rows, int64_t count, intptr_t address);
+
+/* backtrace.c */
+
+static inline const void *call_table_part(uint32_t offset) { return (char *)dx_calls + offset; }
+static inline bool is_generated(uintptr_t pc) { return pc - dx_code < dx_calls->code_size; }
+
+/* Writes the calls that lead here, or to the place of a signal, if the user wants them. */
+void dx_report_backtrace(const dx_registers *interrupted);
+
+/* report.c. These write to standard error, and escape line ends, since a panic is one line. */
+
+void dx_report_bytes(const char *bytes, int64_t count);
+void dx_report_text(const char *text);
+void dx_report_number(const char *format, int64_t number);
+void dx_report_quotation(const char *bytes, int64_t count); /* escapes what cannot be seen */
+void dx_report_line_end(void);
 
 /* panics.c */
 
-/* Writes the line "SITE: panic: WHAT: DETAIL", where `detail` may be null. Allocates nothing. */
-void dx_report(const char *site, const char *what, const char *detail);
+/* Reports "FILE: panic: WHAT: DETAIL" and returns. The last two may be null. Allocates nothing. */
+void dx_report_fault(const char *what, const char *detail, const dx_registers *interrupted);
+void dx_stop_in_debugger(void);
 _Noreturn void dx_out_of_memory(void);
 /* Names the path, numeral or command at hand, for the panic if it fails and nobody asks. */
 void dx_set_subject(dx_string text);

@@ -23,7 +23,7 @@
 #define SMALLEST_STACK MEGABYTE
 #define GUARD_SIZE (MEGABYTE / 4) /* wide, because C functions do not probe their frames */
 
-static char *guard;
+static char *guard, *stack_end;
 static char handler_stack[1 << 16];
 
 /* Calls `body`, which never returns, with the stack pointer at `top`. */
@@ -42,16 +42,20 @@ dx_switch_stack(void (*body)(void), char *top) __asm__("dx_switch_stack");
 __asm__(".text\n .p2align 4\ndx_switch_stack:\n .cfi_startproc\n" SWITCH ".cfi_endproc\n");
 
 static void on_fault(int number, siginfo_t *fault, void *context) {
-    (void)context;
+    dx_registers interrupted = dx_interrupted_registers(context);
     bool is_access = number == SIGSEGV || number == SIGBUS;
     dx_try_last_flush();
     if (is_access && (uintptr_t)fault->si_addr - (uintptr_t)guard < (uintptr_t)GUARD_SIZE) {
-        dx_report(NULL, "StackOverflow", "calls are nested too deeply");
+        dx_report_fault("StackOverflow", "calls are nested too deeply", &interrupted);
         _exit(1);
     }
     /* Foreign code has gone wrong. The handler is now off, so a debugger or core dump gets it. */
-    dx_report(NULL, is_access ? "invalid memory access" : strsignal(number), NULL);
+    dx_report_fault(is_access ? "invalid memory access" : strsignal(number), NULL, &interrupted);
     raise(number);
+}
+
+bool dx_is_on_stack(uintptr_t address) {
+    return guard && (uintptr_t)guard + GUARD_SIZE <= address && address < (uintptr_t)stack_end;
 }
 
 static void watch_for_faults(void) {
@@ -83,6 +87,7 @@ void dx_run_on_large_stack(void (*body)(void)) {
         size = max(size / 4 / MEGABYTE * MEGABYTE, SMALLEST_STACK);
     }
     if (mprotect(guard, GUARD_SIZE, PROT_NONE) != 0) dx_out_of_memory();
+    stack_end = guard + size;
     watch_for_faults();
     /* valgrind opens the stack as it grows, and need not search all of it for pointers. */
     (void)VALGRIND_STACK_REGISTER(guard, guard + size);

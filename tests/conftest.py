@@ -10,7 +10,7 @@ pytest.register_assert_rewrite("tests.support")
 from tests.support import CACHE, Folder  # noqa: E402
 
 os.environ.update(DOXAC_VALIDATE="1", DOXAC_CACHE_DIR=str(CACHE))
-for name in ("NO_COLOR", "DOXA_DEBUG_HEAP", "DOXAC_TRACEBACK"):
+for name in ("NO_COLOR", "DOXA_BACKTRACE", "DOXA_DEBUG_HEAP", "DOXAC_TRACEBACK"):
     os.environ.pop(name, None)
 
 # A background job ignores Ctrl-C, and so would all that it starts. A handler is not inherited.
@@ -20,9 +20,7 @@ for ending in (signal.SIGINT, signal.SIGTERM):
 
 
 def pytest_addoption(parser):
-    parser.addoption(
-        "--every-mode", action="store_true", help="run every case at -O0 and under valgrind too"
-    )
+    parser.addoption("--every-mode", action="store_true", help="run every case in every way")
 
 
 @pytest.fixture

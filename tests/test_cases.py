@@ -11,9 +11,10 @@ WAYS = {
     "exe": ("exe", []),
     "O0": ("jit", ["-O0"]),
     "valgrind": ("valgrind", []),
+    "debug": ("exe", ["-g", "-O0"]),
 }
 # By default, one case in this many also runs in that way.
-SHARES = {"O0": 4, "valgrind": 10}
+SHARES = {"O0": 4, "valgrind": 10, "debug": 10}
 
 
 def ways_to_run(case, every_mode):
@@ -25,7 +26,7 @@ def ways_to_run(case, every_mode):
         for way in WAYS
         if every_mode or zlib.crc32(f"{way} {case.name}".encode()) % SHARES.get(way, 1) == 0
     ]
-    return [way for way in chosen if not (way == "valgrind" and case.megabytes)]
+    return [way for way in chosen if not (way in ("valgrind", "debug") and case.megabytes)]
 
 
 def pytest_generate_tests(metafunc):

@@ -13,7 +13,7 @@ from doxac.check.algebra import (
     overlaps,
     shown,
 )
-from doxac.check.blocks import check_truth, require_truth, sequence
+from doxac.check.blocks import check_truth, require_truth
 from doxac.check.context import Context, Want, rule
 from doxac.check.conversions import (
     absorbed,
@@ -208,10 +208,11 @@ def _equality(
     context: Context, node: tree.Binary, left: typed.Expression, right: typed.Expression
 ) -> typed.Expression:
     span = node.operator_span
-    test = _member_test(left, right, span) or _member_test(right, left, span)
-    test = test or _number_test(left, right, span)
-    if test is not None:
-        return test if node.operator == "==" else typed.Not(TETRA, span, test)
+    for whole, part in ((left, right), (right, left)):
+        if member := _member_equal_to(whole.type, part):
+            return typed.CompareMember(
+                TETRA, span, node.operator, left, right, member, whole is left
+            )
     pair = _comparable(context, left, right)
     if pair is None:
         message = f"{shown(left.type)} and {shown(right.type)} cannot be compared"
@@ -222,34 +223,17 @@ def _equality(
     return typed.Compare(TETRA, span, node.operator, *pair)
 
 
-def _member_test(
-    whole: typed.Expression, part: typed.Expression, span: Span
-) -> typed.Expression | None:
-    """A union equals `nothing`, or a variant, exactly when it holds it."""
-    if isinstance(whole.type, Union) and isinstance(part, typed.Constant):
-        atom = part.value if isinstance(part.value, Variant) else part.type
-        if (atom is NOTHING or isinstance(atom, Variant)) and overlaps(whole.type, atom):
-            return typed.Holds(TETRA, span, whole, atom)
-    return None
-
-
-def _number_test(
-    left: typed.Expression, right: typed.Expression, span: Span
-) -> typed.Expression | None:
-    """`text.to_num() == n`: a number, and a union whose only number is of another type."""
-    sides = (left, right)
-    numbers = [[each for each in members(side.type) if each in NUMBERS] for side in sides]
-    is_union = [isinstance(side.type, Union) for side in sides]
-    if sum(is_union) != 1 or any(len(each) != 1 for each in numbers) or numbers[0] == numbers[1]:
+def _member_equal_to(whole: Type, part: typed.Expression) -> Type | None:
+    """What a union must hold to equal `nothing`, a variant, or a number of a type that it lacks."""
+    if not isinstance(whole, Union):
         return None
-    kept = [typed.Variable("operand", side.type, side.span) for side in sides]
-    values: list[typed.Expression] = [typed.Read(each.type, span, each) for each in kept]
-    at = is_union.index(True)
-    holds = typed.Holds(TETRA, span, values[at], numbers[at][0])
-    values[at] = typed.Narrow(holds.tested, span, values[at])
-    equal = typed.Compare(TETRA, span, "==", *promoted(values))
-    steps = [typed.Declare(NOTHING, span, *pair) for pair in zip(kept, sides, strict=True)]
-    return sequence([*steps], typed.Logic(TETRA, span, "and", holds, equal))
+    if isinstance(part, typed.Constant):
+        atom = part.value if isinstance(part.value, Variant) else part.type
+        if (atom is NOTHING or isinstance(atom, Variant)) and overlaps(whole, atom):
+            return atom
+    numbers = [each for each in members(whole) if each in NUMBERS]
+    is_another_number = part.type in NUMBERS and len(numbers) == 1 and numbers != [part.type]
+    return numbers[0] if is_another_number else None
 
 
 def _comparable(

@@ -257,6 +257,15 @@ class Compare(Expression):
 
 
 @node
+class CompareMember(Compare):
+    """`==` or `!=` between a union and a value that can equal only its `member`. That is `nothing`,
+    a variant, or its one number, which may be of another type than the value's."""
+
+    member: Type
+    is_union_first: bool
+
+
+@node
 class Not(Expression):
     """`not value`"""
 

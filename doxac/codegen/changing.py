@@ -82,7 +82,8 @@ def change_any_collection(frame: Frame, instruction: Instruction) -> Words | Non
         return maps.remove_entry(frame, kind, maps.unshared_map(frame, kind, holder), *words)
     text = holder.read(STRING)
     if instruction.op in (ops.APPEND, ops.SHOW):
-        text = showing.show(frame, instruction.operands[1].type, text, words)
+        show = showing.show_inside if instruction.detail == "quoted" else showing.show
+        text = show(frame, instruction.operands[1].type, text, words)
     else:
         symbol = "dx_splice" if instruction.op is ops.SPLICE else "dx_string_reserve"
         text = frame.external(symbol, STRING_WORDS, *text, *words)

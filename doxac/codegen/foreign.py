@@ -12,7 +12,7 @@ from doxac.ir.nodes import Instruction
 from doxac.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Type
 
 # Functions of libm, with their numbers of arguments. IEEE 754 fixes the results of the first kind,
-# so LLVM may work them out itself. It would round the others in its own way, and may only move them.
+# so LLVM may work them out itself. It may only move the others, which it would round differently.
 EXACT_MATH = dict.fromkeys(("sqrt", "fabs", "floor", "ceil", "trunc", "round"), 1)
 EXACT_MATH |= {"copysign": 2, "fma": 3}
 PURE_MATH = dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "exp", "exp2"), 1)

@@ -17,7 +17,6 @@ from doxac.ir import ops
 from doxac.ir.nodes import Constant, Function, Instruction, Operand, Place, Storage, Value, Variable
 from doxac.ir.ops import Op
 from doxac.ir.walk import has_default, instructions
-from doxac.source import Span
 
 Rule = TypeVar("Rule", bound=Callable[["Frame", Instruction], Words | None])
 RULES: dict[Op, Callable[[Frame, Instruction], Words | None]] = {}
@@ -52,6 +51,7 @@ def changing_variables(function: Function) -> set[Value]:
         for position, operand in enumerate(instruction.operands):
             if isinstance(operand, Place) and (
                 instruction.op.changes
+                or instruction.op is ops.DECLARE  # a debugger looks for it in memory
                 or (instruction.op is ops.CALL and is_written(instruction, position))
             ):
                 changing.add(operand.root)
@@ -79,7 +79,7 @@ class Frame(Writer):
 
     def __init__(self, module: Module, function: Function) -> None:
         super().__init__(module)
-        self.span: Span = function.site
+        self.function = function
         self.changing = changing_variables(function)
         self.locations: dict[Value, Location] = {}
         self.directions: dict[Value, Word] = {}
@@ -88,7 +88,7 @@ class Frame(Writer):
 
     @property
     def site(self) -> Word:
-        return self.module.site(self.span)
+        return self.module.site(self.span or self.function.site)
 
     def root(self, value: Value, to_write: bool = False) -> Location:
         if isinstance(value, Constant):

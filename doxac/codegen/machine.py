@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import llvmlite.binding as llvm
 
+from doxac.codegen.cpus import parse, target_for
 
+ModuleRef = llvm.ModuleRef
 LLVM_OPTIONS = (
     # A few comparisons are predicted better than one jump through a table.
     "-min-jump-table-entries=8",
@@ -13,32 +15,23 @@ LLVM_OPTIONS = (
     # A `noalias` parameter promises something about one call. Inlining would turn it into a scope,
     # which LLVM then applies between the turns of a loop around the call, where it may be false.
     "-enable-noalias-to-md-conversion=false",
+    # The call table wants all code in one section, and needs no line for code that has none.
+    "-profile-guided-section-prefix=false",
+    "-use-unknown-locations=Disable",
+    # Or else a module with locations is verified each time that it is parsed.
+    "-disable-auto-upgrade-debug-info",
 )
 
 
 class Machine:
     def __init__(self, cpu: str, level: int) -> None:
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
         for option in LLVM_OPTIONS:
             llvm.set_option("doxac", option)
         self.level = level
-        self.triple = llvm.get_process_triple()
-        features = ""
-        if cpu == "native":
-            cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-            if self.triple.startswith("x86_64"):
-                features += ",+prefer-no-gather,+prefer-no-scatter"  # plain loads are quicker
-        elif cpu == "baseline":
-            cpu = "x86-64" if self.triple.startswith("x86_64") else "generic"
-        self.target = llvm.Target.from_triple(self.triple).create_target_machine(
-            cpu=cpu, features=features, opt=level, reloc="pic", codemodel="small"
-        )
+        self.target = target_for(cpu, level)
 
     def compile(self, text: str, verify: bool) -> llvm.ModuleRef:
-        # Without the data layout from the start, nothing is vectorised.
-        head = f'target datalayout = "{self.target.target_data}"\ntarget triple = "{self.triple}"\n'
-        module = llvm.parse_assembly(head + text)
+        module = parse(text, self.target)
         if verify:
             module.verify()
         if self.level:
@@ -47,21 +40,3 @@ class Machine:
             builder = llvm.create_pass_builder(self.target, tuning)
             builder.getModulePassManager().run(module, builder)
         return module
-
-
-def is_known_cpu(cpu: str) -> bool:
-    """LLVM answers an unknown name with a warning and then an abort, so it is tried elsewhere."""
-    if cpu in ("native", "baseline"):
-        return True
-    import subprocess
-    import sys
-
-    trial = (
-        "import sys, llvmlite.binding as llvm\n"
-        "llvm.initialize_native_target(); llvm.initialize_native_asmprinter()\n"
-        "target = llvm.Target.from_default_triple().create_target_machine(cpu=sys.argv[1])\n"
-        "target.emit_object(llvm.parse_assembly('define void @f() { ret void }'))"
-    )
-    # Without -P, Python would import the files of the working directory before its own.
-    done = subprocess.run([sys.executable, "-P", "-c", trial, cpu], capture_output=True)
-    return bool(cpu) and not done.returncode and not done.stderr

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING
 
 from doxac.codegen.layout import Role, Word
 from doxac.codegen.runtime import RUNTIME_ATTRIBUTES, RUNTIME_VARIABLES
 from doxac.source import Span
 from doxac.types import Enum, Type, Variant
+
+if TYPE_CHECKING:
+    from doxac.codegen.debug import DebugInfo
 
 PLAIN = frozenset(range(0x20, 0x7F)) - set(b'"\\')
 ESCAPES = [chr(byte) if byte in PLAIN else f"\\{byte:02X}" for byte in range(256)]
@@ -33,7 +37,9 @@ class Module:
         self.conventions: dict[str, str] = {}
         self.stems: Counter[str] = Counter()
         self.declared: set[str] = {"main"}
-        self.nodes: dict[str, str] = {}
+        self.nodes: list[str] = []  # the metadata, by number
+        self.node_names: dict[str, str] = {}
+        self.debug: DebugInfo | None = None
         self.tags: dict[Type, int] = {}
 
     def fresh_name(self, stem: str) -> str:
@@ -76,14 +82,22 @@ class Module:
         return f"ptr @{symbol}"
 
     def metadata(self, text: str) -> str:
-        if text not in self.nodes:
-            self.nodes[text] = f"!{len(self.nodes)}"
-        return self.nodes[text]
+        if text not in self.node_names:
+            self.node_names[text] = self.new_metadata(text)
+        return self.node_names[text]
+
+    def new_metadata(self, text: str = "") -> str:
+        """A node that is not shared. One that others must name first gets its text later."""
+        self.nodes.append(text)
+        return f"!{len(self.nodes) - 1}"
+
+    def define_metadata(self, name: str, text: str) -> None:
+        self.nodes[int(name[1:])] = text
 
     def rolled_loop(self) -> str:
         """A loop's identity, which asks that it is not unrolled unless its length is known."""
         hint = self.metadata('!{!"llvm.loop.unroll.runtime.disable"}')
-        return self.metadata(f"distinct !{{!{len(self.nodes)}, {hint}}}")
+        return self.new_metadata(f"distinct !{{!{len(self.nodes)}, {hint}}}")
 
     def alias_class(self, region: Hashable) -> str:
         """An attachment which tells LLVM that accesses in different regions never overlap."""
@@ -113,5 +127,5 @@ class Module:
             self.pending.popleft()()
 
     def text(self) -> str:
-        nodes = (f"{name} = {text}" for text, name in self.nodes.items())
+        nodes = (f"!{number} = {text}" for number, text in enumerate(self.nodes))
         return "\n".join([*self.parts, *nodes, ""])

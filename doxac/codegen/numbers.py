@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from doxac.builtins.errors import errors
-from doxac.codegen.constants import double
+from doxac.codegen.constants import double, string
 from doxac.codegen.layout import Word, Words
-from doxac.codegen.writer import Writer, bare, generated, i64, like, type_of
-from doxac.ir import ops
+from doxac.codegen.writer import Local, Writer, bare, generated, i64, like, type_of
+from doxac.ir import messages, ops
 from doxac.ir.ops import Op
-from doxac.types import MAX_INT, MIN_INT
+from doxac.types import BYTE, INT, MAX_INT, MIN_INT
 
 EXACT = {ops.ADD: "add", ops.SUBTRACT: "sub", ops.MULTIPLY: "mul"}
 PLAIN = {
@@ -32,6 +32,14 @@ def panic_if(writer: Writer, condition: Word, error: str, site: Word) -> None:
         writer.panic("dx_panic_error", site, i64(errors(error)[0].code))
 
 
+def overflow_if(writer: Writer, condition: Word, op: Op, a: Word, b: Word, site: Word) -> None:
+    with writer.when(condition, likely=False):
+        message = messages.overflow(op, BYTE if type_of(a) == "i8" else INT)
+        operands = [writer.cast("zext", word, "i64") for word in (a, b)]
+        pattern = string(writer.module, message.encode())
+        writer.panic("dx_panic_with_integers", site, *pattern, *operands)
+
+
 def with_overflow(writer: Writer, op: Op, a: Word, b: Word) -> Words:
     type = type_of(a)
     name = f"llvm.{'u' if type == 'i8' else 's'}{EXACT[op]}.with.overflow.{type}"
@@ -51,16 +59,12 @@ def arithmetic(writer: Writer, op: Op, a: Word, b: Word, site: Word | None) -> W
         if site is None:
             return writer.binary(f"{EXACT[op]} {'nuw' if type == 'i8' else 'nsw'}", a, b)
         result, overflowed = with_overflow(writer, op, a, b)
-        panic_if(writer, overflowed, "Overflow", site)
+        overflow_if(writer, overflowed, op, a, b, site)
         return result
-    a, b = (writer.cast("zext", word, "i64") for word in (a, b))
     if op is ops.POWER:
-        (result,) = power(writer, None, a, b, site or "ptr null")
-        if type == "i8":
-            panic_if(writer, writer.compare("ugt", result, 255), "Overflow", site or "ptr null")
-    else:
-        result = division(writer, op, a, b, site)
-    return writer.cast("trunc", result, type)
+        return power(writer, type, a, b, site or "ptr null")[0]
+    a, b = (writer.cast("zext", word, "i64") for word in (a, b))
+    return writer.cast("trunc", division(writer, op, a, b, site), type)
 
 
 def division(writer: Writer, op: Op, a: Word, b: Word, site: Word | None) -> Word:
@@ -90,7 +94,7 @@ def by_anything(writer: Writer, op: Op, a: Word, b: Word, site: Word) -> Words:
             extreme = writer.binary(
                 "and", writer.compare("eq", a, MIN_INT), writer.compare("eq", b, -1)
             )
-            panic_if(writer, extreme, "Overflow", site)
+            overflow_if(writer, extreme, op, a, b, site)
         writer.give(by_negative(writer, op, a, b))
     return [by_positive(writer, op, a, b)]
 
@@ -106,22 +110,29 @@ def by_negative(writer: Writer, op: Op, a: Word, b: Word) -> Words:
     return [writer.binary("sub", writer.binary("sdiv", a, b), writer.cast("zext", is_off, "i64"))]
 
 
-@generated(["i64"], "inlinehint")
-def power(writer: Writer, _: None, base: Word, exponent: Word, site: Word) -> Words:
+@generated(lambda type: [type], "inlinehint")
+def power(writer: Writer, type: str, base: Word, exponent: Word, site: Word) -> Words:
     def is_odd(number: Word) -> Word:
         return writer.cast("trunc", number, "i1")
 
-    with writer.when(writer.compare("slt", exponent, 0), likely=False):
-        panic_if(writer, writer.compare("eq", base, 0), "DivideByZero", site)
-        is_unit = writer.compare("ule", writer.binary("add", base, 1), 2)
-        writer.give([writer.select(is_unit, writer.select(is_odd(exponent), base, i64(1)), i64(0))])
-    result, factor, left = writer.local(i64(1)), writer.local(base), writer.local(exponent)
+    def multiply(product: Local, by: Word) -> None:
+        exact, overflowed = with_overflow(writer, ops.MULTIPLY, product.word, by)
+        overflow_if(writer, overflowed, ops.POWER, base, exponent, site)
+        product.set(exact)
+
+    if type == "i64":
+        with writer.when(writer.compare("slt", exponent, 0), likely=False):
+            panic_if(writer, writer.compare("eq", base, 0), "DivideByZero", site)
+            is_unit = writer.compare("ule", writer.binary("add", base, 1), 2)
+            of_unit = writer.select(is_odd(exponent), base, i64(1))
+            writer.give([writer.select(is_unit, of_unit, i64(0))])
+    result, factor, left = writer.local(like(base, 1)), writer.local(base), writer.local(exponent)
     with writer.loop() as done:
         with writer.when(is_odd(left.word)):
-            result.set(arithmetic(writer, ops.MULTIPLY, result.word, factor.word, site))
+            multiply(result, factor.word)
         left.set(writer.binary("lshr", left.word, 1))
         writer.require(writer.compare("ne", left.word, 0), done)
-        factor.set(arithmetic(writer, ops.MULTIPLY, factor.word, factor.word, site))
+        multiply(factor, factor.word)
     return result.words
 
 

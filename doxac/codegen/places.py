@@ -45,7 +45,8 @@ class Walker:
 
     def follow(self, location: Location, kind: Type, steps: Sequence[Step]) -> Location:
         for step in steps:
-            location = STEPS[step.into](self, location, kind, step)
+            with self.writer.at(step.site):
+                location = STEPS[step.into](self, location, kind, step)
             kind = step.type
         return location
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from importlib import import_module
 
+from doxac.codegen.call_table import EMPTY_TABLE
 from doxac.codegen.constants import define_variant_tables
-from doxac.codegen.debug import DebugInfo
+from doxac.codegen.cpus import BASELINE_CPU
 from doxac.codegen.frame import RULES, Frame
 from doxac.codegen.hints import is_dispatch, is_likely, is_unoptimised, only_assigns
 from doxac.codegen.layout import Role, Word, layout
 from doxac.codegen.memory import Address
-from doxac.codegen.module import Module
+from doxac.codegen.module import Module, quoted
 from doxac.codegen.runtime import DENY_EXEC
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type, type_of
@@ -29,48 +30,52 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.walk import LARGE, referenced_functions, size
 
+TOP_LEVEL = "doxa.top level"
+
 # Importing these registers their rules.
-for _module in ("calls", "changing", "computing", "foreign"):
+for _module in ("calls", "changing", "computing", "debug_variables", "foreign"):
     import_module(f"doxac.codegen.{_module}")
 
 
-def generate(
-    program: Program, deny_exec: bool, debug_info: bool, replaced_symbols: frozenset[str]
-) -> Module:
-    module = Module(program.shared, replaced_symbols)
-    debug = DebugInfo(module, program.main.site) if debug_info else None
+def generate(program: Program, module: Module, deny_exec: bool, cpu_features: str) -> None:
     unoptimised = filter(is_unoptimised, program.functions)
     called_plainly = {callee for each in unoptimised for callee in referenced_functions(each)}
+    module.names[program.main] = "@" + quoted(TOP_LEVEL)
     for function in program.functions:
-        FunctionWriter(module, function, debug).write(function in called_plainly)
-    write_main(module, program, DENY_EXEC if deny_exec else 0)
+        FunctionWriter(module, function).write(function in called_plainly)
+    write_main(module, program, DENY_EXEC if deny_exec else 0, cpu_features)
     module.write_pending()
     define_variant_tables(module)
-    return module
+    if module.debug:
+        module.debug.finish()
 
 
-def write_main(module: Module, program: Program, flags: int) -> None:
+def write_main(module: Module, program: Program, flags: int, cpu_features: str) -> None:
+    """It runs before the CPU is known to be good enough, so it is compiled for any."""
     writer = Writer(module)
     arguments = [writer.parameter("i32"), writer.parameter("ptr")]
     top_level = f"ptr {function_symbol(module, program.main)}"
     name = module.c_string(program.main.site.source.path)
-    writer.external("dx_start", [], *arguments, top_level, name, i64(flags))
-    writer.finish(f"i32 @main({', '.join(arguments)}) nounwind")
+    calls = module.static("call table", "call table", lambda: EMPTY_TABLE)
+    if cpu_features:
+        writer.external("dx_require_cpu", [], name, module.c_string(cpu_features))
+    writer.external("dx_start", [], *arguments, top_level, name, i64(flags), calls)
+    any_cpu = f'"target-cpu"="{BASELINE_CPU}" "target-features"=""'
+    writer.finish(f"i32 @main({', '.join(arguments)}) nounwind {any_cpu}")
 
 
 class FunctionWriter:
-    def __init__(self, module: Module, function: Function, debug: DebugInfo | None) -> None:
+    def __init__(self, module: Module, function: Function) -> None:
         self.function = function
         self.frame = Frame(module, function)
-        self.debug = debug
-        self.subprogram = debug.subprogram(function) if debug else ""
+        if module.debug:
+            self.frame.scopes.append(module.debug.scope_of(function))
         self.labels: dict[Label, str] = {}
         self.is_dispatching = False
         self.is_large = size(function.body) > LARGE
 
     def write(self, is_called_plainly: bool) -> None:
         frame, function = self.frame, self.function
-        self.move_to(function)
         frame.may_inline = not (function.is_rare or self.is_large)
         parameters = [word for each in function.parameters for word in self.receive(each)]
         if is_called_plainly:
@@ -80,8 +85,8 @@ class FunctionWriter:
         attributes = ATTRIBUTES
         if is_unoptimised(function):
             attributes += " noinline optnone"
-        if self.debug:
-            attributes += f' "frame-pointer"="all" !dbg {self.subprogram}'
+        if frame.module.debug and frame.module.debug.is_for_debugger:
+            attributes += ' "frame-pointer"="all"'
         result = result_type(layout(function.result).types)
         symbol = function_symbol(frame.module, function)
         frame.finish(f"internal {result} {symbol}({', '.join(parameters)}) {attributes}")
@@ -112,17 +117,13 @@ class FunctionWriter:
         low, high = self.frame.module.bounds(role)
         return f"{type_of(word)} range({type_of(word)} {low}, {high + 1}) {bare(word)}"
 
-    def move_to(self, source: Function | Instruction) -> None:
-        self.frame.span = source.site
-        if self.debug:
-            self.frame.location = self.debug.location(self.subprogram, source.site)
-
     def body(self, body: list[Statement]) -> None:
         frame = self.frame
+        depth = len(frame.scopes)
         for statement in body:
             match statement:
                 case Instruction():
-                    self.move_to(statement)
+                    frame.span = statement.site
                     words = RULES[statement.op](frame, statement)
                     if statement.target:
                         frame.assign(statement.target, words or [])
@@ -134,6 +135,7 @@ class FunctionWriter:
                     self.loop(statement)
                 case Jump(label):
                     frame.jump(self.labels[label])
+        del frame.scopes[depth:]
 
     def block(self, block: Block) -> None:
         outside = self.is_dispatching

@@ -16,6 +16,11 @@ def function_symbol(module: Module, function: Function) -> str:
 
 def global_symbol(module: Module, variable: Variable) -> Word:
     """It is not read before it is set, so what is only ever set to a constant is that constant."""
-    unset = [f"{type} undef" for type in layout(variable.type).types]
-    definition = f"internal global {' '.join(in_memory(variable.type, unset))}, align 8"
-    return module.static(variable, variable.name, lambda: definition)
+
+    def definition() -> str:
+        unset = [f"{type} undef" for type in layout(variable.type).types]
+        debug = module.debug
+        described = debug.describe_global(variable) if debug and debug.has_variables else ""
+        return f"internal global {' '.join(in_memory(variable.type, unset))}, align 8{described}"
+
+    return module.static(variable, variable.name, definition)

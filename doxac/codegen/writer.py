@@ -6,8 +6,12 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from doxac.codegen.debug import Scope
 from doxac.codegen.layout import SIZES, Word, Words
 from doxac.codegen.module import Module
+from doxac.ir.nodes import Function
+from doxac.ir.sites import Hidden
+from doxac.source import Span
 
 # A frame never jumps the guard page, and endless recursion stays recursion at every -O.
 ATTRIBUTES = 'nounwind uwtable "probe-stack"="inline-asm" "disable-tail-calls"="true"'
@@ -48,11 +52,20 @@ class Writer:
         self.count = 0
         self.is_open = True  # whether the current block still lacks a terminator
         self.may_inline = True
-        self.location = ""  # the debug location that each instruction gets
+        self.scopes: list[Scope] = []  # the function's first, if its code has locations
+        self.span: Span | None = None  # where the code being written comes from
+
+    @contextmanager
+    def at(self, span: Span | None) -> Iterator[None]:
+        outer, self.span = self.span, span
+        yield
+        self.span = outer
 
     def finish(self, head: str) -> None:
         if self.is_open:
             self.end("unreachable")
+        if self.scopes:
+            head += f" !dbg {self.scopes[0].node}"
         self.module.parts.append("\n".join([f"define {head} {{", *self.entry, *self.lines, "}"]))
 
     # Instructions
@@ -64,14 +77,16 @@ class Writer:
     def parameter(self, type: str) -> Word:
         return f"{type} {self.fresh()}"
 
-    def line(self, text: str) -> None:
+    def line(self, text: str, is_call: bool = False) -> None:
         if not self.is_open:
             self.start(self.fresh("dead"))
-        self.lines.append(text + self.location)
+        if self.scopes and self.span and (is_call or self.scopes[0].debug.is_for_debugger):
+            text += ", !dbg " + self.scopes[-1].location(self.span)
+        self.lines.append(text)
 
-    def value(self, type: str, text: str) -> Word:
+    def value(self, type: str, text: str, is_call: bool = False) -> Word:
         name = self.fresh()
-        self.line(f"{name} = {text}")
+        self.line(f"{name} = {text}", is_call)
         return f"{type} {name}"
 
     def binary(self, operation: str, a: Word, b: Word | int) -> Word:
@@ -123,11 +138,14 @@ class Writer:
         convention = self.module.conventions.get(callee, "")
         if not self.may_inline and callee.startswith('@"doxa.'):
             suffix += " noinline"
+        is_call = not callee.startswith('@"llvm.')
+        if is_call:
+            suffix += " nomerge"  # a backtrace tells calls apart by their addresses
         text = f"call {convention}{result} {signature}{callee}({', '.join(arguments)}){suffix}"
         if not gives:
-            self.line(text)
+            self.line(text, is_call)
             return []
-        whole = self.value(result, text)
+        whole = self.value(result, text, is_call)
         if len(gives) == 1:
             return [whole]
         return [self.value(type, f"extractvalue {whole}, {i}") for i, type in enumerate(gives)]
@@ -284,6 +302,10 @@ def name_of(
         def write() -> None:
             module.depth = depth
             writer = Writer(module)
+            if module.debug and isinstance(subject, Function):
+                # What is inlined keeps its locations only in a function that has some itself.
+                writer.scopes.append(module.debug.new_scope(body.__name__, subject.site))
+                writer.span = Hidden(subject.site)
             arguments = [
                 writer.parameter(shape)
                 if isinstance(shape, str)

@@ -82,19 +82,21 @@ class Compilation:
         with self._lowering():
             return backend.to_ir_text(program, self._options())
 
-    def generate(self, program: typed.Program) -> backend.Build:
+    def generate(
+        self, program: typed.Program, replaced_symbols: frozenset[str] = frozenset()
+    ) -> backend.Build:
         from doxac import backend
 
         memory.require_room_for_llvm()
         with self._lowering():
-            return backend.build(program, self._options(), self.progress)
+            return backend.build(program, self._options(replaced_symbols), self.progress)
 
     def native(self, program: typed.Program) -> NativeProgram:
         from doxac.driver.native import NativeProgram
 
         native = NativeProgram(self.settings, self.inputs, self.progress, self.report)
         native.find_foreign_code(self.checked.foreign)
-        native.code = self.generate(program).object()
+        native.code = self.generate(program, native.replaced_symbols()).object()
         return native
 
     def executable(self, program: typed.Program) -> bytes:
@@ -112,7 +114,7 @@ class Compilation:
         except backend.TooLarge as refusal:
             self.report([refusal.diagnostic])
 
-    def _options(self) -> backend.Options:
+    def _options(self, replaced_symbols: frozenset[str] = frozenset()) -> backend.Options:
         from doxac import backend
 
         settings = self.settings
@@ -124,6 +126,7 @@ class Compilation:
             debug_info=settings.debug_info,
             validate=settings.validate,
             without=frozenset(settings.disabled_passes),
+            replaced_symbols=replaced_symbols,
         )
 
 

@@ -19,6 +19,7 @@ from doxac.check.interface import CFunction
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.driver_codes import MISSING_LIBRARY, MISSING_SYMBOL
 from doxac.driver.elf import exported_symbols
+from doxac.driver.files import read_file
 from doxac.driver.inputs import Inputs
 from doxac.driver.settings import Settings
 
@@ -52,6 +53,16 @@ class Libraries:
             return [self._missing_library(name, unknown or functions) for name in missing]
         # Only the linker can tell what an archive or a linker script holds.
         return [] if None in exports else [self._missing_symbol(each) for each in unknown]
+
+    def replaced_symbols(self) -> frozenset[str]:
+        """The wanted functions of libc and libm that a library may define in their place."""
+        found: set[str] = set()
+        for path in self.paths if self.addresses else []:
+            if (exports := exported_symbols(path)) is None:
+                archive = read_file(path)
+                exports = {name for name in self.addresses if f"{name}\0".encode() in archive}
+            found |= exports & self.addresses.keys()
+        return frozenset(found)
 
     def explain_undefined(self, symbols: set[str]) -> list[Diagnostic]:
         """Diagnostics for those of a linker's undefined symbols that the program declares."""

@@ -19,7 +19,9 @@ class Link:
         files = {f"{number}.o": data for number, data in enumerate(objects)}
         write_files(folder, files)
         self._output = os.path.join(folder, "linked")
-        arguments = ["-o", "linked", "-Wl,--gc-sections", *files, *flags, *SYSTEM_LIBRARIES]
+        # A backtrace needs the index of .eh_frame, which gcc leaves out of a static executable.
+        wishes = "-Wl,--gc-sections,--eh-frame-hdr"
+        arguments = ["-o", "linked", wishes, *files, *flags, *SYSTEM_LIBRARIES]
         self._linker = compiler.start(arguments, folder)
 
     def path(self) -> str:

@@ -56,6 +56,9 @@ class NativeProgram:
         )
         return refusals
 
+    def replaced_symbols(self) -> frozenset[str]:
+        return self._libraries.replaced_symbols()
+
     @property
     def can_load(self) -> bool:
         """Whether the JIT can run it, which binds no library as an executable would."""

@@ -17,6 +17,7 @@ from doxac.ir import ops
 from doxac.ir.nodes import (
     NO_VALUE,
     Block,
+    Constant,
     If,
     Instruction,
     Into,
@@ -34,7 +35,7 @@ from doxac.ir.nodes import (
 from doxac.ir.ops import Op
 from doxac.ir.walk import completes, normalised
 from doxac.source import Span
-from doxac.types import INT, NOTHING, TETRA, Array, Struct, Type
+from doxac.types import FLOAT, INT, NOTHING, STRING, TETRA, Array, Struct, Type
 
 
 class Diverged(Exception):
@@ -90,6 +91,13 @@ class Builder:
 
     def panic(self, error: str) -> None:
         self.do(ops.PANIC, integer(errors(error)[0].code), detail="dx_panic_error")
+
+    def panic_with(self, message: str, a: Operand, b: Operand | None = None) -> None:
+        """`message` has a mark of `messages` for each number."""
+        pattern = Constant(STRING, message.encode())
+        if a.type is FLOAT:
+            self.do(ops.PANIC, pattern, a, detail="dx_panic_with_float")
+        self.do(ops.PANIC, pattern, a, b or integer(0), detail="dx_panic_with_integers")
 
     # Places
 

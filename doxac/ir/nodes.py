@@ -147,6 +147,17 @@ class Instruction:
 
 
 @node
+class Declaration:
+    """What a debugger calls a place. Parameters count from 1."""
+
+    name: str
+    parameter: int = 0
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@node
 class If:
     """Takes `then` when the condition is `true` or `both`."""
 

@@ -40,6 +40,11 @@ FIND_TO_CHANGE = Op("find_to_change", changes=True)  # place: checks it, and ins
 RETAIN = Op("retain", observable=True)  # value
 RELEASE = Op("release", takes=ALL, observable=True)  # value, or a global at exit
 
+# For a debugger, under `-g -O0`
+
+DECLARE = Op("declare", observable=True)  # place; a `Declaration`
+IN_SCOPE = Op("in_scope", observable=True)  # the counted variables; how many locals can be seen
+
 # Numbers and logic. Operands have one type; unchecked arithmetic is known not to fail.
 
 ADD = Op("add")
@@ -105,7 +110,7 @@ WHOLE_CHARACTER = Op("whole_character")  # string, index
 HAS_ONE_BYTE_CHARACTERS = Op("has_one_byte_characters")  # string
 FIRST_BYTE = Op("first_byte")  # a string of one byte
 APPEND = Op("append", changes=True)  # place, and a string or an array
-SHOW = Op("show", changes=True)  # place, value: appends the printed form
+SHOW = Op("show", changes=True)  # place, value: appends its printed form; perhaps "quoted"
 SPLICE = Op("splice", changes=True)  # place, start, count, string
 
 # Arrays

@@ -233,15 +233,18 @@ def normalised(instruction: Instruction) -> Instruction:
 class Copier:
     """Copies statements with new labels, and new locals for those that `is_private` picks.
 
-    `replaced` may start with other places for some variables to stand for.
+    `replaced` may start with other places for some variables to stand for. `moved` gives the
+    site of each copy, from the original's.
     """
 
     def __init__(
         self,
         is_private: Callable[[Variable], bool] = lambda variable: True,
         replaced: dict[Value, Place] | None = None,
+        moved: Callable[[Span], Span] = lambda site: site,
     ) -> None:
         self.is_private = is_private
+        self.moved = moved
         self.replaced = replaced or {}
         self.labels: dict[Label, Label] = {}
         self.copies: dict[Instruction, Instruction] = {}
@@ -254,7 +257,8 @@ class Copier:
             case Instruction():
                 twin = self.copies[statement] = copy(statement)
                 twin.target = statement.target and self.variable(statement.target)
-                twin.operands = [self.operand(each, statement.site) for each in statement.operands]
+                twin.site = self.moved(statement.site)
+                twin.operands = [self.operand(each, twin.site) for each in statement.operands]
                 return normalised(twin)
             case If(condition, then, otherwise):
                 return If(self.value(condition), self.body(then), self.body(otherwise))
@@ -269,14 +273,17 @@ class Copier:
     def operand(self, operand: Operand, site: Span) -> Operand:
         if not isinstance(operand, Place):
             return self.value(operand)
-        steps = tuple(
-            altered(step, operands=tuple(map(self.value, step.operands))) if step.operands else step
-            for step in operand.steps
-        )
+        steps = tuple(map(self.step, operand.steps))
         root = self.value(operand.root)
         start = self.replaced.get(operand.root)
         lead = (altered(step, site=site) for step in start.steps) if start else ()
         return Place(root, (*lead, *steps))
+
+    def step(self, step: Step) -> Step:
+        site = self.moved(step.site)
+        if site is step.site and not step.operands:
+            return step
+        return altered(step, site=site, operands=tuple(map(self.value, step.operands)))
 
     def value(self, value: Value) -> Value:
         if value not in self.replaced:

@@ -6,7 +6,9 @@ from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import Constant, Label, Place, Value, truth
 from doxac.ir.ops import Op
+from doxac.ir.walk import trusted
 from doxac.lower.context import Lowerer, lowers
+from doxac.lower.places import narrow
 from doxac.lower.values import LONG_LITERAL, show_all
 from doxac.types import BYTE, FLOAT, INT, Type, holds
 
@@ -74,12 +76,32 @@ def lower_holds(lowerer: Lowerer, node: typed.Holds) -> Value:
     return lowerer.test(ops.HOLDS, lowerer.value(node.value), detail=node.tested)
 
 
-@lowers(typed.Compare)
+@lowers(typed.Compare, typed.CompareMember)
 def lower_compare(lowerer: Lowerer, node: typed.Compare) -> Value:
-    left, right = lowerer.values([node.left, node.right])
+    return compare(lowerer, node, *lowerer.values([node.left, node.right]))
+
+
+def compare(lowerer: Lowerer, node: typed.Compare, left: Value, right: Value) -> Value:
+    if isinstance(node, typed.CompareMember):
+        whole, part = (left, right) if node.is_union_first else (right, left)
+        equal = member_equals(lowerer, whole, node.member, part)
+        return equal if node.operator == "==" else lowerer.test(ops.NOT, equal)
     if node.operator in MIRRORED:
         return lowerer.test(MIRRORED[node.operator], right, left)
     return lowerer.test(COMPARISONS[node.operator], left, right)
+
+
+def member_equals(lowerer: Lowerer, whole: Value, member: Type, part: Value) -> Value:
+    is_held = lowerer.test(ops.HOLDS, whole, detail=member)
+    if member not in NUMBERS:
+        return is_held
+    result = lowerer.variable(is_held)
+    with lowerer.when(is_held):
+        common = FLOAT if FLOAT in (member, part.type) else INT
+        number = lowerer.load(trusted(narrow(lowerer, Place(whole), member)))
+        pair = (coerce(lowerer, each, common) for each in (number, part))
+        lowerer.assign(result, lowerer.test(ops.EQUAL, *pair))
+    return result
 
 
 @lowers(typed.Not)

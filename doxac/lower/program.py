@@ -7,8 +7,10 @@ from importlib import import_module
 from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import NO_VALUE, Constant, Function, Place, Program, integer
+from doxac.ir.sites import Hidden
 from doxac.ir.walk import callees_first
 from doxac.lower.context import Lowerer, Unit
+from doxac.lower.debugging import DebuggingLowerer
 from doxac.lower.places import narrow
 from doxac.lower.values import printed
 from doxac.types import INT, NOTHING, STRING, Type, Variant, atoms, holds, union
@@ -18,20 +20,21 @@ for _module in ("builtins", "calls", "changes", "control", "filling", "operators
     import_module(f"doxac.lower.{_module}")
 
 
-def lower_program(source: typed.Program, wraps: bool) -> Program:
+def lower_program(source: typed.Program, wraps: bool, shows_variables: bool) -> Program:
     """`wraps` makes `+ - *` wrap around instead of panicking."""
+    lowering = DebuggingLowerer if shows_variables else Lowerer
     unit = Unit(wraps, frozenset())
-    main = lower_reachable(unit, source)
+    main = lower_reachable(unit, source, lowering)
     if unit.found_shared:
         # Only now is it known which types `@copy` shares. Other programs pay nothing for it.
         unit = Unit(wraps, frozenset(unit.found_shared))
-        main = lower_reachable(unit, source)
+        main = lower_reachable(unit, source, lowering)
     return Program(main, callees_first(main), unit.shared)
 
 
-def lower_reachable(unit: Unit, source: typed.Program) -> Function:
+def lower_reachable(unit: Unit, source: typed.Program, lowering: type[Lowerer]) -> Function:
     main = Function("top level", [], INT, source.span)
-    lowerer = Lowerer(unit, main)
+    lowerer = lowering(unit, main)
     with lowerer.inside(main.body):
         for file in source.files:
             lowerer.value(file)
@@ -39,13 +42,15 @@ def lower_reachable(unit: Unit, source: typed.Program) -> Function:
             call_entry(lowerer, source.entry)
         lowerer.do(ops.RETURN, integer(0))
     while unit.pending:
-        lower_function(unit, unit.pending.pop())
+        function = unit.pending.pop()
+        lower_function(lowering(unit, unit.functions[function]), function)
     return main
 
 
 def call_entry(lowerer: Lowerer, entry: typed.Function) -> None:
     """An int from the entry function is the exit status, and a variant is an error."""
     function = lowerer.unit.function(entry)
+    lowerer.site = Hidden(lowerer.site)
     result = lowerer.compute(ops.CALL, function.result, detail=function)
     errors: Type = union(atom for atom in atoms(result.type) if isinstance(atom, Variant))
     if holds(result.type, INT):
@@ -58,9 +63,8 @@ def call_entry(lowerer: Lowerer, entry: typed.Function) -> None:
             lowerer.do(ops.RETURN, integer(1))
 
 
-def lower_function(unit: Unit, source: typed.Function) -> None:
-    function = unit.functions[source]
-    lowerer = Lowerer(unit, function)
+def lower_function(lowerer: Lowerer, source: typed.Function) -> None:
+    function = lowerer.unit.functions[source]
     for declared, parameter in zip(
         source.parameters + source.captures, function.parameters, strict=True
     ):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from doxac.ir import ops
+from doxac.ir import messages, ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
     If,
@@ -72,7 +72,7 @@ def both_computed(branch: If) -> list[Statement]:
             if step.checked:
                 overflows = before.test(ops.OVERFLOWS, *step.operands, detail=step.op)
                 with before.when(overflows), is_taken(branch.condition):
-                    before.panic("Overflow")
+                    before.panic_with(messages.overflow(step.op, INT), *step.operands)
             step.op, step.checked = ops.WRAPPED.get(step.op, step.op), False
             before.body.append(step)
         del arm[:-1]

@@ -25,6 +25,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
+from doxac.ir.sites import Hidden, Inlining
 from doxac.ir.walk import (
     LARGE,
     Copier,
@@ -85,7 +86,7 @@ def can_inline(call: Instruction) -> bool:
 
 
 def inlined(call: Instruction, callee_body: list[Statement]) -> list[Statement]:
-    copier = Copier()
+    copier = Copier(moved=Inlining(call.detail, call.site))
     body: list[Statement] = []
     for parameter, argument in zip(call.detail.parameters, call.operands, strict=True):
         if parameter.storage is Storage.LOCAL:
@@ -144,7 +145,7 @@ def unroll(function: Function, calls_per_level: int) -> None:
         arguments = [
             each if each.storage is Storage.LOCAL else Place(each) for each in function.parameters
         ]
-        rest = Builder(opening, function.site)
+        rest = Builder(opening, Hidden(function.site))
         with rest.inside(opening):
             result = rest.compute(ops.CALL, function.result, *arguments, detail=function)
             rest.do(ops.RETURN, result)

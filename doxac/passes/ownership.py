@@ -108,6 +108,8 @@ class Counting:
         for statement in reversed(body):
             if isinstance(statement, Instruction):
                 live, counted = self.instruction(statement, live)
+                if statement.op is ops.IN_SCOPE and halts(backwards[-1:]):
+                    counted = [statement]  # a debugger that stops at the panic finds them whole
                 backwards += reversed(counted)
             else:
                 live = self.control(statement, live)

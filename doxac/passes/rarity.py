@@ -24,6 +24,7 @@ from doxac.ir.nodes import (
     Storage,
     Variable,
 )
+from doxac.ir.sites import Hidden, Inlining
 from doxac.ir.walk import (
     LARGE,
     Copier,
@@ -116,9 +117,10 @@ class Outliner:
         if any(variable.storage is Storage.LENT for variable in shared):
             return None
         lent = [variable for variable in shared if variable in written]
-        site = instructions([statement])[0].site
+        # A backtrace shows the loop as the part of its function that it was.
+        site = Hidden(instructions([statement])[0].site)
         # The loop works on locals, which it takes from the lent places and puts back afterwards.
-        copier = Copier()
+        copier = Copier(moved=Inlining(self.function, site))
         holders = {each: Variable(each.name, each.type, Storage.LENT) for each in lent}
         parameters = [holders.get(each) or copier.variable(each) for each in shared]
         loop = Function(f"loop in {self.function.name}", parameters, NOTHING, site)

@@ -10,6 +10,7 @@ from tests.support import ROOT, output
 from tests.support.cases import read_cases
 
 CASES = read_cases(ROOT / "tests" / "cases" / "optimisations.cases")
+PITFALLS = read_cases(ROOT / "tests" / "cases" / "pitfalls.cases")
 
 SUM = """
 function sum(xs :: int[]) returns int {
@@ -26,6 +27,14 @@ function axpy(a :: float, xs :: float[], ^ys :: float[]) {
 var ys :: float[@input().len]
 axpy(@float(@input()), [1.5].repeat(ys.len), ^ys)
 @println(ys)
+"""
+ADD_IN_PLACE = """
+function add(^xs :: int[], ys :: int[]) {
+    for i while i < xs.len do i += 1 { xs[i] += ys[i] }
+}
+var xs is @input().words().map(strint)
+add(^xs, xs)
+@println(xs)
 """
 LONG_SCRIPT = "var total is 0\nvar names :: string[]\n" + "".join(
     f'each i in 1 to {n} {{ total += i; @push(names, "name number {{i}}") }}\n' for n in range(100)
@@ -98,10 +107,18 @@ def test_outlined_loops_hand_their_variables_back():
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 assembly")
-@pytest.mark.parametrize(("source", "instruction"), [(AXPY, "vmulpd"), (SUM, "vpaddq")])
+@pytest.mark.parametrize(
+    ("source", "instruction"), [(AXPY, "vmulpd"), (SUM, "vpaddq"), (ADD_IN_PLACE, "vpaddq")]
+)
 def test_checked_loops_are_vectorised(folder, source, instruction):
     assembly = emitted(folder, source, "asm", "--cpu=x86-64-v3")
     assert re.search(rf"{instruction}\s.*ymm", assembly)
+
+
+def test_no_promise_about_one_call_or_loop_outlives_it(folder):
+    """LLVM would apply an alias scope between the turns of a loop around it too."""
+    (case,) = (each for each in PITFALLS if "between inlined calls" in each.name)
+    assert "alias.scope" not in emitted(folder, case.files["main.doxa"], "llvm")
 
 
 def test_reading_an_element_counts_nothing(folder):

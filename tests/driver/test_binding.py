@@ -62,6 +62,26 @@ def test_a_library_with(title, folder):
     assert in_every_way(folder, ANSWER, "--link=ours", "--libdir=.").succeeded() == expected
 
 
+@pytest.mark.parametrize("library", ["libours.so", "libours.a"])
+def test_a_library_replaces_functions_that_llvm_knows(folder, library):
+    code = (
+        "static double calls;\n"
+        "double sqrt(double x) { return ++calls; }\ndouble sin(double x) { return ++calls; }"
+    )
+    if library.endswith(".so"):
+        build(folder, library, code)
+    else:
+        folder.write({"ours.c": code})
+        folder.execute("sh", "-c", "cc -w -c -fPIC ours.c && ar rc libours.a ours.o").succeeded()
+    source = (
+        "extern function sqrt(x :: float) returns float\n"
+        "extern function sin(x :: float) returns float\n"
+        "each i in 1 to 2 { @println([sqrt(9.0), sin(0.0)]) }\n"
+    )
+    result = in_every_way(folder, source, "--link=ours", "--libdir=.")
+    assert result.succeeded() == "[1.0, 2.0]\n[3.0, 4.0]\n"
+
+
 def test_a_library_replaces_what_the_runtime_calls(folder):
     build(folder, "libours.so", "int getpid(void) { return 42; }")
     source = '@println(@syscall("getpid", []))'

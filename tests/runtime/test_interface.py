@@ -29,6 +29,7 @@ struct Link { next :: nothing | Link }
 var fixed :: int[2]
 var either :: int[] | int is [1]
 fixed is process.args().map(function(word) => word.len)
+@assert(fixed[0] > 0)
 if fixed[0] == 0 then unreachable
 if fixed[1] == 0 then either is 0
 @println([either[0], strstr("a", "b"), $Link { next is $Link { next is nothing } }])

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from tests.support import ROOT, needs
 
 _SECTION = re.compile(
-    r"^--- (file|flags|args|stdin|stdout|stderr|status|error|megabytes)(?: (.*))?\n", re.MULTILINE
+    r"^--- (file|flags|args|stdin|stdout|stderr|absent|status|error|megabytes)(?: (.*))?\n",
+    re.MULTILINE,
 )
 # A child's peak starts at its parent's size, so a small process has to start the program.
 _PRINT_PEAK = """
@@ -28,6 +29,7 @@ class Case:
     stdin: str = ""
     stdout: str = ""
     stderr: str = ""
+    absent: str = ""
     status: int | None = None
     error: str = ""
     megabytes: int = 0
@@ -62,6 +64,8 @@ class Case:
         assert (
             result.stdout.encode(errors="surrogateescape").decode(errors="replace") == self.stdout
         )
+        for unwanted in self.absent.splitlines():
+            assert unwanted not in said, said
         for wanted in self.stderr.splitlines():
             assert wanted in said, result.stderr
             said = said[said.index(wanted) + len(wanted) :]

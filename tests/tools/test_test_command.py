@@ -45,6 +45,7 @@ def test_a_failure_shows_its_place_message_and_output_and_the_rest_go_on(folder)
         "ok    src/math_test.doxa  test_double\n"
         "FAIL  src/math_test.doxa  test_wrong\n"
         "      src/math_test.doxa:7:5: panic: assertion failed: 2 doubled is 4\n"
+        "          in test_wrong, src/math_test.doxa:7:5\n"
         "      output:\n"
         "        about to fail\n"
         "      standard error:\n"

@@ -57,18 +57,21 @@ class BuiltinCall:
     def handles(self, error: str) -> bool:
         return errors(error)[0] in self.node.handled
 
-    def fail(self, error: str) -> None:
+    def fail(self, error: str, detail: str = "", *numbers: Value) -> None:
+        """A panic adds `detail`, with `numbers` in place of its marks."""
         if not self.handles(error):
+            if detail:
+                self.lowerer.panic_with(f"{error}: {detail}", *numbers)
             self.lowerer.panic(error)
         self.finish(self.lowerer.value(self.node.handled[errors(error)[0]]))
 
-    def fail_if(self, condition: Value, error: str) -> None:
+    def fail_if(self, condition: Value, error: str, detail: str = "", *numbers: Value) -> None:
         with self.lowerer.when(condition):
-            self.fail(error)
+            self.fail(error, detail, *numbers)
 
-    def fail_unless(self, condition: Value, error: str) -> None:
+    def fail_unless(self, condition: Value, error: str, detail: str = "", *numbers: Value) -> None:
         with self.lowerer.unless(condition):
-            self.fail(error)
+            self.fail(error, detail, *numbers)
 
     def require_index(self, condition: Value, index: Value, length: Value) -> None:
         with self.lowerer.unless(condition):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from doxac.ir import ops
 from doxac.ir.nodes import Constant, Function, Place, Value, Variable, integer, truth
+from doxac.ir.sites import Hidden
 from doxac.ir.walk import is_counted
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.builtins.collections import element_type, subject_if_given
@@ -111,7 +112,8 @@ def comparison(outer: Lowerer, element: Type, callback: Callback | None) -> Func
     """A function that says whether `a` must come before `b`."""
     a, b = Variable("a", element), Variable("b", element)
     carried = [Variable("", each.type) for each in callback.carried] if callback else []
-    function = Function("sort order", [a, b, *carried], TETRA, outer.site, borrows_all=True)
+    site = Hidden(outer.site)
+    function = Function("sort order", [a, b, *carried], TETRA, site, borrows_all=True)
     lowerer = Lowerer(outer.unit, function)
     with lowerer.inside(function.body):
         if callback:

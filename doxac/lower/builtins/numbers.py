@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from doxac.ir import ops
+from doxac.ir.messages import MARKS, does_not_fit, with_article
 from doxac.ir.nodes import Constant, Place, Value, Variable, integer, known_integer
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
@@ -39,7 +40,10 @@ def shift(lowerer: Lowerer, call: BuiltinCall) -> Value:
     value, count = call.arguments()
     width = 8 if value.type is BYTE else 64
     if known_integer(count) not in range(width):
-        call.fail_unless(lowerer.test(ops.IN_BOUNDS, count, integer(width)), "InvalidRange")
+        written = f"@{call.name}({MARKS[value.type]}, {MARKS[count.type]})"
+        detail = f"{written}, but {with_article(value.type)} shifts by 0 to {width - 1}"
+        is_valid = lowerer.test(ops.IN_BOUNDS, count, integer(width))
+        call.fail_unless(is_valid, "InvalidRange", detail, value, count)
     op = ops.SHIFT_LEFT if call.name == "shl" else ops.SHIFT_RIGHT
     return lowerer.compute(op, value.type, value, coerce(lowerer, count, value.type))
 
@@ -51,15 +55,17 @@ def absolute(lowerer: Lowerer, call: BuiltinCall) -> Value:
         return lowerer.compute(ops.FLOAT_FUNCTION, FLOAT, value, detail="fabs")
     if value.type is BYTE:
         return value
-    call.fail_if(lowerer.test(ops.EQUAL, value, integer(MIN_INT)), "Overflow")
+    is_least = lowerer.test(ops.EQUAL, value, integer(MIN_INT))
+    call.fail_if(is_least, "Overflow", does_not_fit("@abs(%i)", INT), value)
     return lowerer.integer(ops.MAXIMUM, value, lowerer.integer(ops.SUBTRACT, ZERO, value))
 
 
 @inline("div")
 def divide(lowerer: Lowerer, call: BuiltinCall) -> Value:
     dividend, divisor = call.arguments()
-    if call.node.handled:
+    if call.handles("DivideByZero"):
         call.fail_if(lowerer.test(ops.EQUAL, divisor, ZERO), "DivideByZero")
+    if call.handles("Overflow"):
         with lowerer.when(lowerer.test(ops.EQUAL, divisor, integer(-1))):
             call.fail_if(lowerer.test(ops.EQUAL, dividend, integer(MIN_INT)), "Overflow")
     return lowerer.compute(ops.FLOOR_DIVIDE, INT, dividend, divisor, checked=True)
@@ -67,8 +73,10 @@ def divide(lowerer: Lowerer, call: BuiltinCall) -> Value:
 
 def truncated(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
     limit = 2.0**63
-    call.fail_unless(lowerer.test(ops.LESS, value, Constant(FLOAT, limit)), "Overflow")  # and nan
-    call.fail_if(lowerer.test(ops.LESS, value, Constant(FLOAT, -limit)), "Underflow")
+    detail = does_not_fit("%f", INT)
+    is_below = lowerer.test(ops.LESS, value, Constant(FLOAT, limit))  # which nan is not
+    call.fail_unless(is_below, "Overflow", detail, value)
+    call.fail_if(lowerer.test(ops.LESS, value, Constant(FLOAT, -limit)), "Underflow", detail, value)
     return lowerer.compute(ops.CAST, INT, value)
 
 
@@ -141,6 +149,7 @@ def to_byte(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
         finish_with_only_byte(lowerer, call, value)
     number = to_int(lowerer, call, value)
     with lowerer.unless(lowerer.test(ops.IN_BOUNDS, number, integer(256))):
-        call.fail_if(lowerer.test(ops.LESS, number, ZERO), "Underflow")
-        call.fail("Overflow")
+        detail = does_not_fit("%i", BYTE)
+        call.fail_if(lowerer.test(ops.LESS, number, ZERO), "Underflow", detail, number)
+        call.fail("Overflow", detail, number)
     return lowerer.compute(ops.CAST, BYTE, number)

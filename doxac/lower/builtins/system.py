@@ -1,4 +1,4 @@
-"""Printing, describing values, assertions and `@syscall`."""
+"""Printing, describing values, `@panic` and `@syscall`."""
 
 from __future__ import annotations
 
@@ -58,14 +58,6 @@ def type_name(lowerer: Lowerer, call: BuiltinCall) -> Value:
 @inline("name", "info")
 def variant_text(lowerer: Lowerer, call: BuiltinCall) -> Value:
     return lowerer.compute(ops.VARIANT_TEXT, STRING, *call.arguments(), detail=call.name)
-
-
-@inline("assert")
-def assertion(lowerer: Lowerer, call: BuiltinCall) -> None:
-    with lowerer.unless(lowerer.value(call.node.arguments[0])):
-        message = call.arguments(start=1)
-        heading = text("assertion failed: " if message else "assertion failed")
-        lowerer.do(ops.PANIC, printed(lowerer, [heading, *message]), detail="dx_panic")
 
 
 @inline("panic")

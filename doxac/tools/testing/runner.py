@@ -33,7 +33,7 @@ def run_test(test: Test, time_limit: int) -> Outcome:
     with subprocess.Popen(
         [test.span.source.path],
         executable=test.executable,
-        env={**os.environ, CHOICE_VARIABLE: test.name},
+        env={**os.environ, CHOICE_VARIABLE: test.name, "DOXA_BACKTRACE": "1"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

@@ -13,6 +13,7 @@ from doxac.driver.errors import CommandError
 from doxac.driver.inputs import read_main
 from doxac.driver.output import write_output
 from doxac.driver.settings import Settings
+from doxac.ir.sites import Hidden
 from doxac.nodes import node
 from doxac.source import Span
 from doxac.tools.folders import source_files
@@ -69,7 +70,7 @@ def build_tests(path: str, selectors: list[str], settings: Settings) -> list[Tes
                 if each.parameters
             ]
         )
-        program.entry = _chooser(functions, program.span)
+        program.entry = _chooser(functions, Hidden(program.span))
         executable = os.path.join(process.scratch_folder(), "test")
         write_output(executable, compilation.executable(program), executable=True)
         return [Test(function.name, function.span, executable) for function in functions]
@@ -102,7 +103,7 @@ def _errors_of(test: typed.Function) -> types.Type:
 
 def _trial(test: typed.Function, result: types.Type) -> typed.Expression:
     """Calls the test. A variant that it gives is returned, which fails as in any entry function."""
-    span, errors = test.span, _errors_of(test)
+    span, errors = Hidden(test.span), _errors_of(test)
     call = typed.Call(test.result, span, test, [])
     if errors is types.NEVER:
         return call
