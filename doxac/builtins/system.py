@@ -104,7 +104,8 @@ INPUT_AND_OUTPUT = [
     Builtin(
         "@syscall",
         '`"exec"` gives the output, `"spawn"` the process id, `"getpid"` an `int`, `"getenv"` a '
-        'string or `nothing`, and `"chdir"` `nothing`. No shell sees `arguments`.',
+        'string or `nothing`, and `"chdir"` `nothing`. No shell sees `arguments`. For an '
+        "unset name `else` runs, with `SysError.NotFound`.",
         Form(
             {"name": STRING, "arguments": _WORDS},
             union((INT, STRING, NOTHING)),
@@ -119,7 +120,8 @@ INPUT_AND_OUTPUT = [
 CONTROL = [
     Builtin(
         "@assert",
-        "Panics unless the condition holds. The message is evaluated only then.",
+        "Panics unless the condition holds. The message is evaluated only then. Without one, the "
+        "panic shows the condition's text, and both values if it is a comparison.",
         Form({"condition": TETRA}, NOTHING, Inline("assert")),
         Form({"condition": TETRA, "message": STRING}, NOTHING, Inline("assert")),
         example='const n is 3\n@assert(n > 0, "{n} is not positive")\n@println("checked")',
@@ -137,7 +139,7 @@ CONTROL = [
         "@exit",
         "Flushes the output and ends the program at once, skipping any `defer`. It fits any type.",
         Form({"status": INT}, NEVER, Runtime("dx_exit")),
-        example='@println("done")\n@exit(0)\n@println("not reached")',
+        example='defer @println("skipped")\n@println("done")\n@exit(0)',
         output="done",
     ),
     Builtin(

@@ -18,7 +18,7 @@ COMMANDS = {
     "bench": "time programs side by side",
     "fmt": "format source files in place",
     "lsp": "serve an editor on standard input and output",
-    "explain": "describe an error code or a built-in",
+    "explain": "describe an error code, a keyword, a type or a built-in",
     "cache": "show or clear the cache",
 }
 ALIASES = {"build": "compile"}
