@@ -130,11 +130,6 @@ class Lowerer(Builder):
         yield
         self.site = outer
 
-    @contextmanager
-    def scope(self) -> Iterator[None]:
-        """What is declared inside cannot be seen afterwards, which matters only to a debugger."""
-        yield
-
     def place_of(self, variable: typed.Variable) -> Place:
         return self.unit.global_place(variable) if variable.is_global else self.locals[variable]
 

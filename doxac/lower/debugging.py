@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import Declaration, Function, Operand, Place, Storage, Value
+from doxac.ir.nodes import Declaration, Function, Operand, Place, Statement, Storage, Value
 from doxac.ir.ops import Op
 from doxac.ir.walk import is_counted
 from doxac.lower.context import Lowerer, Unit
@@ -38,20 +38,17 @@ class DebuggingLowerer(Lowerer):
         if expression.is_dropped:
             with self.at(expression):
                 self.mark_scope()
-        if isinstance(expression, typed.Declare):
-            return super().value(expression)
-        with self.scope():
-            return super().value(expression)
+        return super().value(expression)
 
     @contextmanager
-    def scope(self) -> Iterator[None]:
+    def inside(self, body: list[Statement]) -> Iterator[None]:
+        """What is declared in a body lasts to its end, and cannot be seen afterwards."""
         depth = len(self.visible)
-        try:
+        with super().inside(body):
             yield
             if len(self.visible) > depth:
                 self.mark_scope()
-        finally:
-            del self.visible[depth:]
+        del self.visible[depth:]
 
     def compute(
         self, op: Op, result: Type, *operands: Operand, checked: bool = False, detail: object = None

@@ -49,7 +49,7 @@ def run_deferring(
     def run(rest: Iterator[typed.Expression]) -> None:
         for statement in rest:
             if isinstance(statement, typed.Defer):
-                with lowerer.block() as cleanup.label, lowerer.scope():
+                with lowerer.block() as cleanup.label:
                     run(rest)
                 lowerer.value(statement.body)
                 return
