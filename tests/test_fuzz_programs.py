@@ -29,7 +29,7 @@ def hunt(*words):
 
 
 def program(*statements):
-    return tree.Program((), (), statements, (), wraps=False)
+    return tree.Program((), statements)
 
 
 def ints(*numbers):
@@ -147,7 +147,7 @@ def test_the_evaluator_computes_a_default_at_each_call():
     function = tree.Function("f", None, (parameter,), NOTHING, False, (show(tree.Name(INT, "p")),))
     given = (tree.Omitted(INT), number(7), tree.Omitted(INT, has_tilde=True))
     calls = (tree.Do(tree.Call(NOTHING, "f", None, (it,))) for it in given)
-    case = Case.of(tree.Program((), (function,), (declare(X, number(0)), *calls), (), wraps=False))
+    case = Case.of(tree.Program((function,), (declare(X, number(0)), *calls)))
     assert case.source.endswith("f()\nf(7)\nf(~)\n")
     assert case.stdout == "is 1\nis 7\nis 2\n"
 
@@ -158,7 +158,7 @@ def test_the_evaluator_checks_a_fixed_array_when_its_borrower_returns():
     function = tree.Function("f", None, (tree.Parameter("p", INTS, True),), NOTHING, False, body)
     call = tree.Do(tree.Call(NOTHING, "f", None, (tree.Lend(INTS, "xs"),)))
     top = (tree.DeclareDefault("xs", INT, (number(2),)), call)
-    case = Case.of(tree.Program((), (function,), top, (), wraps=False))
+    case = Case.of(tree.Program((function,), top))
     assert (case.stdout, case.panic) == ("is [0, 0, 1]\n", (6, "InvalidRange"))
 
 
@@ -211,5 +211,5 @@ PANIC = "main.doxa:3:5: panic: IndexOutOfRange: index 2, length 2\n"
     ],
 )
 def test_every_difference_is_a_fault(outcome, kind):
-    fault = judge(Case("", (), "a\n", (3, "IndexOutOfRange: index 2, length 2")), outcome)
+    fault = judge(Case("", (), "", "a\n", (3, "IndexOutOfRange: index 2, length 2")), outcome)
     assert (fault and fault.kind) == kind

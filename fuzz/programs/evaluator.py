@@ -27,8 +27,9 @@ Names = dict[str, Place]
 
 @dataclass(frozen=True)
 class Result:
-    """What a program prints, and the start of its panic's message with the statement at fault."""
+    """What a program reads and prints, and its panic's message with the statement at fault."""
 
+    input: bytes
     output: bytes
     panic: tuple[str, tree.Statement] | None = None
 
@@ -47,8 +48,8 @@ def evaluate(program: tree.Program) -> Result:
         machine.run_all(program.top, machine.globals)
         machine.run_block(program.main, {})
     except Panic as panic:
-        return Result(machine.finished_output(), (str(panic), machine.statement))
-    return Result(machine.finished_output())
+        return Result(machine.input, machine.finished_output(), (str(panic), machine.statement))
+    return Result(machine.input, machine.finished_output())
 
 
 class Machine:
@@ -58,6 +59,7 @@ class Machine:
         self.functions = functions
         self.wraps = wraps
         self.globals: Names = {}
+        self.input = b""
         self.output = bytearray()
         self.statement = tree.Statement()
         self.statements_run = 0
@@ -235,6 +237,9 @@ class Machine:
                 return value
             case tree.Name(_, name):
                 return self.named(name, names)
+            case tree.Input(_, line):
+                self.input += line + b"\n"
+                return line
             case tree.Binary():
                 return self.binary(expression, names)
             case tree.Field(_, base, name):

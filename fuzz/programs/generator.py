@@ -18,6 +18,7 @@ from fuzz.programs import (
     loops,
     patterns,
     probes,
+    rounds,
     scalars,
     statements,
     tree,
@@ -31,10 +32,12 @@ from fuzz.programs.values import MAX_INT, Panic, Undecided
 
 LINES = 28
 LONGEST_PIECE = 24
+LONGEST_EXTRA = 60
 TRIES = 60
 PANIC_RATE = 0.35
 KERNEL_RATE = 0.25
 BALLAST_RATE = 0.08
+ROUNDS_RATE = 0.25
 
 Makers = list[tuple[float, StatementMaker]]
 
@@ -115,12 +118,12 @@ _DEFAULTS: dict[Type, object] = {
 
 def generate(seed: int) -> tree.Program:
     random = Random(seed)
-    structs, pool = _types(random)
+    pool = _types(random)
     makers = _ALWAYS + [maker for maker in _SOMETIMES if random.random() < 0.65]
     makers += _KERNELS if random.random() < KERNEL_RATE else []
     edge_rate = random.choice((0, 0.02, 0.15))
     plan = Plan(random, [INT, STRING, *pool, *pool], makers, compounds.makers_for, edge_rate)
-    draft = _Draft(plan, structs, wraps=random.random() < 0.04)
+    draft = _Draft(plan, wraps=random.random() < 0.04)
     for of in (INT, STRING, *pool):
         if random.random() < 0.1:
             draft.open_main()
@@ -128,9 +131,10 @@ def generate(seed: int) -> tree.Program:
     if random.random() < 0.3:
         draft.open_main()
     if random.random() < BALLAST_RATE:
-        lines = draft.lines
-        draft.extend([(1, probes.ballast)])
-        draft.lines = lines
+        draft.add_extra(probes.ballast)
+    has_rounds = random.random() < ROUNDS_RATE
+    for _ in range(random.choice((1, 2, 3)) * has_rounds):
+        draft.add_extra(rounds.rounds)
     for _ in range(TRIES):
         if draft.lines < LINES:
             draft.extend(makers)
@@ -140,10 +144,10 @@ def generate(seed: int) -> tree.Program:
         # Keeping to one kind for a while gives a chance to those that seldom panic.
         endings = [[(1.0, draft.scope.weighted(_ENDINGS))]] * (TRIES // 3) + [_ENDINGS] * 10
         any(draft.extend(ending, must_panic=True) for ending in endings)
-    return draft.program()
+    return replace(draft.program(), inlines=random.random() > (0.4 if has_rounds else 0.05))
 
 
-def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
+def _types(random: Random) -> list[Type]:
     """A few types, which are built from each other so that their values can meet."""
     simple: list[Type] = [INT, STRING, STRING, INTS, INTS, Array(STRING)]
     item = Struct("Item")
@@ -191,17 +195,14 @@ def _types(random: Random) -> tuple[tuple[Struct, ...], list[Type]]:
         [types.BYTE, random.choice((types.FLOAT, Array(types.BYTE), Array(types.FLOAT)))],
         random.choice([[of, Array(of)] for of in (types.TETRA, types.HUE)]),
     ]
-    pool = list(dict.fromkeys(of for family in random.sample(families, 2) for of in family))
-    used = {*pool, *(inner for of in pool for inner in types.contents(of))}
-    return tuple(struct for struct in (item, crate, link) if struct in used), pool
+    return list(dict.fromkeys(of for family in random.sample(families, 2) for of in family))
 
 
 class _Draft:
     """A program so far, with the evaluator's state at its end."""
 
-    def __init__(self, plan: Plan, structs: tuple[Struct, ...], wraps: bool) -> None:
+    def __init__(self, plan: Plan, wraps: bool) -> None:
         self.plan = plan
-        self.structs = structs
         self.wraps = wraps
         self.scope = Scope(plan, is_top=True)
         self.top: list[tree.Statement] = []
@@ -211,7 +212,7 @@ class _Draft:
 
     def program(self) -> tree.Program:
         functions = tuple(self.plan.functions)
-        return tree.Program(self.structs, functions, tuple(self.top), tuple(self.main), self.wraps)
+        return tree.Program(functions, tuple(self.top), tuple(self.main), self.wraps)
 
     def open_main(self) -> None:
         """What follows goes into the entry function, where variables are not globals."""
@@ -226,7 +227,15 @@ class _Draft:
     def declare(self, of: Type) -> None:
         any(self.extend([(1, lambda it: statements.declare(it, of))]) for _ in range(TRIES))
 
-    def extend(self, makers: Makers, must_panic: bool = False) -> bool:
+    def add_extra(self, maker: StatementMaker) -> None:
+        """Tries to add a long piece, which leaves no less room for the others."""
+        lines = self.lines
+        self.extend([(1, maker)], longest=LONGEST_EXTRA)
+        self.lines = lines
+
+    def extend(
+        self, makers: Makers, must_panic: bool = False, longest: int = LONGEST_PIECE
+    ) -> bool:
         """Tries to add a piece, and says whether it did."""
         scope = replace(self.scope, variables=list(self.scope.variables))
         known = len(self.plan.functions)
@@ -234,9 +243,9 @@ class _Draft:
             piece = tuple(scope.attempt(makers))
         except DeadEnd:
             piece = ()
-        added = tree.Program((), tuple(self.plan.functions[known:]), piece, (), self.wraps)
+        added = tree.Program(tuple(self.plan.functions[known:]), piece)
         lines = len(Listing(added).lines)
-        if piece and lines <= LONGEST_PIECE:
+        if piece and lines <= longest:
             if self.runs_as_wanted(piece, must_panic):
                 (self.top if scope.is_top else self.main).extend(piece)
                 self.scope = scope

@@ -35,6 +35,11 @@ def number(value: int) -> Expression:
     return tree.Literal(INT, value)
 
 
+def from_input(value: int) -> Expression:
+    """An int that no compiler can know."""
+    return tree.Builtin(INT, "@int", (tree.Input(types.STRING, b"%d" % value),))
+
+
 def between(scope: Scope, low: int, high: int) -> Expression:
     return number(scope.random.randint(low, high))
 
@@ -88,7 +93,8 @@ def is_constant_fault(made: Expression) -> bool:
 
 
 def is_constant(made: Expression) -> bool:
-    return not any(isinstance(it, tree.Name | tree.Call | tree.Leave) for it in tree.walk(made))
+    varying = tree.Name | tree.Call | tree.Leave | tree.Input
+    return not any(isinstance(it, varying) for it in tree.walk(made))
 
 
 def require(condition: object) -> None:

@@ -23,6 +23,7 @@ from unittest.mock import patch
 
 from fuzz.programs.verdict import FILE, VALGRIND_STATUS, Case, Outcome
 
+INPUT = "input.txt"
 WALL_SECONDS = 120
 LIMITS = {
     resource.RLIMIT_CPU: 10,
@@ -63,7 +64,7 @@ def load_compiler() -> None:
     """Compiles a little program in this process, so that its forks have nothing left to load."""
     from doxac.cli.main import run_command
 
-    os.environ["DOXAC_VALIDATE"] = "1"
+    os.environ.update(DOXAC_VALIDATE="1", DOXA_BACKTRACE="0")
     with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
         source = Path(folder, FILE)
         source.write_text('var xs is [1].map(function(x) => "{x}")\neach x in xs { @print(x) }\n')
@@ -80,6 +81,7 @@ def run(case: Case, mode: Mode) -> Outcome:
     options = ["--no-cache", *mode.flags, *case.flags, FILE]
     with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
         Path(folder, FILE).write_text(case.source, encoding="utf-8")
+        Path(folder, INPUT).write_text(case.stdin, encoding="utf-8")
         if not mode.is_executable:
             be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
             return _in_child(folder, partial(be_doxac, ["run", *options]))
@@ -135,6 +137,7 @@ def _in_child(folder: str, become: Callable[[], None]) -> Outcome:
 
 def _confine(folder: str) -> None:
     os.chdir(folder)
+    os.dup2(os.open(INPUT, os.O_RDONLY), 0)
     signal.alarm(WALL_SECONDS)
     for kind, limit in LIMITS.items():
         hard = resource.getrlimit(kind)[1]

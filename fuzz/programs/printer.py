@@ -26,10 +26,10 @@ class Listing:
         self.lines: list[str] = []
         self.line_of: dict[tree.Statement, int] = {}
         self.depth = 0
-        for struct in program.structs:
+        for struct in (it for it in tree.types_in(program) if isinstance(it, types.Struct)):
             self.struct(struct, [it for it in program.functions if it.owner is struct])
         for function in program.functions:
-            if function.owner not in program.structs:
+            if not function.owner:
                 self.function(function)
         for statement in program.top:
             self.statement(statement)
@@ -200,6 +200,8 @@ def _source(expression: tree.Expression) -> str:
             return _literal(value)
         case tree.Name(_, name):
             return name
+        case tree.Input():
+            return "@input()"
         case tree.Lend(_, name):
             return f"^{name}"
         case tree.Narrowed(_, base):

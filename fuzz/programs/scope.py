@@ -151,6 +151,7 @@ class Scope:
     returns: Type | None = None
     lifts: Type | None = None
     recursion: tree.Function | None = None
+    oddity: float = 1
 
     @property
     def random(self) -> Random:
@@ -158,6 +159,13 @@ class Scope:
 
     def chance(self, probability: float) -> bool:
         return self.random.random() < probability
+
+    def strays(self, probability: float) -> bool:
+        """Whether to depart from the plainest form of something.
+
+        Any one departure can keep an optimiser from its work, so with a low `oddity` all are rare.
+        """
+        return self.chance(probability * self.oddity)
 
     def pick(self, options: Sequence[T]) -> T:
         if not options:

@@ -19,8 +19,6 @@ from fuzz.programs.verdict import Case
 # Gives simpler values for one attribute of a node.
 Edit = Callable[[Node, str, Any], Iterator[Any]]
 
-_DECLARATIONS = tree.Declare | tree.DeclareDefault | tree.DeclareMap | tree.DeclareLifted
-
 
 def shrink(program: tree.Program, fails: Callable[[Case], bool], seconds: float) -> tree.Program:
     deadline = time.monotonic() + seconds
@@ -59,38 +57,17 @@ def _case(program: tree.Program) -> Case | None:
 
 
 def _names_are_declared(program: tree.Program) -> bool:
-    declared: set[str | None] = {"it", "this"}
-    for inner in tree.walk(program):
-        if isinstance(inner, _DECLARATIONS | tree.Parameter | tree.Function):
-            declared.add(inner.name)
-        match inner:
-            case tree.Loop(counter, tree.Expression()):
-                declared.add(counter)
-            case tree.Each(item, position):
-                declared |= {item, position}
-            case tree.Lambda(parameters=names) | tree.Arm(bound_fields=names):
-                declared.update(names)
-            case tree.Quantifier(item=item):
-                declared.add(item)
-            case tree.Ordering():
-                declared.add("a")
-    return declared.issuperset(tree.names_in(program))
+    return {"it", "this", *tree.declared_in(program)}.issuperset(tree.names_in(program))
 
 
 def _pruned(program: tree.Program) -> tree.Program:
-    """Without the functions and structs that nothing needs."""
+    """Without the functions that nothing needs."""
     needed = _mentions(replace(program, functions=()))
     # A function mentions only those before it.
     for function in reversed(program.functions):
         if function.name in needed:
             needed |= _mentions(function)
-    program = replace(program, functions=tuple(it for it in program.functions if it.name in needed))
-    used: set[types.Type] = set()
-    for inner in tree.walk(program):
-        for held in vars(inner).values():
-            if isinstance(held, types.Type) and held not in used:
-                used |= {held, *types.contents(held)}
-    return replace(program, structs=tuple(it for it in program.structs if it in used))
+    return replace(program, functions=tuple(it for it in program.functions if it.name in needed))
 
 
 def _mentions(root: Node) -> set[str]:

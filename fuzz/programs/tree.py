@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, dataclass_transform
 
-from fuzz.programs.types import Struct, Type
+from fuzz.programs.types import Struct, Type, contents
 from fuzz.programs.values import Value
 
 T = TypeVar("T")
@@ -46,6 +46,13 @@ class Literal(Expression):
     """A scalar."""
 
     value: Value
+
+
+@node
+class Input(Expression):
+    """`@input()`. Each time that it is evaluated, the program's input gains this line."""
+
+    line: bytes
 
 
 @node
@@ -428,13 +435,19 @@ class Function(Node):
 
 @node
 class Program(Node):
-    """Runs `top`, then `main` as the entry function. It is built to wrap if it `wraps`."""
+    """Runs `top`, then `main` as the entry function.
 
-    structs: tuple[Struct, ...]
+    It is built to wrap if it `wraps`, and with all inlining left to LLVM unless it `inlines`.
+    """
+
     functions: tuple[Function, ...]
     top: Block
-    main: Block
-    wraps: bool
+    main: Block = ()
+    wraps: bool = False
+    inlines: bool = True
+
+
+Declaration = Declare | DeclareDefault | DeclareMap | DeclareLifted
 
 
 N = TypeVar("N", bound=Node)
@@ -463,6 +476,38 @@ def names_in(root: Node) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def declared_in(root: Node) -> Iterator[str]:
+    """The names of the variables and functions that are declared, at any depth."""
+    for inner in walk(root):
+        if isinstance(inner, Declaration | Parameter | Function):
+            yield inner.name
+        match inner:
+            case Loop(counter, Expression()):
+                yield counter
+            case Each(item, position):
+                yield from filter(None, (item, position))
+            case Lambda(parameters=names) | Arm(bound_fields=names):
+                yield from names
+            case Quantifier(item=item):
+                yield item
+            case Ordering():
+                yield "a"
+
+
+def types_in(root: Node) -> list[Type]:
+    """The types that are used, with those that they hold, in order and each once."""
+    used = (it for inner in walk(root) for it in vars(inner).values() if isinstance(it, Type))
+    return list(dict.fromkeys(it for of in dict.fromkeys(used) for it in (of, *contents(of))))
+
+
+def root_of(place: Expression) -> Name:
+    """The variable that a place lies in."""
+    while isinstance(place, Field | Index | Entry | Narrowed):
+        place = place.base
+    assert isinstance(place, Name)
+    return place
+
+
 def rewrite(root: N, rule: Callable[[Any], Any]) -> N:
     """A copy in which `rule` has replaced each node, from the leaves up."""
 
@@ -478,6 +523,21 @@ def rewrite(root: N, rule: Callable[[Any], Any]) -> N:
 
 
 def renamed(root: N, old: str, new: str) -> N:
-    return rewrite(
-        root, lambda it: replace(it, name=new) if isinstance(it, Name) and it.name == old else it
-    )
+    def rule(it: Node) -> Node:
+        return replace(it, name=new) if isinstance(it, Name | Lend) and it.name == old else it
+
+    return rewrite(root, rule)
+
+
+def replaced(root: N, old: Node, new: Node) -> N:
+    """A copy with `new` wherever that very node `old` was."""
+
+    def visit(held: Any) -> Any:
+        if isinstance(held, tuple):
+            return tuple(map(visit, held))
+        if isinstance(held, Node) and held is not old:
+            return replace(held, **{name: visit(part) for name, part in vars(held).items()})
+        return new if held is old else held
+
+    copy: N = visit(root)
+    return copy

@@ -21,6 +21,7 @@ class Case:
 
     source: str
     flags: tuple[str, ...]
+    stdin: str
     stdout: str
     panic: tuple[int, str] | None
 
@@ -28,14 +29,17 @@ class Case:
     def of(program: tree.Program) -> Case:
         listing, result = Listing(program), evaluate(program)
         panic = (listing.line_of[result.panic[1]], result.panic[0]) if result.panic else None
-        flags = ("--overflow=wrap",) if program.wraps else ()
-        return Case(listing.text, flags, result.output.decode(), panic)
+        flags = ("--overflow=wrap",) * program.wraps
+        flags += () if program.inlines else ("--disable-pass=inline",)
+        return Case(listing.text, flags, result.input.decode(), result.output.decode(), panic)
 
     def written(self, title: str) -> str:
         """The case as it would stand in a `.cases` file."""
         text = f"=== {title}\n{self.source}"
         if self.flags:
             text += f"--- flags {' '.join(self.flags)}\n"
+        if self.stdin:
+            text += f"--- stdin\n{self.stdin}"
         text += f"--- stdout\n{self.stdout}"
         if self.panic:
             text += f"--- stderr\n{FILE}:{self.panic[0]}:\npanic: {self.panic[1]}\n--- status 1\n"
