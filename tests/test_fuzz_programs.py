@@ -1,5 +1,6 @@
 """The hunt for wrong answers: a short round of it, and proof that each of its parts can fail."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -7,13 +8,25 @@ from collections import Counter
 
 import pytest
 
-from fuzz.programs import library, tree
+from fuzz.programs import layout, library, tree, values
 from fuzz.programs.evaluator import evaluate
 from fuzz.programs.generator import generate
-from fuzz.programs.leaves import binary, number
+from fuzz.programs.leaves import binary, from_input, number
 from fuzz.programs.plants import PLANTS
+from fuzz.programs.pool import ISSUE, ISSUED
 from fuzz.programs.shrinker import shrink
-from fuzz.programs.types import INT, INTS, NOTHING, Array, Callback
+from fuzz.programs.types import (
+    ERROR,
+    INT,
+    INTS,
+    NOTHING,
+    STRING,
+    Array,
+    Callback,
+    Struct,
+    Union,
+    members,
+)
 from fuzz.programs.values import MAX_INT, MIN_INT, Byte, Failure, Undecided
 from fuzz.programs.verdict import Case, Outcome, judge
 from tests.support import ROOT
@@ -50,7 +63,12 @@ def first(items):
 
 @pytest.fixture(scope="module")
 def programs():
-    return [generate(seed) for seed in range(100)]
+    return [generate(seed) for seed in range(200)]
+
+
+@pytest.fixture(scope="module")
+def cases(programs):
+    return [Case.of(each) for each in programs]
 
 
 def test_doxac_agrees_with_the_evaluator(tmp_path):
@@ -59,12 +77,23 @@ def test_doxac_agrees_with_the_evaluator(tmp_path):
     assert "runs: 30 jit, 5 jit-O0, 2 exe, " in done.stdout
 
 
+# The mode in which each plant shows, and a seed from which it soon does.
+HUNTS = {
+    "stale-borrow": ("passes", 0),
+    "lost-release": ("valgrind", 22),
+    "last-turn": ("passes", 8),
+    "one-past": ("passes", 163),
+    "loop-scopes": ("jit", 10),
+    "call-scopes": ("jit", 57),
+}
+
+
 @pytest.mark.parametrize("plant", PLANTS)
 def test_a_planted_fault_is_caught_and_written_as_a_case(plant, folder, tmp_path):
-    mode = "valgrind" if plant == "lost-release" else "passes"
+    mode, seed = HUNTS[plant]
     if mode == "valgrind" and not shutil.which("valgrind"):
         pytest.skip("valgrind is not installed")
-    words = ["--seed=0", "--count=500", "--failures=1", "--shrink-seconds=2", "--mode", mode]
+    words = [f"--seed={seed}", "--count=500", "--failures=1", "--shrink-seconds=2", "--mode", mode]
     done = hunt(*words, "--plant", plant, "--output", tmp_path)
     assert done.returncode == 1, done.stdout + done.stderr
     [path] = tmp_path.glob("*.cases")
@@ -78,23 +107,128 @@ def test_a_seed_gives_the_same_program_in_another_process():
     assert hunt("--seed=7", "--show").stdout == Case.of(generate(7)).written("seed 7")
 
 
-def test_programs_use_every_form_and_mostly_run_to_the_end(programs):
+def test_programs_use_every_form_and_mostly_run_to_the_end(programs, cases):
     forms = {type(node) for each in programs for node in tree.walk(each)}
     assert forms >= {*tree.Expression.__subclasses__(), *tree.Statement.__subclasses__()}
-    panics = [evaluate(each).panic for each in programs]
-    endings = Counter(panic and panic[0].partition(":")[0] for panic in panics)
-    assert 50 <= endings[None] <= 80
-    assert {"IndexOutOfRange", "Overflow"} <= endings.keys()
+    endings = Counter(case.panic and case.panic[1].partition(":")[0] for case in cases)
+    assert 100 <= endings[None] <= 160
+    assert {"IndexOutOfRange", "Overflow", "assertion failed"} <= endings.keys()
+
+
+SPELLINGS = {
+    "input": r"(?m)^--- stdin$",
+    "inlining left to LLVM": r"--disable-pass=inline",
+    "variables swapped": r"(v\d+) is (v\d+)\n *\2 is (v\d+)\n *\3 is \1\n",
+    "variables rotated": r"(v\d+) is (v\d+)\n *\2 is (v\d+)\n *\3 is (v\d+)\n *\4 is \1\n",
+    "lent parameters swapped": r"(v\d+) is (p\d+)\n *\2 is (p\d+)\n *\3 is \1\n",
+    "fields swapped": r"\.(front|back) is \w+\.(front|back)\n",
+    "rows swapped": r"(\w+)\[\d\] is \1\[\d\]\n *\1\[\d\] is v\d+\n",
+    "a method of an element": r"\]\.f\d+\(.*\^",
+    "module": r"(?m)^module lib",
+    "import": r"(?m)^import ",
+    "a module passed on": r"\blib\d\.lib\d\.",
+    "a name passed on": r"(?m)^public import ",
+    "a file in modules/": r"--- file modules/",
+    "a private name in two files": r"(?s)var own1 .*--- file .*var own1 ",
+    "public and private fields": r"struct \w+ \{ (public \w+ :: [^,]*, \w+ ::|\w+ :: .*, public)",
+    "a public method": r"public method",
+    "another file's global lent": r"\^lib\d\.",
+    "a panic in a module": r"--- stderr\n\S*lib\d\.doxa:",
+    "alias": r":: Alias\d",
+    "a union that starts with an alias": r":: (Alias|Group)\d+ \| ",
+    "group": r":: Group\d",
+    "a group in a group": r"group \w+ \{ (lib\d\.)*Group",
+    "a variant through a group": r"Group\d+\.[A-Z]",
+    "a pattern on an error": r"ValueError\.\w+ then",
+    "a pattern on an error's other name": r"(OutOfBounds|EmptyArray|InvalidArgument) then",
+    "a pattern on an alias of errors": r"NumberParseError then",
+    "a pattern on a whole enum": r"\.\* then",
+    "an error passed up": r"else return it",
+    "_ declared again": r"_ is .*\n *(const|var) _ is ",
+    "a comparison that fails": r"panic: assertion failed: .* \(.* [<>=!]=? .*\)\n",
+    "an overflow's operands": r"panic: Overflow: -?\d+ [-+*] -?\d+ does not fit an int",
+}
+
+
+@pytest.mark.parametrize("construct", SPELLINGS)
+def test_programs_spell_each_construct(construct, cases):
+    assert any(re.search(SPELLINGS[construct], case.written("")) for case in cases)
+
+
+def can_hold_a_failure(attempt):
+    return {NOTHING, ERROR} & {*members(attempt.type)}
+
+
+SHAPES = {
+    "an inferred result": (
+        tree.Function,
+        lambda it: it.is_inferred and it.result in (INT, STRING, INTS),
+    ),
+    "an inferred union": (tree.Function, lambda it: it.is_inferred and len(members(it.result)) > 2),
+    "else on what can hold a failure": (tree.Fallback, lambda it: can_hold_a_failure(it.attempt)),
+    "a test on what can hold a failure": (tree.Asked, lambda it: can_hold_a_failure(it.attempt)),
+    "T[n] with effects": (
+        tree.DeclareDefault,
+        lambda it: it.sizes and tree.has_defaults_with_effects(it.element),
+    ),
+    "@resize with effects": (
+        tree.Change,
+        lambda it: it.name == "@resize" and tree.has_defaults_with_effects(it.target.type),
+    ),
+    "@reset with effects": (
+        tree.Change,
+        lambda it: it.name == "@reset" and tree.has_defaults_with_effects(it.target.type),
+    ),
+}
+
+
+@pytest.mark.parametrize("construct", SHAPES)
+def test_programs_hold_each_construct(construct, programs):
+    kind, suits = SHAPES[construct]
+    assert any(isinstance(it, kind) and suits(it) for each in programs for it in tree.walk(each))
+
+
+def test_a_written_case_keeps_its_files_and_its_input(cases, folder, tmp_path):
+    written = next(
+        it for it in cases if it.stdin and it.panic and not it.panic[0].startswith("main")
+    )
+    path = tmp_path / "written.cases"
+    path.write_text(written.written("several files"), encoding="utf-8")
+    [case] = read_cases(path)
+    assert (case.files, case.stdin) == (written.files, written.stdin)
+    case.check(folder, "jit")
 
 
 def test_shrinking_keeps_the_fault_and_little_else(programs):
     def overflows(case):
-        return case.panic is not None and case.panic[1] == "Overflow"
+        return case.panic is not None and case.panic[1].startswith("Overflow")
 
     large = next(each for each in programs if overflows(Case.of(each)))
     small = Case.of(shrink(large, overflows, seconds=600))
     assert overflows(small)
     assert len(small.source) < len(Case.of(large).source) / 5
+
+
+def test_shrinking_keeps_only_the_modules_and_aliases_that_matter(programs, cases):
+    def panics_in_a_module(case):
+        return case.panic is not None and not case.panic[0].startswith("main")
+
+    large = next(
+        program
+        for program, case in zip(programs, cases, strict=True)
+        if panics_in_a_module(case) and len(case.files) > 2
+    )
+    assert len(Case.of(shrink(large, panics_in_a_module, seconds=600)).files) == 2
+    plain = Case.of(shrink(large, lambda case: case.panic is not None, seconds=600))
+    assert len(plain.files) == 1
+    assert "alias" not in plain.source
+
+
+def test_modules_that_would_import_each_other_are_refused():
+    early = tree.Module((tree.Do(tree.Call(NOTHING, "f", None, ())),))
+    function = tree.Function("f", None, (), NOTHING, False, (show(X),))
+    with pytest.raises(layout.Tangled):
+        layout.homes(tree.Program((function,), (declare(X, number(1)),), modules=(early,)))
 
 
 @pytest.mark.parametrize(
@@ -106,13 +240,13 @@ def test_shrinking_keeps_the_fault_and_little_else(programs):
         (MAX_INT, "+%", 1, f"is {MIN_INT}\n", None),
         (1, "/", 10**7, "is 0.0000001\n", None),
         (-1, "/", 0, "is -inf\n", None),
-        (MIN_INT, "//", -1, "", (1, "Overflow")),
-        (1, "%", 0, "", (1, "DivideByZero")),
+        (MIN_INT, "//", -1, "", f"Overflow: {MIN_INT} // -1 does not fit an int"),
+        (1, "%", 0, "", "DivideByZero"),
     ],
 )
 def test_the_evaluator_computes_as_the_spec_says(left, operator, right, output, panic):
     case = Case.of(program(show(binary(number(left), operator, right))))
-    assert (case.stdout, case.panic) == (output, panic)
+    assert (case.stdout, case.panic) == (output, panic and ("main.doxa:1", panic))
 
 
 @pytest.mark.parametrize(
@@ -120,13 +254,13 @@ def test_the_evaluator_computes_as_the_spec_says(left, operator, right, output, 
     [
         ("@round", (-2.5,), -3),
         ("@round", (0.49999999999999994,), 0),
-        ("@floor", (2.0**63,), "Overflow"),
+        ("@floor", (1e19,), "Overflow: 10000000000000000000.0 does not fit an int"),
         ("@int", (b" 12.7 ",), 12),
         ("@int", (b"1_000",), "ParseFailed"),
         ("@byte", (b"a",), Byte(0x61)),
-        ("@byte", (-1,), "Underflow"),
+        ("@byte", (-1,), "Underflow: -1 does not fit a byte"),
         ("@shl", (Byte(0x81), 1), Byte(2)),
-        ("@shr", (Byte(1), 8), "InvalidRange"),
+        ("@shr", (Byte(1), 8), "InvalidRange: @shr(0x01, 8), but a byte shifts by 0 to 7"),
         ("@compare", (float("nan"), float("inf")), 1),
         (".index_of", ("naïve".encode(), b"v"), 3),
         (".index_of", ((5, 6, 5), 5, -2), 2),
@@ -152,6 +286,39 @@ def test_the_evaluator_computes_a_default_at_each_call():
     assert case.stdout == "is 1\nis 7\nis 2\n"
 
 
+def test_the_evaluator_computes_a_field_default_for_each_element():
+    item = Struct("Item", {"n": INT}, {"n": tree.Call(INT, ISSUE.name, None, ())})
+    items = tree.Name(Array(item), "items")
+    top = (
+        declare(ISSUED, number(0)),
+        *(tree.DeclareDefault(items.name, item, (number(2),)), show(items)),
+        *(tree.Do(tree.Change(NOTHING, "@reset", items, ())), show(items)),
+    )
+    output = evaluate(tree.Program((ISSUE,), top)).output
+    assert output == b"is [{ n: 1 }, { n: 2 }]\nis [{ n: 3 }, { n: 4 }]\n"
+
+
+def test_the_evaluator_tells_an_empty_array_from_a_stored_nothing():
+    maybe = Union((INT, NOTHING))
+    stack = tree.Name(Array(maybe), "stack")
+    stored = tree.Collection(stack.type, (tree.Literal(NOTHING, values.NOTHING),))
+    top = tree.Fallback(maybe, tree.Change(maybe, ".pop", stack, ()), number(7))
+    assert evaluate(program(declare(stack, stored), show(top, top))).output == b"is nothing 7\n"
+
+
+def test_the_input_is_what_the_evaluator_reads_in_order():
+    twice = tree.Each("x", None, ints(0, 0), False, (show(from_input(4)),))
+    unread = tree.If(binary(number(1), "<", 0), (show(from_input(5)),))
+    assert Case.of(program(twice, unread, show(from_input(6)))).stdin == "4\n4\n6\n"
+
+
+def test_a_failed_assertion_shows_its_text_and_both_values():
+    name = tree.Name(STRING, "name")
+    check = tree.Assert(binary(name, "==", tree.Literal(STRING, b"b")))
+    case = Case.of(program(declare(name, tree.Literal(STRING, b"a")), check))
+    assert case.panic == ("main.doxa:2", 'assertion failed: name == "b" ("a" == "b")')
+
+
 def test_the_evaluator_checks_a_fixed_array_when_its_borrower_returns():
     lent = tree.Name(INTS, "p")
     body = (tree.Do(tree.Change(NOTHING, "@push", lent, (number(1),))), show(lent))
@@ -159,13 +326,16 @@ def test_the_evaluator_checks_a_fixed_array_when_its_borrower_returns():
     call = tree.Do(tree.Call(NOTHING, "f", None, (tree.Lend(INTS, "xs"),)))
     top = (tree.DeclareDefault("xs", INT, (number(2),)), call)
     case = Case.of(tree.Program((function,), top))
-    assert (case.stdout, case.panic) == ("is [0, 0, 1]\n", (6, "InvalidRange"))
+    assert (case.stdout, case.panic) == ("is [0, 0, 1]\n", ("main.doxa:6", "InvalidRange"))
 
 
 def test_the_evaluator_finds_a_lent_element_anew():
     body = (tree.Assign(X, "+", number(10)), show(XS), tree.Assign(XS, "", ints()), show(X))
     case = Case.of(program(declare(XS, ints(1, 2)), tree.Each("x", None, XS, True, body)))
-    assert (case.stdout, case.panic) == ("is [11, 2]\n", (6, "IndexOutOfRange: index 0, length 0"))
+    assert (case.stdout, case.panic) == (
+        "is [11, 2]\n",
+        ("main.doxa:6", "IndexOutOfRange: index 0, length 0"),
+    )
 
 
 def sharing(*statements):
@@ -198,6 +368,8 @@ PANIC = "main.doxa:3:5: panic: IndexOutOfRange: index 2, length 2\n"
     ("outcome", "kind"),
     [
         (Outcome(1, "a\n", PANIC), None),
+        (Outcome(1, "a\n", f"main.doxa:1:1: warning[W0001]: never read\n{PANIC}"), None),
+        (Outcome(1, "a\n", PANIC.replace("main", "lib1")), "wrong ending"),
         (Outcome(1, "a\nb\n", PANIC), "wrong output"),
         (Outcome(1, "a", PANIC), "wrong output"),
         (Outcome(0, "a\n", ""), "wrong ending"),
@@ -211,5 +383,6 @@ PANIC = "main.doxa:3:5: panic: IndexOutOfRange: index 2, length 2\n"
     ],
 )
 def test_every_difference_is_a_fault(outcome, kind):
-    fault = judge(Case("", (), "", "a\n", (3, "IndexOutOfRange: index 2, length 2")), outcome)
+    panic = ("main.doxa:3", "IndexOutOfRange: index 2, length 2")
+    fault = judge(Case({}, (), "", "a\n", panic), outcome)
     assert (fault and fault.kind) == kind

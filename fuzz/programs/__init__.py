@@ -3,5 +3,6 @@
     seed ─ generator ─▶ tree ─ printer ───▶ source ─ modes ─▶ what doxac did ─┐
                           └─── evaluator ─▶ what the spec prescribes ─────────┴─▶ verdict ─ shrinker
 
+The printer alone decides what changes no result: imports, aliases and groups.
 Only `modes` and `plants` import the compiler. The rest is written from the spec alone.
 """

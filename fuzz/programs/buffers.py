@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from fuzz.programs import tree, types, values
@@ -11,6 +12,11 @@ from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import BYTE, FLOAT, INT, NUMBERS, Array, Struct, Type, Union
 
 LEAST_SIZE = 4
+_CONVERSIONS: dict[Type, Callable[[int], values.Value]] = {
+    INT: int,
+    FLOAT: float,
+    BYTE: values.Byte,
+}
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class Cells:
 def some_cells(scope: Scope) -> Cells:
     of = scope.pick((INT, INT, INT, FLOAT, FLOAT, BYTE))
     other = scope.pick([it for it in NUMBERS if it != of])
-    if scope.chance(0.3):
+    if scope.chance(0.4):
         fields = scope.random.sample([("n", of), ("m", scope.pick((of, other)))], 2)
         return Cells(Struct(scope.plan.fresh("Cell"), dict(fields)), of)
     return Cells(Union((of, other)) if scope.strays(0.2) else of, of)
@@ -49,8 +55,7 @@ def some_cells(scope: Scope) -> Cells:
 def converted(whole: Expression, of: Type) -> Expression:
     """An int as a number of any type."""
     if isinstance(whole, tree.Literal):
-        forms = {INT: whole.value, FLOAT: float(whole.value), BYTE: values.Byte(whole.value % 256)}
-        return tree.Literal(of, next(it for kind, it in forms.items() if kind == of))
+        return tree.Literal(of, _CONVERSIONS[of](whole.value))
     if of == BYTE:
         whole = tree.Builtin(INT, "@band", (whole, number(255)))
     return whole if of == INT else tree.Builtin(of, f"@{of}", (whole,))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fuzz.programs import tree, types
+from fuzz.programs import attempts, tree, types
 from fuzz.programs.expressions import (
     call,
     callable_here,
@@ -16,13 +16,15 @@ from fuzz.programs.expressions import (
     expected,
     follow,
     position,
+    returning,
+    success_or_else,
     testable,
 )
 from fuzz.programs.leaves import binary, require
 from fuzz.programs.scope import Route, Scope, Variable
-from fuzz.programs.statements import WRITES, block, printing, shortening, show
+from fuzz.programs.statements import WRITES, block, leave_early, narrow, printing, shortening, show
 from fuzz.programs.tree import Expression, Statement
-from fuzz.programs.types import INT, NOTHING, STRING, Type
+from fuzz.programs.types import ERROR, INT, NOTHING, SNAG, STRING, Type
 
 MAX_FUNCTIONS = 5
 
@@ -96,6 +98,25 @@ def call_aimed(scope: Scope, aim: Variable) -> list[Statement]:
     return [statement, printing(scope, [aim])]
 
 
+def call_inferred(scope: Scope) -> list[Statement]:
+    """A function that returns several types and declares none, and tests on what it gave."""
+    require(len(scope.plan.functions) < MAX_FUNCTIONS and scope.nesting <= 1)
+    aim = scope.route(lambda it: it.writable).variable
+    part = scope.pick(types.members(scope.pick(aim.routes).type))
+    require(not types.holds_function(part))
+    kinds = dict.fromkeys((part, *scope.random.sample((INT, STRING, NOTHING, SNAG, ERROR), 2)))
+    function = _function(scope, aim, None, inferred=types.union(list(kinds)))
+    result = Variable(scope.plan.fresh("v"), function.result)
+    require(isinstance(result.type, types.Union))
+    declaration = tree.Declare("var", result.name, None, call(scope, function))
+    alone = scope.inner(result).focused(result.name)
+    tests = narrow(alone) if scope.chance(0.4) else []
+    shown = tree.Print(scope.plan.fresh("at"), (success_or_else(alone, result.routes[0], 0),))
+    scope.plan.functions.append(function)
+    scope.declare(result)
+    return [declaration, shown, *tests]
+
+
 def _using(scope: Scope, result: Expression) -> Statement:
     """Uses a result, if possible while a value or a place that the call can change is held."""
     if result.type == NOTHING or scope.chance(0.15):
@@ -141,49 +162,57 @@ def _with_default(scope: Scope, aim: Variable, parameter: tree.Parameter) -> tre
     return replace(parameter, default=expected(outside, parameter.type, scope.pick((0, 1, 2))))
 
 
-def _function(scope: Scope, aim: Variable, receiver: Route | None) -> tree.Function:
+def _function(
+    scope: Scope, aim: Variable, receiver: Route | None, inferred: Type | None = None
+) -> tree.Function:
+    """An `inferred` result holds what the function may return, and not all of it need be."""
     owner = receiver.type if receiver and isinstance(receiver.type, types.Struct) else None
     parameters = _parameters(scope, aim)
     variables = [Variable(it.name, it.type) for it in parameters]
     if owner:
         variables.append(Variable("this", owner))
-    if recursive := scope.chance(0.25):
+    if recursive := scope.chance(0.25) and not inferred:
         parameters.insert(0, tree.Parameter(scope.plan.fresh("n"), INT))
         variables.append(Variable(parameters[0].name, INT, writable=False))
-    result = NOTHING if scope.chance(0.25) else _related_type(scope, aim)
+    result = inferred or (NOTHING if scope.chance(0.25) else _related_type(scope, aim))
+    infers = bool(inferred) or (not recursive and scope.chance(0.3))
+    if result in (INT, STRING) and scope.chance(0.3):
+        result = types.Union((result, scope.pick((ERROR, ERROR, NOTHING))))
     header = tree.Function(scope.plan.fresh("f"), owner, tuple(parameters), result, recursive, ())
 
-    inner = replace(scope.function_body(*variables), returns=result)
+    inner = replace(scope.function_body(*variables), returns=result, infers=infers)
     if scope.chance(0.35):
         # With no global in reach, the compiler may pass plain pointers and borrowed values.
         inner.variables = variables
-    return replace(header, body=tuple(_body(inner.focused(aim.name), header, aim)))
+    body = tuple(_body(inner.focused(aim.name), header, aim))
+    result = tree.inferred_result(body) if infers else result
+    return replace(header, result=result, body=body, is_inferred=infers)
 
 
 def _body(scope: Scope, header: tree.Function, aim: Variable) -> list[Statement]:
     body: list[Statement] = []
     if header.recursive:
         at_bottom = binary(tree.Name(INT, header.parameters[0].name), "<=", 0)
-        body.append(tree.If(at_bottom, (_returning(scope, header.result, 0),)))
+        body.append(tree.If(at_bottom, (returning(scope, header.result, 0),)))
         scope = replace(scope, recursion=header)
     if reached := [it for it in scope.variables if it.name == aim.name and scope.chance(0.7)]:
         by_name = replace(scope, variables=reached, recursion=None)
         body += by_name.attempt(WRITES)
         body += show(scope) if scope.chance(0.4) else []
-    body += block(scope, 3)
+    if ERROR in types.members(header.result) and not scope.infers:
+        body += scope.attempt([(1, attempts.pass_up)])
+    others = len(types.members(header.result)) - 1 if scope.infers else 0
+    body += block(scope, 1 if others else 3)
+    for _ in range(others):
+        body += leave_early(scope)
     if header.recursive:
         body.append(_using(scope, call(scope, header)))
     if scope.chance(0.5):
         body += show(scope)
     may_just_end = NOTHING in types.members(header.result) and scope.chance(0.4)
     if header.result != NOTHING and not may_just_end:
-        body.append(_returning(scope, header.result, scope.pick((0, 1, 2))))
+        body.append(returning(scope, header.result, scope.pick((0, 1, 2))))
     return body
-
-
-def _returning(scope: Scope, result: Type, depth: int) -> Statement:
-    value = None if result == NOTHING else expected(scope.without_exits(), result, depth)
-    return tree.Exit("return", value)
 
 
 def call_arithmetic(scope: Scope) -> list[Statement]:
@@ -213,7 +242,7 @@ def call_recursive(scope: Scope) -> list[Statement]:
     variables = [Variable(depth.name, INT, writable=False), Variable(given.name, given.type)]
     inner = Scope(scope.plan, variables, frozenset([given.name]))
     at_bottom = binary(tree.Name(INT, depth.name), "<=", 0)
-    body: list[Statement] = [tree.If(at_bottom, (_returning(inner, result, 0),))]
+    body: list[Statement] = [tree.If(at_bottom, (returning(inner, result, 0),))]
     if scope.chance(0.7):
         cut = scope.pick((0, 1, 1))
         body[cut:cut] = inner.attempt(WRITES)
@@ -221,7 +250,7 @@ def call_recursive(scope: Scope) -> list[Statement]:
     if scope.chance(0.4):
         body.append(tree.Exit("return", deeper))
     else:
-        body += [_using(inner, deeper), _returning(inner, result, 0)]
+        body += [_using(inner, deeper), returning(inner, result, 0)]
     function = replace(header, body=tuple(body))
     statement = _using(scope.focused(aim.name), call(scope.focused(aim.name), function))
     scope.plan.functions.append(function)

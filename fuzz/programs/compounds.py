@@ -5,16 +5,13 @@ Those that only compute with numbers and text are in `scalars`.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from fuzz.programs import patterns, scalars, tree, types
+from fuzz.programs import attempts, patterns, scalars, tree, types
 from fuzz.programs.expressions import (
     Makers,
     Want,
     branch,
     call,
     callable_here,
-    callback,
     exact,
     expected,
     follow,
@@ -24,13 +21,14 @@ from fuzz.programs.expressions import (
     otherwise_or_exit,
     position,
     some_operand,
+    success_or_else,
     testable,
     variable,
+    visitor,
 )
 from fuzz.programs.leaves import (
     between,
     binary,
-    is_constant,
     plus,
     require,
     scalar,
@@ -38,7 +36,7 @@ from fuzz.programs.leaves import (
 )
 from fuzz.programs.scalars import builtins, operators
 from fuzz.programs.scope import Route, Scope, Variable
-from fuzz.programs.tree import Expression
+from fuzz.programs.tree import Expression, is_constant
 from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array, Type
 
 
@@ -49,11 +47,6 @@ def _some_array(scope: Scope, want: Want) -> tuple[Expression, Type]:
 
 def _is_comparable(of: Type) -> bool:
     return not types.holds_function(of)
-
-
-def _visitor(scope: Scope, want: Want, given: tuple[Type, ...], result: Type) -> Expression:
-    """A callback for an array's property, which may also take the index."""
-    return callback(scope, (*given, INT) if scope.chance(0.25) else given, result, want.depth)
 
 
 # Expressions of any type
@@ -87,13 +80,10 @@ def _test(scope: Scope, want: Want) -> Expression:
     return tree.Test(want.type, follow(scope, route), member, chosen, otherwise)
 
 
-def _first_member(scope: Scope, want: Want) -> Expression:
-    """`subject else otherwise`, which tests for the member that is declared first."""
+def _success(scope: Scope, want: Want) -> Expression:
     route = testable(scope)
-    first, *rest = types.members(route.type)
-    require(first == want.type and not route.narrowed)
-    otherwise = otherwise_or_exit(scope.tested(route, types.union(rest)), want)
-    return tree.Test(want.type, follow(scope, route), first, None, otherwise)
+    require(isinstance(route.type, types.Union) and types.success(route.type) == want.type)
+    return success_or_else(scope, route, want.depth)
 
 
 def _member_element(scope: Scope, want: Want) -> Expression:
@@ -104,70 +94,10 @@ def _member_element(scope: Scope, want: Want) -> Expression:
     return tree.Index(want.type, items, between(scope, 0, 1))
 
 
-def _fallback(scope: Scope, want: Want) -> Expression:
-    require(NOTHING not in types.members(want.type))
-    attempt = scope.attempt(
-        [
-            (2, _lookup),
-            (2, _try_to_take),
-            (1, _search),
-            (2, scalars.attempt),
-            (0.5, _try_to_reduce),
-        ],
-        want,
-    )
-    return tree.Fallback(
-        want.type, attempt, otherwise_or_exit(scope.without_it(), replace(want, expected=True))
-    )
-
-
-def _lookup(scope: Scope, want: Want) -> Expression:
-    def suits(it: Route) -> bool:
-        return isinstance(it.type, types.Map) and it.type.value == want.type and it.default is None
-
-    entries = follow(scope, scope.route(lambda it: it.readable and suits(it)))
-    assert isinstance(entries.type, types.Map)
-    return tree.Entry(want.type, entries, key(scope, entries.type), None)
-
-
-def _search(scope: Scope, want: Want) -> Expression:
-    items = operand(scope, want, Array(want.type))
-    if scope.chance(0.5):
-        return tree.Builtin(want.type, ".at", (items, between(scope, -3, 3)))
-    return tree.Builtin(want.type, ".find", (items, _visitor(scope, want, (want.type,), TETRA)))
-
-
-def _try_to_take(scope: Scope, want: Want) -> Expression:
-    taking = _take(scope, want)
-    assert isinstance(taking, tree.Change)
-    if isinstance(taking.target.type, Array) and scope.chance(0.6):
-        return replace(taking, name=scope.pick((".pop", ".shift")), arguments=())
-    return replace(taking, asked=True)
-
-
-def _take(scope: Scope, want: Want) -> Expression:
-    def suits(it: Route) -> bool:
-        holds_it = isinstance(it.type, Array | types.Map) and types.parts(it.type) == (want.type,)
-        return it.writable and (holds_it or it.type == want.type == STRING)
-
-    target = follow(scope, scope.route(suits))
-    if isinstance(target.type, types.Map):
-        return tree.Change(want.type, "@remove", target, (key(scope, target.type),))
-    if scope.chance(0.6):
-        return tree.Change(want.type, "@pop", target, ())
-    return tree.Change(want.type, "@remove", target, (position(scope, None),))
-
-
 def _reduce(scope: Scope, want: Want) -> Expression:
     items, element = _some_array(scope, want)
-    step = _visitor(scope, want, (want.type, element), want.type)
+    step = visitor(scope, want, (want.type, element), want.type)
     return tree.Builtin(want.type, ".reduce", (items, step, exact(scope, want.type, 0)))
-
-
-def _try_to_reduce(scope: Scope, want: Want) -> Expression:
-    items = operand(scope, want, Array(want.type))
-    step = _visitor(scope, want, (want.type, want.type), want.type)
-    return tree.Builtin(want.type, ".reduce", (items, step), asked=True)
 
 
 def _part(scope: Scope, want: Want) -> Expression:
@@ -242,7 +172,7 @@ def _quantify(scope: Scope, want: Want) -> Expression:
         item = Variable(scope.plan.fresh("x"), element, writable=False)
         condition = exact(scope.without_exits().inner(item).focused(item.name), TETRA, 1)
         return tree.Quantifier(TETRA, scope.pick(("exists", "forall")), item.name, items, condition)
-    test = _visitor(scope, want, (element,), TETRA)
+    test = visitor(scope, want, (element,), TETRA)
     return tree.Builtin(TETRA, scope.pick((".some", ".every")), (items, test))
 
 
@@ -260,12 +190,12 @@ def _range(scope: Scope, want: Want) -> Expression:
 
 def _mapped(scope: Scope, want: Want) -> Expression:
     items, element = _some_array(scope, want)
-    change = _visitor(scope, want, (element,), types.parts(want.type)[0])
+    change = visitor(scope, want, (element,), types.parts(want.type)[0])
     return tree.Builtin(want.type, ".map", (items, change))
 
 
 def _filtered(scope: Scope, want: Want) -> Expression:
-    test = _visitor(scope, want, types.parts(want.type), TETRA)
+    test = visitor(scope, want, types.parts(want.type), TETRA)
     return tree.Builtin(want.type, ".filter", (operand(scope, want), test))
 
 
@@ -301,11 +231,12 @@ _ANY: Makers = [
     (3, _apply),
     (1, _choice),
     (1.5, _test),
-    (1, _first_member),
+    (1, _success),
     (0.5, _member_element),
     (0.7, patterns.selection),
-    (2, _fallback),
-    (0.5, _take),
+    (2, attempts.fallback),
+    (0.4, attempts.selection),
+    (0.5, attempts.take),
     (0.4, _reduce),
     (1, _part),
     (0.8, _stored),

@@ -10,14 +10,26 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from fuzz.programs import library, tree, types, values
-from fuzz.programs.operators import binary
+from fuzz.programs.operators import COMPARISONS, binary
 from fuzz.programs.places import FieldStep, IndexStep, KeyStep, MemberStep, Place, enter, variable
 from fuzz.programs.textual import characters
-from fuzz.programs.values import Panic, Shared, Undecided, Value, holds, modest, plain, printed
+from fuzz.programs.values import (
+    Missed,
+    Panic,
+    Shared,
+    Undecided,
+    Value,
+    holds,
+    modest,
+    plain,
+    printed,
+)
 
 MAX_STEPS = 40_000
 MAX_OUTPUT = 20_000
 MAX_CALL_DEPTH = 20
+# It stands for the text of an assertion in a message, since only the printer knows that.
+SOURCE_TEXT = "<source>"
 
 # What the left operand must be to decide, and the result that it then decides on.
 _SHORT_CIRCUITS = {"and": (False, False), "or": (True, True), "implies": (False, True)}
@@ -45,7 +57,8 @@ class Leaving(Exception):
 def evaluate(program: tree.Program) -> Result:
     machine = Machine(program.functions, program.wraps)
     try:
-        machine.run_all(program.top, machine.globals)
+        for top in (*(it.top for it in program.modules), program.top):
+            machine.run_all(top, machine.globals)
         machine.run_block(program.main, {})
     except Panic as panic:
         return Result(machine.input, machine.finished_output(), (str(panic), machine.statement))
@@ -66,6 +79,7 @@ class Machine:
         self.steps = 0
         self.call_depth = 0
         self.has_shared = False
+        self.effects = 0  # counts what a default could notice: calls, input and other defaults
 
     def finished_output(self) -> bytes:
         _require_printable(bytes(self.output))
@@ -110,6 +124,8 @@ class Machine:
                 self.output += b" ".join([label.encode(), *self.printed(items, names)]) + b"\n"
                 if len(self.output) > MAX_OUTPUT:
                     raise Undecided("too much output")
+            case tree.Assert(condition):
+                self.check(condition, names)
             case tree.If(condition, chosen, otherwise):
                 self.run_block(chosen if holds(self.value(condition, names)) else otherwise, names)
             case tree.Declare(_, name, _, value):
@@ -118,7 +134,7 @@ class Machine:
                 names[name] = variable({})
             case tree.DeclareDefault(name, element, sizes):
                 lengths = self.operands(sizes, names)
-                names[name] = variable(_filled(element, lengths), *lengths[:1])
+                names[name] = variable(self.filled(element, lengths), *lengths[:1])
             case tree.DeclareLifted(name):
                 names[name] = variable(self.lifted(statement, names))
             case tree.Nested(body):
@@ -150,6 +166,17 @@ class Machine:
         place.store(modest(value))
         return value
 
+    def check(self, condition: tree.Expression, names: Names) -> None:
+        if not (isinstance(condition, tree.Binary) and condition.operator in COMPARISONS):
+            if not holds(self.value(condition, names)):
+                raise Panic(f"assertion failed: {SOURCE_TEXT}")
+            return
+        sides = list(map(plain, self.operands((condition.left, condition.right), names)))
+        if not holds(binary(condition.operator, sides[0], sides[1], self.wraps)):
+            shown = f" {condition.operator} ".encode().join(map(values.printed_inside, sides))
+            _require_printable(shown)
+            raise Panic(f"assertion failed: {SOURCE_TEXT} ({shown.decode()})")
+
     def lifted(self, statement: tree.DeclareLifted, names: Names) -> Value:
         taken = holds(self.value(statement.condition, names))
         try:
@@ -161,12 +188,27 @@ class Machine:
         raise Undecided("a block gives no value")
 
     def run_match(self, statement: tree.Match, names: Names) -> None:
-        subject = self.value(statement.subject, names)
-        for arm in statement.arms:
-            if _fits(subject, arm.pattern):
-                bound = {name: variable(subject.fields[name]) for name in arm.bound_fields}
-                self.run_block(arm.body, self.inner(names, it=variable(subject), **bound))
-                return
+        subject, taken = self.matched(
+            statement.subject, [it.pattern for it in statement.arms], names
+        )
+        for arm in statement.arms[taken:][:1]:
+            bound = {name: variable(subject.fields[name]) for name in arm.bound_fields}
+            self.run_block(arm.body, self.inner(names, it=variable(subject), **bound))
+
+    def matched(
+        self, subject: tree.Expression, patterns: Sequence[tree.Pattern], names: Names
+    ) -> tuple[Value, int]:
+        """The subject's value, and how many patterns it passes by before one fits.
+
+        A failure passes by the pattern for the success, even if that type could hold it.
+        """
+        tested = subject.attempt if isinstance(subject, tree.Asked) else subject
+        found = self.value(tested, names)
+        held = found.reason if isinstance(found, Missed) else found
+        for passed, pattern in enumerate(patterns):
+            if _fits(held, pattern) and not (isinstance(found, Missed) and pattern == tested.type):
+                return held, passed
+        return held, len(patterns)
 
     def inner(self, names: Names, **more: Place) -> Names:
         return more if names is self.globals else names | more
@@ -239,6 +281,7 @@ class Machine:
                 return self.named(name, names)
             case tree.Input(_, line):
                 self.input += line + b"\n"
+                self.effects += 1
                 return line
             case tree.Binary():
                 return self.binary(expression, names)
@@ -248,7 +291,7 @@ class Machine:
                 return _element(*self.operands((base, position), names))
             case tree.Entry(_, base, key, default):
                 entries, wanted = self.operands((base, key), names)
-                return plain(entries).get(wanted, default)
+                return plain(entries).get(wanted, _or_missed(default))
             case tree.Narrowed(member, base):
                 return enter(self.value(base, names), MemberStep(member))
             case tree.Builtin():
@@ -256,7 +299,7 @@ class Machine:
             case tree.Change():
                 return self.change(expression, names)
             case tree.Collection(of, items):
-                return modest(_collection(of, self.operands(items, names)))
+                return modest(self.collection(of, items, names))
             case tree.Widened(of, narrow):
                 return (float if of == types.FLOAT else int)(
                     values.magnitude(self.value(narrow, names))
@@ -274,6 +317,9 @@ class Machine:
                 peeked = modest(self.value(subject, names))
                 _require_printable(printed(peeked))
                 return peeked
+            case tree.Asked(_, attempt):
+                found = self.value(attempt, names)
+                return found.reason if isinstance(found, Missed) else found
             case tree.Omitted():
                 return None
             case tree.Bump(of, target, sign):
@@ -294,19 +340,19 @@ class Machine:
                     chosen if holds(self.value(condition, names)) else otherwise, names
                 )
             case tree.Test(_, subject, member, chosen, otherwise):
-                held = self.value(subject, names)
-                taken = chosen if values.is_member(held, member) else otherwise
+                held, passed = self.matched(subject, [member], names)
+                taken = otherwise if passed else chosen
                 return self.value(taken, self.inner(names, it=variable(held))) if taken else held
             case tree.Selection(_, subject, patterns, results):
-                held = self.value(subject, names)
-                arms = zip((*patterns, None), results, strict=True)
-                taken = next(result for pattern, result in arms if _fits(held, pattern))
-                return self.value(taken, self.inner(names, it=variable(held)))
+                held, passed = self.matched(subject, patterns, names)
+                return self.value(results[passed], self.inner(names, it=variable(held)))
             case tree.Quantifier():
                 return self.quantified(expression, names)
             case tree.Fallback(_, attempt, otherwise):
                 found = self.value(attempt, names)
-                return self.value(otherwise, names) if found is None else found
+                if not isinstance(found, Missed):
+                    return found
+                return self.value(otherwise, self.inner(names, it=variable(found.reason)))
             case tree.Leave(_, statement):
                 self.run(statement, names)
         raise Undecided(f"a {type(expression).__name__} has no value here")
@@ -374,31 +420,27 @@ class Machine:
             raise Undecided("whether negation wraps")
         with self.holding([subject]):
             try:
-                return modest(library.READERS[call.name](plain(subject), *rest))
-            except values.Failure:
-                if call.asked:
-                    return None
-                raise
+                return _or_missed(modest(library.READERS[call.name](plain(subject), *rest)))
+            except values.Failure as failure:
+                return _failed(failure, call.asked)
 
     def change(self, call: tree.Change, names: Names) -> Value:
         place = self.place(call.target, names)
         arguments = self.change_arguments(call, names)
         try:
             new, result = library.CHANGERS[call.name](plain(place.read()), *arguments)
-        except values.Failure:
-            if call.asked:
-                return None
-            raise
+        except values.Failure as failure:
+            return _failed(failure, call.asked)
         place.change(lambda _: modest(new))
         self.has_shared |= call.name == "@copy"
-        return result
+        return _or_missed(result)
 
     def change_arguments(self, call: tree.Change, names: Names) -> list[Value]:
         match call:
             case tree.Change(arguments=[tree.Ordering(_, key, descending)]):
                 return [lambda item: self.value(key, {"a": variable(item)}), descending]
             case tree.Change(_, "@resize" | "@reset", tree.Expression(types.Array(element))):
-                return [*self.operands(call.arguments, names), values.default(element)]
+                return [*self.operands(call.arguments, names), lambda: self.default(element)]
         return self.operands(call.arguments, names)
 
     def place(self, target: tree.Expression, names: Names) -> Place:
@@ -416,6 +458,50 @@ class Machine:
             case tree.Narrowed(member, base):
                 return self.place(base, names).then(MemberStep(member))
         raise Undecided(f"a {type(target).__name__} is no place")
+
+    # Defaults and literals. A field's default is evaluated anew at each use.
+
+    def filled(self, element: types.Type, lengths: list[int]) -> Value:
+        if not all(0 <= length <= values.MAX_SIZE for length in lengths):
+            raise Undecided("a size is negative or large")
+        if not lengths:
+            return self.default(element)
+        return modest(tuple(self.filled(element, lengths[1:]) for _ in range(lengths[0])))
+
+    def default(self, of: types.Type) -> Value:
+        match of:
+            case types.Array():
+                return ()
+            case types.Map():
+                return {}
+            case types.Struct(_, fields):
+                return values.Record(of, {name: self.field_default(of, name) for name in fields})
+            case types.Union(members):
+                return self.default(members[0])
+        return values.DEFAULTS[of]
+
+    def field_default(self, struct: types.Struct, name: str) -> Value:
+        of = struct.fields[name]
+        if name in struct.lengths:
+            return self.filled(types.parts(of)[0], [struct.lengths[name]])
+        if name not in struct.defaults:
+            return self.default(of)
+        self.effects += not tree.is_constant(struct.defaults[name])
+        return self.value(struct.defaults[name], {})
+
+    def collection(self, of: types.Type, written: tree.Expressions, names: Names) -> Value:
+        before = self.effects
+        items = self.operands(written, names)
+        if isinstance(of, types.Map):
+            return dict(zip(items[::2], items[1::2], strict=True))
+        if not isinstance(of, types.Struct):
+            return tuple(items)
+        fields = dict(zip(of.fields, items, strict=True))
+        omitted = [name for name, given in fields.items() if given is None]
+        has_effects = not all(tree.is_constant(of.defaults[name]) for name in omitted)
+        if has_effects and self.effects != before:
+            raise Undecided("whether a default is evaluated before the fields that are given")
+        return values.Record(of, fields | {name: self.field_default(of, name) for name in omitted})
 
     # Calls
 
@@ -464,6 +550,7 @@ class Machine:
         if self.call_depth == MAX_CALL_DEPTH:
             raise Undecided("calls go too deep")
         self.call_depth += 1
+        self.effects += 1
         try:
             yield
         finally:
@@ -491,15 +578,18 @@ def _require_printable(output: bytes) -> None:
         raise Undecided("a case file cannot hold this output")
 
 
-def _filled(element: types.Type, lengths: list[int]) -> Value:
-    if not lengths:
-        return values.default(element)
-    if not 0 <= lengths[0] <= values.MAX_SIZE:
-        raise Undecided("a size is negative or large")
-    return modest((_filled(element, lengths[1:]),) * lengths[0])
+def _or_missed(found: Value) -> Value:
+    return Missed(values.NOTHING) if found is None else found
 
 
-def _fits(subject: Value, pattern: types.Type | tree.Among | None) -> bool:
+def _failed(failure: values.Failure, is_asked: bool) -> Missed:
+    if not is_asked:
+        # A plain panic is not taken for the failure of a built-in whose callback this is.
+        raise Panic(*failure.args)
+    return Missed(values.variant(types.ERROR, str(failure).partition(":")[0]))
+
+
+def _fits(subject: Value, pattern: tree.Pattern) -> bool:
     if isinstance(pattern, tree.Among):
         return any(_lies_in(subject, option) for option in pattern.options)
     return pattern is None or values.is_member(subject, pattern)
@@ -547,12 +637,3 @@ def _element(items: Value, position: int) -> Value:
             IndexStep(position).get(items)
         return items[position : position + 1]
     return enter(items, IndexStep(position))
-
-
-def _collection(of: types.Type, items: list[Value]) -> Value:
-    if isinstance(of, types.Struct):
-        given = zip(of.fields, items, strict=True)
-        return values.Record(of, {key: of.defaults[key] if it is None else it for key, it in given})
-    if isinstance(of, types.Map):
-        return dict(zip(items[::2], items[1::2], strict=True))
-    return tuple(items)

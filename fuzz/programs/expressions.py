@@ -161,12 +161,24 @@ def literal(scope: Scope, want: Want) -> Expression:
             items = [_field_value(scope, struct, name, inner.depth) for name in fields]
         case types.Union(members):
             require(want.expected)
-            return exact(scope, members[0] if want.depth < -1 else scope.pick(members), want.depth)
+            member = exact(
+                scope, members[0] if want.depth < -1 else scope.pick(members), want.depth
+            )
+            return _asking(member, want.type) if types.ERROR in members else member
         case types.Callback(parameters, result):
             return callback(scope, parameters, result, want.depth)
         case _:
             return scalar(scope, want.type)
     return tree.Collection(want.type, tuple(items))
+
+
+def _asking(member: Expression, expected_type: Type) -> Expression:
+    """An expected type that can hold the errors of a built-in asks for them, even in a branch."""
+    branching = tree.Choice | tree.Test | tree.Selection | tree.Fallback | tree.Peek
+    require(not isinstance(member, branching))
+    if isinstance(member, tree.Builtin | tree.Change):
+        return tree.Asked(expected_type, replace(member, asked=True))
+    return member
 
 
 def _field_value(scope: Scope, struct: types.Struct, name: str, depth: int) -> Expression:
@@ -193,6 +205,11 @@ def callback(scope: Scope, parameters: tuple[Type, ...], result: Type, depth: in
     short = isinstance(result, types.Scalar)
     body = wanted(scope.lambda_body(*given), Want(result, min(depth, 2), expected=not short))
     return tree.Lambda(of, tuple(it.name for it in given), body, short)
+
+
+def visitor(scope: Scope, want: Want, given: tuple[Type, ...], result: Type) -> Expression:
+    """A callback for an array's property, which may also take the index."""
+    return callback(scope, (*given, INT) if scope.chance(0.25) else given, result, want.depth)
 
 
 # Calls, exits and tests
@@ -241,13 +258,31 @@ def callable_here(scope: Scope) -> list[tree.Function]:
 def leaving(scope: Scope) -> tree.Exit:
     keywords = ["break", "continue"] * scope.in_loop + ["return"] * bool(scope.returns)
     keyword = scope.pick(keywords)
-    if keyword != "return" or scope.returns in (None, NOTHING):
+    if keyword != "return" or not scope.returns:
         return tree.Exit(keyword)
-    assert scope.returns
-    return tree.Exit(keyword, expected(scope.without_exits(), scope.returns, 1))
+    return returning(scope, scope.returns, 1)
+
+
+def returning(scope: Scope, result: Type, depth: int) -> tree.Exit:
+    if result == NOTHING:
+        return tree.Exit("return")
+    if scope.infers:
+        member = scope.pick(types.members(result))
+        return tree.Exit("return", exact(scope.without_exits(), member, depth))
+    return tree.Exit("return", expected(scope.without_exits(), result, depth))
 
 
 def testable(scope: Scope) -> Route:
     return scope.route(
         lambda it: isinstance(it.type, types.Union) and it.readable and it.variable.name != "it"
     )
+
+
+def success_or_else(scope: Scope, subject: Route, depth: int) -> Expression:
+    """`subject else otherwise`, which tests for what the union's declaration writes first."""
+    of = subject.type
+    assert isinstance(of, types.Union)
+    require(not subject.narrowed)
+    success, failure = types.success(of), types.union(list(of.members[of.lead :]))
+    otherwise = otherwise_or_exit(scope.tested(subject, failure), Want(success, depth, True))
+    return tree.Test(success, follow(scope, subject), success, None, otherwise)

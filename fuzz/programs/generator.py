@@ -2,33 +2,36 @@
 
 A program grows at its end, and each new piece is run at once by the evaluator. A piece that
 panics, runs too long or strays from what the spec decides is thrown away, so programs terminate
-and do much. One in three then ends in a piece that does panic.
+and do much. One in three then ends in a piece that does panic. Last, some are cut into modules.
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 from fuzz.programs import (
+    attempts,
     calls,
     compounds,
     fixed,
     kernels,
+    layout,
     loops,
     patterns,
+    pool,
     probes,
     rounds,
     scalars,
     statements,
     tree,
-    types,
 )
 from fuzz.programs.evaluator import Machine, Names
-from fuzz.programs.printer import Listing
 from fuzz.programs.scope import DeadEnd, Plan, Scope, StatementMaker
-from fuzz.programs.types import INT, INTS, NOTHING, STRING, Array, Map, Struct, Type, Union
-from fuzz.programs.values import MAX_INT, Panic, Undecided
+from fuzz.programs.types import INT, STRING, Type
+from fuzz.programs.values import Panic, Undecided
 
 LINES = 28
 LONGEST_PIECE = 24
@@ -38,6 +41,8 @@ PANIC_RATE = 0.35
 KERNEL_RATE = 0.25
 BALLAST_RATE = 0.08
 ROUNDS_RATE = 0.25
+MODULES_RATE = 0.3
+PLAIN_STYLE_RATE = 0.4
 
 Makers = list[tuple[float, StatementMaker]]
 
@@ -54,7 +59,12 @@ _SOMETIMES: Makers = [
     (1.5, statements.snapshot),
     (3, statements.shallow_copy),
     (0.7, statements.closure),
-    (0.3, statements.declare_default),
+    (0.5, statements.declare_default),
+    (2, statements.renew),
+    (0.4, statements.discard),
+    (1.5, statements.show_success),
+    (1.5, attempts.switch),
+    (1.5, calls.call_inferred),
     (0.5, fixed.declare),
     (0.3, fixed.replace_whole),
     (0.5, fixed.lend),
@@ -98,6 +108,8 @@ _ENDINGS: Makers = [
     (3, calls.call_new),
     (3, calls.call_on_element),
     (1, statements.narrow),
+    (2, statements.check_comparison),
+    (1.5, probes.misfit),
     (6, calls.call_while_narrowed),
     (1, fixed.replace_whole),
     (1.5, fixed.lend),
@@ -108,23 +120,19 @@ _ENDINGS: Makers = [
     (0.5, kernels.scan),
     (2, kernels.pipeline),
 ]
-_DEFAULTS: dict[Type, object] = {
-    INT: -1,
-    STRING: b"by default",
-    INTS: (-4, 9),
-    Array(STRING): (b"by default",),
-}
 
 
 def generate(seed: int) -> tree.Program:
     random = Random(seed)
-    pool = _types(random)
+    chosen = pool.some_types(random)
     makers = _ALWAYS + [maker for maker in _SOMETIMES if random.random() < 0.65]
     makers += _KERNELS if random.random() < KERNEL_RATE else []
     edge_rate = random.choice((0, 0.02, 0.15))
-    plan = Plan(random, [INT, STRING, *pool, *pool], makers, compounds.makers_for, edge_rate)
+    plan = Plan(random, [INT, STRING, *chosen, *chosen], makers, compounds.makers_for, edge_rate)
     draft = _Draft(plan, wraps=random.random() < 0.04)
-    for of in (INT, STRING, *pool):
+    if any(map(tree.has_defaults_with_effects, chosen)):
+        draft.extend([(1, pool.declare_issued)])
+    for of in (INT, STRING, *chosen):
         if random.random() < 0.1:
             draft.open_main()
         draft.declare(of)
@@ -144,58 +152,33 @@ def generate(seed: int) -> tree.Program:
         # Keeping to one kind for a while gives a chance to those that seldom panic.
         endings = [[(1.0, draft.scope.weighted(_ENDINGS))]] * (TRIES // 3) + [_ENDINGS] * 10
         any(draft.extend(ending, must_panic=True) for ending in endings)
-    return replace(draft.program(), inlines=random.random() > (0.4 if has_rounds else 0.05))
+    inlines = random.random() > (0.4 if has_rounds else 0.05)
+    program = replace(draft.program(), inlines=inlines)
+    if random.random() < MODULES_RATE:
+        program = _in_modules(random, program, draft.piece_ends)
+    elif random.random() < PLAIN_STYLE_RATE:
+        return program
+    return replace(program, style=random.randrange(1, 2**32))
 
 
-def _types(random: Random) -> list[Type]:
-    """A few types, which are built from each other so that their values can meet."""
-    simple: list[Type] = [INT, STRING, STRING, INTS, INTS, Array(STRING)]
-    item = Struct("Item")
-    item.fields.update(n=INT, a=random.choice(simple))
-    number = random.choice((INT, INT, INT, types.FLOAT, types.BYTE))
-    word = random.choice((NOTHING, NOTHING, NOTHING, types.HUE, types.TETRA))
-    collection = random.choice([*simple[3:], Map(STRING, STRING)])
-    members = [number, STRING, word, collection, item]
-    either = Union(tuple(random.sample(members, random.choice((2, 3, 3, 4)))))
-    if random.random() < 0.1:
-        either = Union(tuple(random.sample((number, STRING), 2)))
-    if random.random() < 0.3:
-        item.fields["b"] = random.choice([types.FLOAT, types.BYTE, types.TETRA, types.HUE, STRING])
-    if random.random() < 0.4:
-        item.defaults.update(n=random.choice((7, -2, MAX_INT)), a=_DEFAULTS[item.fields["a"]])
-    elif isinstance(item.fields["a"], Array) and random.random() < 0.4:
-        item.lengths["a"] = random.choice((1, 2, 3))
-    crate = Struct("Crate")
-    inside: list[Type] = [item, Array(item), either, INTS, Array(INTS), Map(STRING, INTS)]
-    crate.fields.update(zip("cd", random.sample(inside, 2), strict=True))
-    link = Struct("Link")
-    chain = Union((random.choice((NOTHING, NOTHING, STRING)), link))
-    link.fields.update(e=random.choice(simple), next=random.choice((chain, chain, Array(link))))
-    step = types.Callback((random.choice((INT, STRING)),), random.choice(simple))
-    key = random.choice((INT, INT, STRING, STRING, STRING, types.HUE, types.BYTE, types.TETRA))
-    small = random.choice((types.FLOAT, types.FLOAT, types.BYTE))
-    families: list[list[Type]] = [
-        [INTS],
-        [INTS, Array(INTS)],
-        [Array(INTS), Array(Array(INTS))],
-        [Array(STRING)],
-        [Array(Array(STRING))],
-        [item, Array(item)],
-        [crate],
-        [Array(crate)],
-        [either, item],
-        [either],
-        [either, Array(either)],
-        [link, link.fields["next"]],
-        [link, chain],
-        [Map(key, random.choice([*simple, item, either]))],
-        [random.choice((Array(Map(key, STRING)), Map(key, INTS), Map(key, Map(INT, STRING))))],
-        [step, random.choice((step, Array(step)))],
-        [small, Array(small)],
-        [types.BYTE, random.choice((types.FLOAT, Array(types.BYTE), Array(types.FLOAT)))],
-        random.choice([[of, Array(of)] for of in (types.TETRA, types.HUE)]),
-    ]
-    return list(dict.fromkeys(of for family in random.sample(families, 2) for of in family))
+def _in_modules(random: Random, program: tree.Program, piece_ends: list[int]) -> tree.Program:
+    """Cuts the top level into files, unless every try would make them import each other."""
+    for _ in range(TRIES):
+        cuts = [0, *sorted(random.choices([0, *piece_ends], k=random.choice((1, 2, 2, 3))))]
+        modules = tuple(tree.Module(program.top[start:end]) for start, end in pairwise(cuts))
+        divided = replace(program, modules=modules, top=program.top[cuts[-1] :])
+        with suppress(layout.Tangled):
+            layout.homes(divided)
+            return divided
+    return program
+
+
+def _lines_of(root: tree.Node) -> int:
+    """About as many as it is written in: one for each statement, and one to close each block."""
+    line = tree.Statement | tree.Arm | tree.Function
+    starts = [it for it in tree.walk(root) if isinstance(it, line)]
+    blocks = [it for it in starts if any(isinstance(part, line) for part in tree.children(it))]
+    return len(starts) + len(blocks)
 
 
 class _Draft:
@@ -207,6 +190,7 @@ class _Draft:
         self.scope = Scope(plan, is_top=True)
         self.top: list[tree.Statement] = []
         self.main: list[tree.Statement] = []
+        self.piece_ends: list[int] = []
         self.lines = 0
         self.replay()
 
@@ -244,10 +228,11 @@ class _Draft:
         except DeadEnd:
             piece = ()
         added = tree.Program(tuple(self.plan.functions[known:]), piece)
-        lines = len(Listing(added).lines)
+        lines = _lines_of(added)
         if piece and lines <= longest:
             if self.runs_as_wanted(piece, must_panic):
                 (self.top if scope.is_top else self.main).extend(piece)
+                self.piece_ends.append(len(self.top))
                 self.scope = scope
                 self.lines += lines
                 return True

@@ -13,7 +13,6 @@ from fuzz.programs import tree, types
 from fuzz.programs.calls import MAX_FUNCTIONS
 from fuzz.programs.expressions import Want, literal
 from fuzz.programs.leaves import (
-    COMPARISONS,
     EDGES,
     between,
     binary,
@@ -26,6 +25,7 @@ from fuzz.programs.leaves import (
     span,
 )
 from fuzz.programs.loops import counted
+from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import Scope, StatementMaker, Variable
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import INT, INTS, STRING, TETRA, Array, Type

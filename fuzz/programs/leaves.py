@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from fuzz.programs import tree, types, values
 from fuzz.programs.evaluator import Machine
+from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import DeadEnd, Scope
-from fuzz.programs.tree import Expression
+from fuzz.programs.tree import Expression, is_constant
 from fuzz.programs.types import INT, TETRA, Type
 from fuzz.programs.values import MAX_INT, MIN_INT, Panic, Undecided
 
@@ -13,7 +14,6 @@ EDGES = (
     *(MAX_INT, MAX_INT - 1, MAX_INT - 3, MIN_INT, MIN_INT + 1, MIN_INT + 3),
     *(2**62, -(2**62), 2**61, MAX_INT // 3, 2**57, 2**40, 2**32, 2**31, -(2**31), 3_037_000_500),
 )
-COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 # A string of up to 8 bytes needs no memory, so most of these are about that long.
 _STRINGS = (
@@ -26,7 +26,7 @@ _SCALARS: dict[Type, tuple[values.Value, ...]] = {
     types.FLOAT: (0.0, 0.1, 0.5, -1.5, 3.0, 1e16, 0.001),
     types.BYTE: tuple(map(values.Byte, (0, 1, 2, 7, 127, 128, 255))),
     types.TETRA: (values.TRUE, values.FALSE, values.BOTH, values.NEITHER),
-    types.HUE: values.HUES,
+    **{enum: values.variants(enum) for enum in (*types.OWN_ENUMS, types.ERROR)},
     types.NOTHING: (values.NOTHING,),
 }
 
@@ -90,11 +90,6 @@ def is_constant_fault(made: Expression) -> bool:
     except (Panic, Undecided):
         return True
     return False
-
-
-def is_constant(made: Expression) -> bool:
-    varying = tree.Name | tree.Call | tree.Leave | tree.Input
-    return not any(isinstance(it, varying) for it in tree.walk(made))
 
 
 def require(condition: object) -> None:

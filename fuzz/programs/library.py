@@ -79,12 +79,6 @@ def _repeat(items: Value, times: int) -> Value:
     return items * max(times, 0)
 
 
-def _assert(condition: Value) -> Value:
-    if not holds(condition):
-        raise Panic("assertion failed")
-    return NOTHING
-
-
 def _panic(message: bytes) -> Value:
     raise Panic(message.decode())
 
@@ -104,15 +98,11 @@ def _reduce(items: Items, callback: Closure, initial: Value = None) -> Value:
         raise Failure("EmptyCollection")
     so_far, start = (items[0], 1) if initial is None else (initial, 0)
     for position, item in enumerate(items[start:], start):
-        try:
-            so_far = callback.call(*(so_far, item, position)[: callback.arity])
-        except Failure as failure:
-            # Whoever asks for the error of `.reduce` does not get those of its callback.
-            raise Panic(*failure.args) from None
+        so_far = callback.call(*(so_far, item, position)[: callback.arity])
     return so_far
 
 
-# A built-in that gives None has found nothing, and a fallback follows it.
+# A built-in that gives None has found nothing.
 READERS: dict[str, Callable[..., Value]] = {
     **numeric.READERS,
     **textual.READERS,
@@ -127,7 +117,6 @@ READERS: dict[str, Callable[..., Value]] = {
     "@join": _join,
     "@string": printed,
     "@type": type_name,
-    "@assert": _assert,
     "@panic": _panic,
     ".to_str": printed,
     ".name": lambda variant: printed(variant)[1:],
@@ -180,10 +169,10 @@ def _remove(items: Value, at: Value) -> Changed:
     return items[:at] + items[at + 1 :], removed
 
 
-def _resize(items: Items, length: int, filler: Value) -> Changed:
+def _resize(items: Items, length: int, default: Callable[[], Value]) -> Changed:
     if length < 0:
         raise Failure("InvalidRange")
-    return items[:length] + _repeat((filler,), length - len(items)), NOTHING
+    return items[:length] + tuple(default() for _ in _repeat((None,), length - len(items))), NOTHING
 
 
 def _sort(items: Items, key: Callable[[Value], Value] | None = None, down: bool = False) -> Changed:
@@ -214,7 +203,7 @@ CHANGERS: dict[str, Callable[..., Changed]] = {
     "@remove": _remove,
     "@clear": lambda items: (type(items)(), NOTHING),
     "@resize": _resize,
-    "@reset": lambda items, filler: ((filler,) * len(items), NOTHING),
+    "@reset": lambda items, default: (tuple(default() for _ in items), NOTHING),
     "@copy": _copy,
     ".push": lambda items, item: _given_back((*items, item)),
     ".unshift": lambda items, item: _given_back((item, *items)),

@@ -12,7 +12,6 @@ from dataclasses import replace
 from fuzz.programs import tree, types
 from fuzz.programs.expressions import exact, expected, follow
 from fuzz.programs.leaves import (
-    COMPARISONS,
     EDGES,
     between,
     binary,
@@ -24,6 +23,7 @@ from fuzz.programs.leaves import (
     slip,
     span,
 )
+from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import Route, Scope, Variable
 from fuzz.programs.statements import MAX_NESTING, block, printing, shortening, statements
 from fuzz.programs.tree import Expression, Statement

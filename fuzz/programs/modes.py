@@ -21,7 +21,8 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from fuzz.programs.verdict import FILE, VALGRIND_STATUS, Case, Outcome
+from fuzz.programs.namespaces import MAIN_FILE
+from fuzz.programs.verdict import VALGRIND_STATUS, Case, Outcome
 
 INPUT = "input.txt"
 WALL_SECONDS = 120
@@ -66,7 +67,7 @@ def load_compiler() -> None:
 
     os.environ.update(DOXAC_VALIDATE="1", DOXA_BACKTRACE="0")
     with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
-        source = Path(folder, FILE)
+        source = Path(folder, MAIN_FILE)
         source.write_text('var xs is [1].map(function(x) => "{x}")\neach x in xs { @print(x) }\n')
         if run_command(["compile", str(source), "-o", str(source.with_suffix(""))]) != 0:
             raise RuntimeError("doxac cannot compile even a little program")
@@ -78,10 +79,11 @@ def load_compiler() -> None:
 
 
 def run(case: Case, mode: Mode) -> Outcome:
-    options = ["--no-cache", *mode.flags, *case.flags, FILE]
+    options = ["--no-cache", *mode.flags, *case.flags, MAIN_FILE]
     with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
-        Path(folder, FILE).write_text(case.source, encoding="utf-8")
-        Path(folder, INPUT).write_text(case.stdin, encoding="utf-8")
+        for path, text in (*case.files.items(), (INPUT, case.stdin)):
+            Path(folder, path).parent.mkdir(exist_ok=True)
+            Path(folder, path).write_text(text, encoding="utf-8")
         if not mode.is_executable:
             be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
             return _in_child(folder, partial(be_doxac, ["run", *options]))

@@ -8,9 +8,18 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
-from fuzz.programs.operators import binary, promoted, wrapped
+from fuzz.programs.operators import binary, promoted, shown, wrapped
 from fuzz.programs.textual import trimmed
-from fuzz.programs.values import MAX_INT, MIN_INT, Byte, Failure, Undecided, Value, magnitude
+from fuzz.programs.values import (
+    MAX_INT,
+    MIN_INT,
+    Byte,
+    Failure,
+    Undecided,
+    Value,
+    magnitude,
+    printed_inside,
+)
 
 _WHOLE = re.compile(rb"[+-]?(\d+|0x[0-9a-fA-F]+)")
 _REAL = re.compile(rb"[+-]?(\d+|\d*\.\d+)([eE][+-]?\d+)?|-?inf|nan")
@@ -23,17 +32,21 @@ def rank(value: Value) -> tuple[bool, Value]:
     return is_nan, 0 if is_nan else magnitude(value)
 
 
-def _within(number: int, low: int = MIN_INT, high: int = MAX_INT) -> int:
-    if not low <= number <= high:
-        raise Failure("Underflow" if number < low else "Overflow")
+def _misfit(number: float, written: str, kind: str = "an int") -> Failure:
+    return Failure(f"{'Underflow' if number < 0 else 'Overflow'}: {written} does not fit {kind}")
+
+
+def _within(number: int, written: str) -> int:
+    if not MIN_INT <= number <= MAX_INT:
+        raise _misfit(number, written)
     return number
 
 
 def _rounding(to_whole: Callable[[Fraction], int]) -> Callable[[float], int]:
     def rounded(real: float) -> int:
         if not math.isfinite(real):
-            raise Failure("Underflow" if real < 0 else "Overflow")
-        return _within(to_whole(Fraction(real)))
+            raise _misfit(real, shown(real))
+        return _within(to_whole(Fraction(real)), shown(real))
 
     return rounded
 
@@ -56,7 +69,7 @@ def _parsed(text: bytes) -> int | float:
 def _to_int(value: Value) -> int:
     number = _parsed(value) if isinstance(value, bytes) else magnitude(value)
     if isinstance(number, int):
-        return _within(number)
+        return _within(number, printed_inside(value).decode())
     if isinstance(value, bytes) and (len(value) > 15 or not abs(number) < 2**53):
         raise Undecided("whether the text is rounded to a float on the way")
     return _rounding(math.trunc)(number)
@@ -83,7 +96,10 @@ def _to_num(text: bytes) -> float | None:
 def _to_byte(value: Value) -> Byte:
     if isinstance(value, bytes) and len(value) == 1:
         return Byte(value[0])
-    return Byte(_within(_to_int(value), 0, 255))
+    number = _to_int(value)
+    if not 0 <= number <= 255:
+        raise _misfit(number, shown(number), "a byte")
+    return Byte(number)
 
 
 def _strint(text: bytes) -> int:
@@ -99,7 +115,7 @@ def _fixed(real: float, digits: int) -> bytes:
 
 
 def _absolute(number: Value) -> Value:
-    return abs(number) if isinstance(number, float) else _within(abs(number))
+    return abs(number) if isinstance(number, float) else _within(abs(number), f"@abs({number})")
 
 
 def _extreme(choose: Callable[..., Value]) -> Callable[[Value, Value], Value]:
@@ -117,7 +133,7 @@ def _extreme(choose: Callable[..., Value]) -> Callable[[Value, Value], Value]:
 def _divide(left: int, right: int) -> int:
     if right == 0:
         raise Failure("DivideByZero")
-    return _within(left // right)
+    return _within(left // right, f"{left} // {right}")
 
 
 def _bitwise(combine: Callable[[int, int], int]) -> Callable[[Value, Value], Value]:
@@ -128,11 +144,12 @@ def _bitwise(combine: Callable[[int, int], int]) -> Callable[[Value, Value], Val
     return bitwise
 
 
-def _shifting(shift: Callable[[int, int], int]) -> Callable[[Value, int], Value]:
+def _shifting(name: str, shift: Callable[[int, int], int]) -> Callable[[Value, int], Value]:
     def shifted(number: Value, count: int) -> Value:
-        width = 8 if isinstance(number, Byte) else 64
+        width, kind = (8, "a byte") if isinstance(number, Byte) else (64, "an int")
         if not 0 <= count < width:
-            raise Failure("InvalidRange")
+            call = f"{name}({shown(number)}, {count})"
+            raise Failure(f"InvalidRange: {call}, but {kind} shifts by 0 to {width - 1}")
         return _like(number, shift(magnitude(number) % 2**width, count))
 
     return shifted
@@ -156,8 +173,8 @@ READERS: dict[str, Callable[..., Value]] = {
     "@bor": _bitwise(operator.or_),
     "@bxor": _bitwise(operator.xor),
     "@bnot": lambda number: _like(number, ~magnitude(number)),
-    "@shl": _shifting(operator.lshift),
-    "@shr": _shifting(operator.rshift),
+    "@shl": _shifting("@shl", operator.lshift),
+    "@shr": _shifting("@shr", operator.rshift),
     "@int": _to_int,
     "@float": _to_float,
     "@byte": _to_byte,

@@ -18,6 +18,7 @@ from fuzz.programs.values import (
     holds,
     magnitude,
     modest,
+    printed,
     tetra,
 )
 
@@ -29,6 +30,7 @@ _ORDER: dict[str, _Operation] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+COMPARISONS = (*_ORDER, "==", "!=")
 _LOGIC: dict[str, _Operation] = {
     "and": operator.and_,
     "or": operator.or_,
@@ -53,10 +55,18 @@ def wrapped(number: int) -> int:
     return (number - MIN_INT) % 2**64 + MIN_INT
 
 
-def fitted(number: int, low: int = MIN_INT, high: int = MAX_INT) -> int:
-    if not low <= number <= high:
-        raise Panic("Overflow")
-    return number
+def shown(number: Value) -> str:
+    return printed(number).decode()
+
+
+def _fitted(exact: int, left: int | Byte, symbol: str, right: int | Byte) -> int | Byte:
+    """The result of an operator, as the type of its operands."""
+    if isinstance(left, Byte) and 0 <= exact <= 255:
+        return Byte(exact)
+    if isinstance(left, int) and MIN_INT <= exact <= MAX_INT:
+        return exact
+    kind = "a byte" if isinstance(left, Byte) else "an int"
+    raise Panic(f"Overflow: {shown(left)} {symbol} {shown(right)} does not fit {kind}")
 
 
 def promoted(left: Value, right: Value) -> tuple[Value, Value]:
@@ -75,7 +85,7 @@ def _is_rounded_beside(left: Value, right: Value) -> bool:
 
 def binary(symbol: str, left: Value, right: Value, wraps: bool) -> Value:
     """`wraps` says whether the program was built with `--overflow=wrap`."""
-    if symbol in ("==", "!=", *_ORDER) and _is_rounded_beside(left, right):
+    if symbol in COMPARISONS and _is_rounded_beside(left, right):
         raise Undecided("whether an int is rounded to be compared with a float")
     left, right = promoted(left, right)
     if symbol in ("==", "!="):
@@ -103,15 +113,14 @@ def _integer(symbol: str, left: int | Byte, right: int | Byte, wraps: bool) -> i
     if symbol in ("//", "%") and magnitude(right) == 0:
         raise Panic("DivideByZero")
     exact = _ARITHMETIC[_WRAPPING.get(symbol, symbol)](magnitude(left), magnitude(right))
-    wraps = symbol in _WRAPPING or (wraps and symbol in _WRAPPING.values())
-    if isinstance(left, Byte):
-        return Byte(exact % 256 if wraps else fitted(exact, 0, 255))
-    return wrapped(exact) if wraps else fitted(exact)
+    if symbol in _WRAPPING or (wraps and symbol in _WRAPPING.values()):
+        return Byte(exact % 256) if isinstance(left, Byte) else wrapped(exact)
+    return _fitted(exact, left, symbol, right)
 
 
 def _power(base: Value, exponent: Value) -> Value:
     if isinstance(base, Byte):
-        return Byte(fitted(base.number**exponent.number, 0, 255))
+        return _fitted(base.number**exponent.number, base, "**", exponent)
     if isinstance(base, int):
         return _integer_power(base, exponent)
     try:
@@ -128,13 +137,13 @@ def _float_modulo(left: float, right: float) -> float:
     return left % right
 
 
-def _integer_power(base: int, exponent: int) -> int:
+def _integer_power(base: int, exponent: int) -> Value:
     if exponent < 0:
         if base == 0:
             raise Panic("DivideByZero")
         return int(base ** (exponent % 2)) if abs(base) == 1 else 0
     # Any base but 0, 1 and -1 has overflowed by the 64th power, and those three only alternate.
-    return fitted(base ** min(exponent, 64 + exponent % 2))
+    return _fitted(base ** min(exponent, 64 + exponent % 2), base, "**", exponent)
 
 
 def _divide(left: float, right: float) -> float:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from fuzz.programs import tree, types
 from fuzz.programs.expressions import Want, branch, exact, follow, otherwise_or_exit
-from fuzz.programs.leaves import is_constant, require, scalar
+from fuzz.programs.leaves import require, scalar
 from fuzz.programs.numeric import rank
 from fuzz.programs.scope import Scope
 from fuzz.programs.statements import block
-from fuzz.programs.tree import Expression
+from fuzz.programs.tree import Expression, is_constant
 from fuzz.programs.types import INT, STRING, Type
 from fuzz.programs.values import Value
 
@@ -18,10 +18,10 @@ _ORDERED = (*types.NUMBERS, STRING)
 
 
 def _kinds(of: Type) -> list[Type]:
-    """The types that patterns may have. None of them can take a member of a union whole."""
-    if of in (types.TETRA, types.HUE):
+    """The types that patterns may have."""
+    if of == types.TETRA:
         return [of]
-    return [member for member in types.members(of) if member in _ORDERED]
+    return [it for it in types.members(of) if it in _ORDERED or it in types.VARIANTS]
 
 
 def _subject(scope: Scope) -> tuple[Expression, Scope]:
@@ -35,7 +35,9 @@ def _subject(scope: Scope) -> tuple[Expression, Scope]:
         return follow(scope, route), replace(inner, variables=visible)
     subject = exact(scope, scope.pick((route.type, route.type, INT)))
     require(not is_constant(subject))
-    if subject.type == types.HUE:
+    # A pattern on an error would ask a built-in for its own.
+    require(subject.type != types.ERROR or not tree.is_temporary(subject))
+    if subject.type in types.VARIANTS:
         return subject, scope.inner().without_it()
     return subject, scope.tested(None, subject.type)
 

@@ -1,20 +1,20 @@
 """Faults to plant in a worker's copy of the compiler, to show that the hunt can find them.
 
-Each replaces one function in memory, and fails if that function is no longer there.
+Each replaces functions in memory, and fails if one of them is no longer there.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 
 def _wrap(target: str, faulty: Callable[..., Any]) -> None:
     """`faulty` receives the real function, and then its arguments."""
     real = resolve_name(target)
-    patch(target, lambda *arguments: faulty(real, *arguments)).start()
+    patch(target, lambda *arguments, **named: faulty(real, *arguments, **named)).start()
 
 
 def stale_borrow() -> None:
@@ -53,9 +53,82 @@ def one_past() -> None:
     _wrap("doxac.passes.ranges.exact", exact)
 
 
+def loop_scopes() -> None:
+    """Promises to LLVM: an array that a loop has found unique overlaps no other.
+
+    That holds for one run of the loop, but LLVM applies it between the rounds of an outer one.
+    """
+    from doxac.ir.walk import has_loop, instructions, places
+
+    scopes: dict[Hashable, str] = {}
+
+    def loop(real: Callable[..., None], writer: Any, loop: Any) -> None:
+        frame, note = writer.frame, writer.frame.module.metadata
+        for instruction in () if has_loop(loop.body) else instructions(loop.body):
+            for array, is_unique in filter(None, map(_array_of, places(instruction))):
+                if is_unique and array not in scopes:
+                    domain = note('!{!"unique arrays"}')
+                    scopes[array] = note(f'!{{!"{len(frame.module.nodes)}", {domain}}}')
+                    declared = f"metadata {note(f'!{{{scopes[array]}}}')}"
+                    frame.external("llvm.experimental.noalias.scope.decl", [], declared)
+        real(writer, loop)
+        scopes.clear()
+
+    def locate(real: Callable[..., Any], frame: Any, place: Any, to_write: bool) -> Any:
+        address = real(frame, place, to_write)
+        if scopes and (found := _array_of(place)) and getattr(address, "region", None):
+            own = [scope for array, scope in scopes.items() if array == found[0]]
+            others = [scope for scope in scopes.values() if scope not in own]
+            lists = (frame.module.metadata(f"!{{{', '.join(it)}}}") for it in (own, others))
+            address.region = _Scoped(
+                address.region, ", !alias.scope {}, !noalias {}".format(*lists)
+            )
+        return address
+
+    def notes(real: Callable[..., str], address: Any) -> str:
+        if not isinstance(scoped := address.region, _Scoped):
+            return real(address)
+        with patch.object(address, "region", scoped.region):
+            return real(address) + scoped.notes
+
+    _wrap("doxac.codegen.program.FunctionWriter.loop", loop)
+    _wrap("doxac.codegen.frame.Frame.locate", locate)
+    _wrap("doxac.codegen.memory.Address.notes", notes)
+
+
+def call_scopes() -> None:
+    """Promises to LLVM: what `this` or a `^` parameter points at overlaps nothing else.
+
+    That holds for one call, but once it is inlined LLVM applies it between the turns of a loop.
+    """
+    target, guard = "doxac.codegen.machine.LLVM_OPTIONS", "-enable-noalias-to-md-conversion"
+    options = list(resolve_name(target))
+    options[options.index(f"{guard}=false")] = f"{guard}=true"
+    patch(target, options).start()
+
+
+class _Scoped(NamedTuple):
+    """The region of an address, which passes to the addresses of its parts, with more notes."""
+
+    region: Hashable
+    notes: str
+
+
+def _array_of(place: Any) -> tuple[Hashable, bool] | None:
+    """What tells apart the array that a place lies directly in, and whether that is unique."""
+    steps = list(place.steps)
+    while steps and steps[-1].into.name in ("FIELD", "LENGTH"):
+        steps.pop()
+    if not steps or any(step.into.name not in ("FIELD", "ELEMENT") for step in steps):
+        return None
+    return (place.root, *(step.name for step in steps)), steps[-1].unique
+
+
 PLANTS = {
     "stale-borrow": stale_borrow,
     "lost-release": lost_release,
     "last-turn": last_turn,
     "one-past": one_past,
+    "loop-scopes": loop_scopes,
+    "call-scopes": call_scopes,
 }

@@ -1,46 +1,71 @@
-"""Writes a generated program as Doxa source.
+"""Writes a generated program as Doxa source files.
 
 A statement's expressions all stand on its first line, so the line of a panic follows from the
-statement at fault. Every operand that has operands of its own is put in parentheses.
+statement at fault.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from dataclasses import dataclass
 
-from fuzz.programs import tree, types, values
+from fuzz.programs import tree, types
+from fuzz.programs.namespaces import Directory, Namespace
+from fuzz.programs.phrases import Phrases
 
-_TIGHT = (
-    tree.Name | tree.Field | tree.Index | tree.Entry | tree.Narrowed | tree.Text | tree.Collection
-) | (tree.Call | tree.Apply | tree.Change | tree.Lend | tree.Leave | tree.Stored)
-_REACHING_RIGHT = (
-    tree.Choice | tree.Test | tree.Fallback | tree.Lambda | tree.Selection | tree.Quantifier
-)
-_PROPERTIES = (".len", ".name")
+_IGNORED_ENTRY = (tree.Print("the entry of an imported file", ()),)
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a statement starts, and the text of that line."""
+
+    path: str
+    line: int
+    text: str
 
 
 class Listing:
-    """A program's source text, and the line of each statement."""
+    """The text of each of a program's files, the main one first, and where each statement is."""
 
     def __init__(self, program: tree.Program) -> None:
-        self.lines: list[str] = []
-        self.line_of: dict[tree.Statement, int] = {}
-        self.depth = 0
-        for struct in (it for it in tree.types_in(program) if isinstance(it, types.Struct)):
-            self.struct(struct, [it for it in program.functions if it.owner is struct])
-        for function in program.functions:
-            if not function.owner:
-                self.function(function)
-        for statement in program.top:
-            self.statement(statement)
-        if program.main:
-            self.blocks(("entry function main()", program.main))
-        if any(str(types.HUE) in line for line in self.lines):
-            self.write(f"enum {types.HUE} {{ {', '.join(types.HUES)} }}")
+        self.files: dict[str, str] = {}
+        self.positions: dict[tree.Statement, Position] = {}
+        directory = Directory(program)
+        writers = [_Writer(program, names) for names in reversed(directory.files)]
+        directory.order_the_top_levels()
+        for writer in writers:
+            path, imports = directory.paths[writer.names.number], writer.names.import_lines()
+            above = imports if writer.names.choose("imports first", (True, True, False)) else []
+            lines = [*above, *writer.lines, *imports[len(above) :]]
+            self.files[path] = "".join(line + "\n" for line in lines)
+            for statement, at in writer.starts.items():
+                self.positions[statement] = Position(path, len(above) + at + 1, writer.lines[at])
 
-    @property
-    def text(self) -> str:
-        return "".join(line + "\n" for line in self.lines)
+
+class _Writer(Phrases):
+    """The lines of one file, without its imports."""
+
+    def __init__(self, program: tree.Program, names: Namespace) -> None:
+        super().__init__(names)
+        self.lines: list[str] = []
+        self.starts: dict[tree.Statement, int] = {}
+        self.depth = 0
+        for struct in tree.structs_in(program):
+            if self.is_home_of(struct.name):
+                self.struct(struct, [it for it in program.functions if it.owner is struct])
+        for function in program.functions:
+            if not function.owner and self.is_home_of(function.name):
+                self.function(function, f"{names.visibility(function.name)}function")
+        is_main = names.number == len(program.modules)
+        for statement in program.top if is_main else program.modules[names.number].top:
+            self.statement(statement)
+        entry = program.main if is_main else names.choose("entry", ((), (), _IGNORED_ENTRY))
+        if entry:
+            self.blocks(("entry function main()", entry))
+        self.aliases_and_enums()
+
+    def is_home_of(self, name: str) -> bool:
+        return self.names.directory.homes[name] == self.names.number
 
     def write(self, line: str) -> None:
         self.lines.append("    " * self.depth + line)
@@ -55,238 +80,103 @@ class Listing:
             self.depth -= 1
         self.write("}")
 
+    # Declarations
+
+    def aliases_and_enums(self) -> None:
+        """These come last, when it is known which are used. One alias may call for another."""
+        names, aliases = self.names, self.names.directory.aliases
+        done: set[types.Type] = set()
+        while waiting := [it for it in aliases if it not in done and self.is_home_of(aliases[it])]:
+            for of in waiting:
+                self.write(names.visibility(aliases[of]) + names.alias_declaration(of))
+            done.update(waiting)
+        for enum in names.directory.enums:
+            if self.is_home_of(enum.name):
+                variants = ", ".join(types.VARIANTS[enum])
+                self.write(f"{names.visibility(enum.name)}enum {enum} {{ {variants} }}")
+
     def struct(self, struct: types.Struct, methods: list[tree.Function]) -> None:
-        fields = ", ".join(_field(struct, name) for name in struct.fields)
+        start = f"{self.names.visibility(struct.name)}struct {struct} {{"
+        fields = ", ".join(self.field(struct, name) for name in struct.fields)
         if not methods:
-            self.write(f"struct {struct} {{ {fields} }}")
+            self.write(f"{start} {fields} }}")
             return
-        self.write(f"struct {struct} {{")
+        self.write(start)
         self.depth += 1
         self.write(fields)
         for method in methods:
-            self.function(method)
+            self.function(method, f"{self.names.visibility(f'{struct}.{method.name}')}method")
         self.depth -= 1
         self.write("}")
 
-    def function(self, function: tree.Function) -> None:
-        keyword = "method" if function.owner else "function"
-        parameters = ", ".join(map(_parameter, function.parameters))
-        result = "" if function.result == types.NOTHING else f" returns {function.result}"
-        self.blocks((f"{keyword} {function.name}({parameters}){result}", function.body))
+    def field(self, struct: types.Struct, name: str) -> str:
+        of, start = struct.fields[name], f"{self.names.visibility(f'{struct}.{name}')}{name}"
+        if name in struct.lengths:
+            return f"{start} :: {self.sized(types.parts(of)[0], [struct.lengths[name]])}"
+        return self.typed(start, of, struct.defaults.get(name))
+
+    def typed(self, name: str, of: types.Type, default: tree.Expression | None) -> str:
+        written = f"{name} :: {self.names.type(of, name)}"
+        return f"{written} is {self.header(default)}" if default else written
+
+    def function(self, function: tree.Function, keywords: str) -> None:
+        name = function.name if function.owner else self.names.name(function.name)
+        given = (
+            self.typed("^" * it.lent + it.name, it.type, it.default) for it in function.parameters
+        )
+        # A shrunk body may no longer give the type that the calls rely on.
+        is_inferred = (
+            function.is_inferred and tree.inferred_result(function.body) == function.result
+        )
+        header = f"{keywords} {name}({', '.join(given)})"
+        if not is_inferred and function.result != types.NOTHING:
+            header += f" returns {self.names.type(function.result, function.name)}"
+        self.blocks((header, function.body))
+
+    # Statements
 
     def statement(self, statement: tree.Statement) -> None:
-        self.line_of[statement] = len(self.lines) + 1
+        self.starts[statement] = len(self.lines)
+        names, header = self.names, self.header
+        public = names.visibility(statement.name) if isinstance(statement, tree.Declaration) else ""
         match statement:
             case tree.If(condition, chosen, otherwise):
                 rest = [("else", otherwise)] if otherwise else []
-                self.blocks((f"if {_header(condition)}", chosen), *rest)
+                self.blocks((f"if {header(condition)}", chosen), *rest)
             case tree.DeclareLifted(name, of, condition, chosen, otherwise):
-                header = f"var {name} :: {of} is if {_header(condition)}"
-                self.blocks((header, chosen), ("else", otherwise))
+                start = f"{public}var {self.typed(names.name(name), of, None)}"
+                self.blocks((f"{start} is if {header(condition)}", chosen), ("else", otherwise))
             case tree.Match(subject, [first, second], spelled_as=True):
-                header = f"{_operand(subject)} as {first.pattern} then"
-                self.blocks((header, first.body), ("else", second.body))
+                assert isinstance(first.pattern, types.Type)
+                test = f"{self.operand(subject)} as {names.type(first.pattern, 'as')} then"
+                self.blocks((test, first.body), ("else", second.body))
             case tree.Match(subject, arms):
-                self.write(f"match {_header(subject)} {{")
+                self.write(f"match {header(subject)} {{")
                 self.depth += 1
                 for arm in arms:
-                    self.blocks((_pattern(arm), arm.body))
+                    self.blocks((self.pattern(arm.pattern, arm.bound_fields), arm.body))
                 self.depth -= 1
                 self.write("}")
             case tree.Loop(body=body):
-                self.blocks((_loop_header(statement), body))
+                self.blocks((self.loop_header(statement), body))
             case tree.Each(item, position, source, lent, body):
                 at = f" at {position}" if position else ""
-                self.blocks((f"each {item}{at} in {'^' * lent}{_header(source)}", body))
+                self.blocks((f"each {item}{at} in {'^' * lent}{header(source)}", body))
             case tree.Defer([tree.Assign() | tree.Do() | tree.Print() as only]):
-                self.line_of[only] = len(self.lines) + 1
-                self.write(f"defer {_simple(only)}")
+                self.starts[only] = len(self.lines)
+                self.write(f"defer {self.simple(only)}")
             case tree.Nested(body):
                 self.blocks(("", body))
             case tree.Defer(body):
                 self.blocks(("defer", body))
             case _:
-                self.write(_simple(statement))
+                self.write(public + self.simple(statement))
 
-
-def _sized(element: types.Type, sizes: Iterable[object]) -> str:
-    brackets = "".join(f"[{size}]" for size in sizes)
-    return str(types.Array(element)).removesuffix("[]") + brackets if brackets else str(element)
-
-
-def _field(struct: types.Struct, name: str) -> str:
-    of = struct.fields[name]
-    if name in struct.lengths:
-        return f"{name} :: {_sized(types.parts(of)[0], [struct.lengths[name]])}"
-    default = f" is {_literal(struct.defaults[name])}" if name in struct.defaults else ""
-    return f"{name} :: {of}{default}"
-
-
-def _parameter(parameter: tree.Parameter) -> str:
-    default = f" is {_header(parameter.default)}" if parameter.default else ""
-    return f"{'^' * parameter.lent}{parameter.name} :: {parameter.type}{default}"
-
-
-def _loop_header(loop: tree.Loop) -> str:
-    clauses = [f"for {loop.counter} is {_header(loop.start)}"] if loop.start else []
-    if loop.condition:
-        clauses.append(f"while {_header(loop.condition)}")
-    if loop.step:
-        clauses.append(f"do {_simple(loop.step)}" if clauses else f"do {{ {_simple(loop.step)} }}")
-    return " ".join(clauses) or "do"
-
-
-def _simple(statement: tree.Statement) -> str:
-    match statement:
-        case tree.Declare(keyword, name, of, value):
-            return f"{keyword} {name}{f' :: {of}' if of else ''} is {_header(value)}"
-        case tree.DeclareDefault(name, element, sizes):
-            return f"var {name} :: {_sized(element, map(_header, sizes))}"
-        case tree.DeclareMap(name, types.Map(key, value), default):
-            return f"var map {name} :: {key} returns {value} {{ else {_literal(default)} }}"
-        case tree.Assign(target, operator, value):
-            return f"{_source(target)} {operator + '=' if operator else 'is'} {_header(value)}"
-        case tree.Do(expression):
-            return _operand(expression)
-        case tree.Print(label, items):
-            shown = "".join(f" {{{_header(item)}}}" for item in items)
-            return f'@println("{label}{shown}")'
-        case tree.Exit(keyword, value):
-            return f"{keyword} {_header(value) if value else ''}".strip()
-    raise ValueError(f"{statement} is not a statement of one line")
-
-
-def _pattern(arm: tree.Arm) -> str:
-    if arm.pattern is None:
-        return "else"
-    if isinstance(arm.pattern, tree.Among):
-        return _among(arm.pattern)
-    fields = f" {{ {', '.join(arm.bound_fields)} }}" if arm.bound_fields else ""
-    return f"{arm.pattern}{fields} then"
-
-
-def _among(pattern: tree.Among) -> str:
-    return ", ".join(" to ".join(map(_literal, ends)) for ends in pattern.options) + " then"
-
-
-def _header(expression: tree.Expression) -> str:
-    """An expression that a keyword or a brace may follow."""
-    return _operand(expression) if isinstance(expression, _REACHING_RIGHT) else _source(expression)
-
-
-def _operand(expression: tree.Expression) -> str:
-    text = _source(expression)
-    tight = isinstance(expression, _TIGHT) or (
-        isinstance(expression, tree.Literal | tree.Builtin) and not text.startswith(("-", "not "))
-    )
-    return text if tight else f"({text})"
-
-
-def _listed(expressions: Iterable[tree.Expression]) -> str:
-    return ", ".join(
-        _source(it) if isinstance(it, tree.Lambda) else _header(it) for it in expressions
-    )
-
-
-def _arguments(arguments: tree.Expressions) -> str:
-    while arguments and isinstance(last := arguments[-1], tree.Omitted) and not last.has_tilde:
-        arguments = arguments[:-1]
-    return _listed(arguments)
-
-
-def _source(expression: tree.Expression) -> str:
-    match expression:
-        case tree.Literal(_, value):
-            return _literal(value)
-        case tree.Name(_, name):
-            return name
-        case tree.Input():
-            return "@input()"
-        case tree.Lend(_, name):
-            return f"^{name}"
-        case tree.Narrowed(_, base):
-            return _source(base)
-        case tree.Field(_, base, name):
-            return f"{_operand(base)}.{name}"
-        case tree.Index(_, base, position) | tree.Entry(_, base, position):
-            return f"{_operand(base)}[{_header(position)}]"
-        case tree.Collection(of, items):
-            return _collection(of, items)
-        case tree.Text(_, pieces):
-            return '"' + "".join(map(_piece, pieces)) + '"'
-        case tree.Binary(_, operator, left, right):
-            return f"{_operand(left)} {operator} {_operand(right)}"
-        case tree.Builtin(_, name, [subject, *rest]) | tree.Change(_, name, subject, [*rest]):
-            return _builtin(name, subject, rest)
-        case tree.Call(_, name, receiver, arguments):
-            return f"{_operand(receiver) + '.' if receiver else ''}{name}({_arguments(arguments)})"
-        case tree.Peek(_, subject):
-            return f"{_operand(subject)}?"
-        case tree.Omitted():
-            return "~"
-        case tree.Widened(_, narrow):
-            return _header(narrow)
-        case tree.Bump(_, target, sign, is_prefix):
-            return sign * 2 + _source(target) if is_prefix else _source(target) + sign * 2
-        case tree.Apply(_, callee, arguments):
-            return f"{_operand(callee)}({_listed(arguments)})"
-        case tree.Lambda(types.Callback() as of, names, result, short):
-            header = f"function({', '.join(map('{} :: {}'.format, names, of.parameters))})"
-            if short:
-                return f"{header} => {_header(result)}"
-            return f"{header} returns {of.result} {{ return {_header(result)} }}"
-        case tree.Ordering(_, key, descending):
-            keys = [key, tree.renamed(key, "a", "b")]
-            return f"function(a, b) => @compare({_listed(keys[::-1] if descending else keys)})"
-        case tree.Choice(_, condition, chosen, otherwise):
-            return f"if {_header(condition)} then {_header(chosen)} else {_header(otherwise)}"
-        case tree.Test(_, subject, member, chosen, otherwise):
-            test = f" as {member} then {_header(chosen)}" if chosen else ""
-            return f"{_operand(subject)}{test} else {_header(otherwise)}"
-        case tree.Selection(_, subject, patterns, results):
-            arms = map("{} {}".format, [*map(_among, patterns), "else"], map(_header, results))
-            return f"match {_header(subject)} {{ {', '.join(arms)} }}"
-        case tree.Quantifier(_, keyword, item, source, condition):
-            return f"{keyword} {item} in {_operand(source)} where {_header(condition)}"
-        case tree.Fallback(_, attempt, otherwise):
-            return f"{_operand(attempt)} else {_header(otherwise)}"
-        case tree.Leave(_, statement):
-            return _simple(statement)
-        case tree.Stored(_, assignment):
-            return f"({_simple(assignment)})"
-    raise ValueError(f"{expression} has no spelling")
-
-
-def _builtin(name: str, subject: tree.Expression, rest: list[tree.Expression]) -> str:
-    if name in ("-", "not"):
-        return f"{'not ' if name == 'not' else name}{_operand(subject)}"
-    if name.startswith("."):
-        return f"{_operand(subject)}{name}" + ("" if name in _PROPERTIES else f"({_listed(rest)})")
-    return f"{name}({_listed([subject, *rest])})"
-
-
-def _collection(of: types.Type, items: tree.Expressions) -> str:
-    texts = [_header(item) for item in items]
-    if isinstance(of, types.Struct):
-        given = zip(of.fields, texts, strict=True)
-        return f"${of} {{ {', '.join(f'{key} is {it}' for key, it in given if it != '~')} }}"
-    if isinstance(of, types.Map):
-        return f"({{{', '.join(map('{}: {}'.format, texts[::2], texts[1::2]))}}})"
-    return f"[{', '.join(texts)}]"
-
-
-def _piece(piece: tree.Expression) -> str:
-    if isinstance(piece, tree.Literal) and isinstance(piece.value, bytes):
-        return _literal(piece.value)[1:-1]
-    return f"{{{_header(piece)}}}"
-
-
-def _literal(value: values.Value) -> str:
-    if isinstance(value, int) and value in (values.MIN_INT, values.MAX_INT):
-        return "MinInt" if value < 0 else "MaxInt"
-    if isinstance(value, float):
-        return repr(value)
-    if value in values.HUES:
-        return f"{types.HUE}{value.printed}"
-    # Inside an array, the printed form of the other scalars is their literal.
-    return values.printed((value,)).decode()[1:-1]
+    def loop_header(self, loop: tree.Loop) -> str:
+        clauses = [f"for {loop.counter} is {self.header(loop.start)}"] if loop.start else []
+        if loop.condition:
+            clauses.append(f"while {self.header(loop.condition)}")
+        if loop.step:
+            step = self.simple(loop.step)
+            clauses.append(f"do {step}" if clauses else f"do {{ {step} }}")
+        return " ".join(clauses) or "do"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from fuzz.programs import tree
 from fuzz.programs.expressions import follow
-from fuzz.programs.leaves import binary, number
+from fuzz.programs.leaves import binary, from_input, number, scalar
 from fuzz.programs.scope import Scope
 from fuzz.programs.tree import Expression, Statement
-from fuzz.programs.types import INT, STRING
+from fuzz.programs.types import BYTE, FLOAT, INT, STRING
 from fuzz.programs.values import MAX_INT, MIN_INT
 
 BALLAST_LINES, BALLAST_STEPS = 16, 20
@@ -33,6 +33,25 @@ def margins(scope: Scope) -> list[Statement]:
     rooms = (2**62, 2**31, 40, 12, 8, 5, 3, 2, 1, 0)
     terms = [MAX_INT - room if is_upward else MIN_INT + room for room in rooms]
     steps = (tree.Print(scope.plan.fresh("at"), (binary(subject, "+", it),)) for it in terms)
+    return [tree.Nested(tuple(steps))]
+
+
+def misfit(scope: Scope) -> list[Statement]:
+    """An operation on numbers from the input that may not fit, so that its panic names them."""
+    large = from_input(scope.pick((MIN_INT, MIN_INT, MAX_INT, 2**32, 300)))
+    small = from_input(scope.pick((-1, -1, 2, 8, 64)))
+    byte = tree.Builtin(BYTE, "@byte", (from_input(scope.pick((16, 128, 215))),))
+    real = binary(tree.Builtin(FLOAT, "@float", (large,)), "*", tree.Literal(FLOAT, 2.5))
+    operations = (
+        binary(large, scope.pick(("+", "-", "*", "//", "**")), small),
+        binary(byte, scope.pick(("+", "-", "*", "**")), scalar(scope, BYTE)),
+        tree.Builtin(INT, scope.pick(("@shl", "@shr", "@div")), (large, small)),
+        tree.Builtin(BYTE, scope.pick(("@shl", "@shr")), (byte, small)),
+        tree.Builtin(INT, scope.pick(("-", "@abs")), (large,)),
+        tree.Builtin(INT, scope.pick(("@int", "@round", "@floor", "@ceil")), (real,)),
+        tree.Builtin(BYTE, "@byte", (large,)),
+    )
+    steps = (tree.Print(scope.plan.fresh("at"), (it,)) for it in scope.random.sample(operations, 3))
     return [tree.Nested(tuple(steps))]
 
 

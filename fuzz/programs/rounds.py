@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from fuzz.programs import tree, types
 from fuzz.programs.buffers import LEAST_SIZE, Buffers, converted, filled, some_buffers
@@ -64,7 +65,7 @@ def _masked(whole: Expression) -> Expression:
 
 
 def _read_back(scope: Scope, state: Round) -> Statement:
-    """Printing whole arrays is a call, which hides what the compiler believes of one element."""
+    """Prints the sum and single elements, and sometimes all of the arrays."""
     buffers = state.buffers
     arrays = buffers.arrays[: scope.pick((1, 2, 3))]
     shown = [state.total, *(_read(scope, state, it) for it in arrays)]
@@ -76,7 +77,7 @@ def _read_back(scope: Scope, state: Round) -> Statement:
 
 def _outer_loop(scope: Scope, state: Round, count: Expression) -> Statement:
     def body(inner: Scope, _: Expression) -> list[Statement]:
-        first, second, *_rest = state.buffers.arrays
+        first, second = state.buffers.arrays[:2]
         source, target = (second, first) if inner.strays(0.3) else (first, second)
         made = _pass(inner, state, source, target)
         if inner.strays(0.3):
@@ -106,12 +107,14 @@ def _pass(scope: Scope, state: Round, source: Expression, target: Expression) ->
         if inner.strays(0.3):
             aims = inner.random.sample(aims, inner.pick((1, 2)))
         made = [it for aim in aims for it in _step(inner, here, source, target, aim)]
-        return outlined(inner, made) if inner.chance(0.1) else made
+        return outlined(inner, made) if inner.strays(0.25) else made
 
     if scope.strays(0.25):
         return body(scope, None)
     last = plus(state.buffers.size, slip(scope) * scope.strays(0.5) - 1)
     made = [_loop(scope, number(0), last, body)]
+    if isinstance(state.buffers.cells.type, types.Struct) and scope.chance(0.6):
+        return outlined(scope, made, receiver=_element(source, state.usual))
     return outlined(scope, made) if scope.chance(0.25) else made
 
 
@@ -134,7 +137,9 @@ def _position(scope: Scope, state: Round, array: Expression, aim: Expression | N
     return scope.weighted(options)
 
 
+@lru_cache
 def _element(array: Expression, position: Expression) -> Expression:
+    """The same node each time, so that a method can take all of its uses for `this`."""
     return tree.Index(types.parts(array.type)[0], array, position)
 
 
@@ -153,6 +158,7 @@ def _summed(scope: Scope, state: Round, array: Expression) -> Statement:
 def _step(
     scope: Scope, state: Round, source: Expression, target: Expression, aim: Expression | None
 ) -> list[Statement]:
+    """A store into the target, most often at the `aim`, or with no aim perhaps a read."""
     cells = state.buffers.cells
     if aim is None and scope.chance(0.4):
         return [_summed(scope, state, scope.pick(state.buffers.arrays))]
@@ -165,11 +171,10 @@ def _step(
     term = converted(small, cells.of)
     if scope.chance(0.95 if aim is state.usual else 0.5):
         term = binary(_read(scope, state, source), _operator(scope, state), term)
-    is_update = not isinstance(cells.type, types.Union) and scope.chance(
-        0.8 if aim is state.twin else 0.3
-    )
-    store = tree.Assign(cells.place(element), _operator(scope, state) * is_update, term)
-    if isinstance(cells.type, types.Struct) and scope.chance(0.3):
+    may_update = not isinstance(cells.type, types.Union)
+    is_update = may_update and scope.chance(0.8 if aim is state.twin else 0.3)
+    store = tree.Assign(cells.place(element), _operator(scope, state) if is_update else "", term)
+    if isinstance(cells.type, types.Struct) and scope.strays(0.5):
         return outlined(scope, [store], receiver=element)
     return [store]
 
@@ -179,7 +184,7 @@ def _step(
 
 def _exchange(scope: Scope, state: Round) -> list[Statement]:
     buffers = state.buffers
-    first, second, *_ = buffers.arrays
+    first, second = buffers.arrays[:2]
     if not scope.strays(0.35):
         made = _rotation(scope, buffers.arrays[: scope.pick((2, 3, 3))])
     elif isinstance(first, tree.Index) and scope.chance(0.5):

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from fuzz.programs import tree, types
 from fuzz.programs.expressions import Makers, Want, exact, follow, operand, position, variable
-from fuzz.programs.leaves import COMPARISONS, binary, number, require, scalar
+from fuzz.programs.leaves import binary, from_input, number, require, scalar
+from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import Scope
 from fuzz.programs.tree import Expression
 from fuzz.programs.types import BYTE, FLOAT, INT, NUMBERS, STRING, TETRA, Array, Type
@@ -36,6 +37,10 @@ def builtins(names: str, *given: Type | range | None) -> Callable[[Scope, Want],
 def _by_constant(scope: Scope, want: Want) -> Expression:
     divisor = scope.pick((2, 3, 4, 7, 8, 1000, 1, -1, -2, -3))
     return binary(operand(scope, want), scope.pick(("//", "%")), divisor)
+
+
+def _unknown(scope: Scope, want: Want) -> Expression:
+    return from_input(scalar(scope, INT).value)
 
 
 def _power(scope: Scope, want: Want) -> Expression:
@@ -106,6 +111,10 @@ def _text(scope: Scope, want: Want) -> Expression:
     return tree.Text(STRING, tuple(pieces))
 
 
+def _line(scope: Scope, want: Want) -> Expression:
+    return tree.Input(STRING, scope.pick((b"", b"12", b"on the heap", "naïve".encode())))
+
+
 def _character(scope: Scope, want: Want) -> Expression:
     text = variable(scope, want)
     return tree.Index(STRING, text, position(scope, text))
@@ -157,6 +166,7 @@ MAKERS: dict[Type, Makers] = {
         (1, operators("//", "%")),
         (3, _by_constant),
         (0.3, _power),
+        (0.7, _unknown),
         (1, _mixed),
         (1, _widened),
         (1, _converted),
@@ -207,7 +217,8 @@ MAKERS: dict[Type, Makers] = {
         (0.3, builtins(".pad_start .pad_end", STRING, range(-1, 12))),
         (0.2, builtins(".pad_start .pad_end", STRING, range(12), STRING)),
         (0.1, builtins("@fixed", FLOAT, range(4))),
-        (0.1, builtins(".name", types.HUE)),
+        *((0.1, builtins(".name", enum)) for enum in types.VARIANTS),
+        (0.3, _line),
     ],
     Array(STRING): [
         (1, builtins("@split .split", STRING, STRING)),

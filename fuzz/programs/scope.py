@@ -149,6 +149,7 @@ class Scope:
     is_top: bool = False
     in_loop: bool = False
     returns: Type | None = None
+    infers: bool = False  # the function's result type is that of what it returns
     lifts: Type | None = None
     recursion: tree.Function | None = None
     oddity: float = 1

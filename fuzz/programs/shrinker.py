@@ -9,6 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -34,13 +35,13 @@ def shrink(program: tree.Program, fails: Callable[[Case], bool], seconds: float)
     before = None
     while program is not before:
         before = program
-        for edit in (_removals, _unwrappings, _simplifications):
+        for search in _SEARCHES:
             passed = 0
-            candidates = _variants(program, edit)
+            candidates = search(program)
             while time.monotonic() < deadline and (candidate := next(candidates, None)):
                 if still_fails(candidate := _pruned(candidate)):
                     program = candidate
-                    candidates = islice(_variants(program, edit), max(passed - 1, 0), None)
+                    candidates = islice(search(program), max(passed - 1, 0), None)
                 else:
                     passed += 1
     return program
@@ -62,16 +63,27 @@ def _names_are_declared(program: tree.Program) -> bool:
 
 def _pruned(program: tree.Program) -> tree.Program:
     """Without the functions that nothing needs."""
-    needed = _mentions(replace(program, functions=()))
+    needed = tree.mentions(replace(program, functions=()))
     # A function mentions only those before it.
     for function in reversed(program.functions):
         if function.name in needed:
-            needed |= _mentions(function)
+            needed |= tree.mentions(function)
     return replace(program, functions=tuple(it for it in program.functions if it.name in needed))
 
 
-def _mentions(root: Node) -> set[str]:
-    return {it.name for it in tree.walk(root) if isinstance(it, tree.Call | tree.Name)}
+def _plainer(program: tree.Program) -> Iterator[tree.Program]:
+    """Joins a module to the next file, or gives up some choice that should change no result."""
+    modules = program.modules
+    for at, module in enumerate(modules[:-1]):
+        joined = tree.Module(module.top + modules[at + 1].top)
+        yield replace(program, modules=_spliced(modules, at, (joined,), 2))
+    if modules:
+        yield replace(program, modules=modules[:-1], top=modules[-1].top + program.top)
+    yield replace(program, style=0)
+    yield replace(program, inlines=True)
+    for function in program.functions:
+        if function.is_inferred:
+            yield tree.replaced(program, function, replace(function, is_inferred=False))
 
 
 def _variants(root: tree.N, edit: Edit) -> Iterator[tree.N]:
@@ -157,15 +169,21 @@ def _simpler(expression: tree.Expression) -> Iterator[tree.Expression]:
                 yield replace(expression, items=_spliced(items, at, (), size))
             return
     if of in (types.INT, types.STRING, types.TETRA):
-        yield tree.Literal(of, values.default(of))
+        yield tree.Literal(of, values.DEFAULTS[of])
     if isinstance(of, types.Array) and isinstance(of.element, types.Scalar):
-        yield tree.Collection(of, (tree.Literal(of.element, values.default(of.element)),))
+        yield tree.Collection(of, (tree.Literal(of.element, values.DEFAULTS[of.element]),))
     match expression:
         case tree.Fallback(_, _, otherwise):
-            yield otherwise
-        case tree.Narrowed() | tree.Test() | tree.Selection() | tree.Lambda():
+            yield from [otherwise] * ("it" not in tree.names_in(otherwise))
+        case tree.Narrowed() | tree.Test() | tree.Selection() | tree.Lambda() | tree.Asked():
             return
         case _:
             parts = tree.children(expression)
             operands = (it for it in parts if not isinstance(it, tree.Omitted))
             yield from (it for it in operands if isinstance(it, tree.Expression) and it.type == of)
+
+
+_SEARCHES: list[Callable[[tree.Program], Iterator[tree.Program]]] = [
+    _plainer,
+    *(partial(_variants, edit=edit) for edit in (_removals, _unwrappings, _simplifications)),
+]

@@ -13,11 +13,13 @@ from fuzz.programs.expressions import (
     key,
     leaving,
     position,
+    success_or_else,
     testable,
 )
-from fuzz.programs.leaves import between, binary, is_constant, length, require
+from fuzz.programs.leaves import between, binary, from_input, length, number, require
+from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import DeadEnd, Route, Scope, Variable
-from fuzz.programs.tree import Expression, Statement
+from fuzz.programs.tree import Expression, Statement, is_constant
 from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array, Type
 
 MAX_NESTING = 3
@@ -68,6 +70,10 @@ def show_value(scope: Scope) -> list[Statement]:
     return [tree.Print(scope.plan.fresh("at"), (exact(scope, scope.some_type(), 2),))]
 
 
+def show_success(scope: Scope) -> list[Statement]:
+    return [tree.Print(scope.plan.fresh("at"), (success_or_else(scope, testable(scope), 1),))]
+
+
 # Declarations
 
 
@@ -80,6 +86,19 @@ def declare(scope: Scope, of: Type | None = None) -> list[Statement]:
     constant = may_be_const and not is_constant(value) and scope.chance(0.2)
     scope.declare(Variable(name, of, writable=not constant))
     return [tree.Declare("const" if constant else "var", name, None if inferred else of, value)]
+
+
+def discard(scope: Scope) -> list[Statement]:
+    """Declares `_` again and again, perhaps from the one before. No other statement names it."""
+    made: list[Statement] = []
+    latest: list[Expression] = []
+    for _ in range(scope.pick((2, 2, 3))):
+        value = exact(scope, scope.some_type())
+        if latest and scope.chance(0.4):
+            value = tree.Text(STRING, (*latest, value))
+        made.append(tree.Declare(scope.pick(("const", "const", "var")), "_", None, value))
+        latest = [tree.Name(value.type, "_")]
+    return [*made, tree.Print(scope.plan.fresh("at"), tuple(latest))]
 
 
 def snapshot(scope: Scope) -> list[Statement]:
@@ -151,6 +170,26 @@ def declare_default(scope: Scope) -> list[Statement]:
     require(not types.holds_function(variable.type))
     scope.declare(variable)
     return [tree.DeclareDefault(variable.name, variable.type, ())]
+
+
+def renew(scope: Scope) -> list[Statement]:
+    """Makes several elements at once, whose fields' defaults count how often they are evaluated."""
+    element = scope.pick([it for it in scope.plan.types if tree.has_defaults_with_effects(it)])
+    element = element.element if isinstance(element, Array) else element
+    items = tree.Name(Array(element), scope.plan.fresh("v"))
+    is_fixed = scope.chance(0.4)
+    made: list[Statement] = [
+        tree.DeclareDefault(items.name, element, (between(scope, 0, 4),))
+        if is_fixed
+        else tree.DeclareDefault(items.name, items.type, ())
+    ]
+    for _ in range(0 if is_fixed else scope.pick((1, 2))):
+        size = scope.pick((number, from_input))(scope.random.randint(0, 5))
+        made.append(tree.Do(tree.Change(NOTHING, "@resize", items, (size,))))
+    if scope.chance(0.5):
+        made.append(tree.Do(tree.Change(NOTHING, "@reset", items, ())))
+    scope.declare(Variable(items.name, items.type, fixed=is_fixed))
+    return [*made, tree.Print(scope.plan.fresh("at"), (items,))]
 
 
 def declare_map(scope: Scope) -> list[Statement]:
@@ -284,18 +323,29 @@ def check(scope: Scope) -> list[Statement]:
     if scope.chance(0.5):
         message = tree.Literal(STRING, b"gave up")
         return [tree.If(condition, (tree.Do(tree.Builtin(NOTHING, "@panic", (message,))),))]
-    return [tree.Do(tree.Builtin(NOTHING, "@assert", (condition,)))]
+    return [tree.Assert(condition)]
+
+
+def check_comparison(scope: Scope) -> list[Statement]:
+    """An assertion whose panic shows two values."""
+    of = scope.route(lambda it: it.readable and not types.holds_function(it.type)).type
+    operator = scope.pick(COMPARISONS if of in (*types.NUMBERS, STRING) else ("==", "!="))
+    condition = binary(exact(scope, of), operator, exact(scope, of))
+    require(not is_constant(condition))
+    return [tree.Nested((*show(scope), tree.Assert(condition)))]
 
 
 def narrow(scope: Scope) -> list[Statement]:
     route = testable(scope)
-    members = list(types.members(route.type))
+    of = route.type
+    assert isinstance(of, types.Union)
+    members = list(scope.pick((of.members, (types.success(of), *of.members[of.lead :]))))
     scope.random.shuffle(members)
     spelled_as = scope.chance(0.5)
     named = 1 if spelled_as else scope.random.randint(1, len(members))
     arms = [_arm(scope, route, member, binds=not spelled_as) for member in members[:named]]
     if members[named:]:
-        rest = types.union(members[named:])
+        rest = types.union([it for left in members[named:] for it in types.members(left)])
         arms.append(tree.Arm(None, (), block(scope.tested(route, rest), 1)))
     return [tree.Match(follow(scope, route), tuple(arms), spelled_as)]
 

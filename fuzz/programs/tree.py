@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, TypeVar, dataclass_transform
 
-from fuzz.programs.types import Struct, Type, contents
+from fuzz.programs.types import NOTHING, Struct, Type, contents, union
 from fuzz.programs.values import Value
 
 T = TypeVar("T")
@@ -121,12 +122,19 @@ class Binary(Expression):
 class Builtin(Expression):
     """`@name(a, b)`, `a.name(b)`, `name(a)`, or the prefix operator `-` or `not`.
 
-    If its error is `asked` for, a `Fallback` follows.
+    If its error is `asked` for, it stands in a `Fallback` or in `Asked`.
     """
 
     name: str
     arguments: Expressions
     asked: bool = False
+
+
+@node
+class Asked(Expression):
+    """A lookup or a built-in whose failure is a value, to be tested or to go into a union."""
+
+    attempt: Expression
 
 
 @node
@@ -145,7 +153,7 @@ class Widened(Expression):
 
 @node
 class Change(Expression):
-    """A built-in that changes `target`. If its error is `asked` for, a `Fallback` follows."""
+    """A built-in that changes `target`. Its error may be `asked` for, as that of a `Builtin`."""
 
     name: str
     target: Expression
@@ -227,12 +235,16 @@ class Among(Node):
     options: tuple[tuple[Value, ...], ...]
 
 
+# Some members, some values, or with None the rest.
+Pattern = Type | Among | None
+
+
 @node
 class Selection(Expression):
     """A `match` that gives a value. It has one more result than patterns, for `else`."""
 
     subject: Expression
-    patterns: tuple[Among, ...]
+    patterns: tuple[Pattern, ...]
     results: Expressions
 
 
@@ -341,6 +353,13 @@ class Print(Statement):
 
 
 @node
+class Assert(Statement):
+    """`@assert(condition)`."""
+
+    condition: Expression
+
+
+@node
 class If(Statement):
     """`if condition { … } else { … }`."""
 
@@ -358,9 +377,9 @@ class Nested(Statement):
 
 @node
 class Arm(Node):
-    """An arm for a member, for some values, or with None for the rest."""
+    """An arm of a `Match`."""
 
-    pattern: Type | Among | None
+    pattern: Pattern
     bound_fields: tuple[str, ...]
     body: Block
 
@@ -423,7 +442,10 @@ class Parameter(Node):
 
 @node
 class Function(Node):
-    """A function, or a method of `owner`. If it is `recursive`, it counts a depth down."""
+    """A function, or a method of `owner`. If it is `recursive`, it counts a depth down.
+
+    It does not declare its result if that `is_inferred`.
+    """
 
     name: str
     owner: Struct | None
@@ -431,13 +453,22 @@ class Function(Node):
     result: Type
     recursive: bool
     body: Block
+    is_inferred: bool = False
+
+
+@node
+class Module(Node):
+    """The top level of an imported file."""
+
+    top: Block
 
 
 @node
 class Program(Node):
-    """Runs `top`, then `main` as the entry function.
+    """Runs the `modules` in their order, then `top`, then `main` as the entry function.
 
     It is built to wrap if it `wraps`, and with all inlining left to LLVM unless it `inlines`.
+    `style` seeds what changes no result: imports, aliases, groups and the homes of functions.
     """
 
     functions: tuple[Function, ...]
@@ -445,6 +476,8 @@ class Program(Node):
     main: Block = ()
     wraps: bool = False
     inlines: bool = True
+    modules: tuple[Module, ...] = ()
+    style: int = 0
 
 
 Declaration = Declare | DeclareDefault | DeclareMap | DeclareLifted
@@ -453,21 +486,29 @@ Declaration = Declare | DeclareDefault | DeclareMap | DeclareLifted
 N = TypeVar("N", bound=Node)
 
 
-def children(parent: Node) -> Iterator[Node]:
+def _attributes(parent: Node) -> Iterator[object]:
     for held in vars(parent).values():
-        for child in held if isinstance(held, tuple) else (held,):
-            if isinstance(child, Node):
-                yield child
+        yield from held if isinstance(held, tuple) else (held,)
+
+
+def children(parent: Node) -> list[Node]:
+    return [it for it in _attributes(parent) if isinstance(it, Node)]
 
 
 def walk(root: Node) -> Iterator[Node]:
-    yield root
-    for child in children(root):
-        yield from walk(child)
+    """Every node, in the order in which they are written."""
+    waiting = [root]
+    while waiting:
+        yield (inner := waiting.pop())
+        waiting += reversed(children(inner))
 
 
 def is_temporary(expression: Expression) -> bool:
     return not isinstance(expression, Name | Field | Index | Entry | Narrowed)
+
+
+def is_constant(expression: Expression) -> bool:
+    return not any(isinstance(it, Name | Call | Leave | Input | Omitted) for it in walk(expression))
 
 
 def names_in(root: Node) -> list[str]:
@@ -494,10 +535,32 @@ def declared_in(root: Node) -> Iterator[str]:
                 yield "a"
 
 
-def types_in(root: Node) -> list[Type]:
-    """The types that are used, with those that they hold, in order and each once."""
-    used = (it for inner in walk(root) for it in vars(inner).values() if isinstance(it, Type))
-    return list(dict.fromkeys(it for of in dict.fromkeys(used) for it in (of, *contents(of))))
+@lru_cache(maxsize=64)
+def structs_in(root: Node) -> tuple[Struct, ...]:
+    """The structs that its types are or hold, in order and each once."""
+    used = (it for inner in walk(root) for it in _attributes(inner) if isinstance(it, Type))
+    held = (it for of in dict.fromkeys(used) for it in (of, *contents(of)))
+    return tuple(dict.fromkeys(it for it in held if isinstance(it, Struct)))
+
+
+def mentions(root: Node) -> set[str]:
+    """The variables and functions that it names, or that the defaults of its structs do."""
+    defaults = (it for struct in structs_in(root) for it in struct.defaults.values())
+    nodes = (it for start in (root, *defaults) for it in walk(start))
+    return {it.name for it in nodes if isinstance(it, Name | Lend | Call)}
+
+
+def has_defaults_with_effects(of: Type) -> bool:
+    return bool(mentions(Omitted(of)))
+
+
+def inferred_result(body: Block) -> Type:
+    """The types that are returned, in order of appearance, then `nothing` if the body can end."""
+    returns = [it for it in walk(Nested(body)) if isinstance(it, Exit) and it.keyword == "return"]
+    found = [it.value.type if it.value else NOTHING for it in returns]
+    if not body or body[-1] not in returns:
+        found.append(NOTHING)
+    return union(list(dict.fromkeys(found)))
 
 
 def root_of(place: Expression) -> Name:

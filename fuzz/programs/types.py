@@ -1,14 +1,18 @@
-"""The types of generated programs. `str` of a type is its spelling in Doxa."""
+"""The types of generated programs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fuzz.programs.tree import Expression
 
 
 @dataclass(frozen=True)
 class Scalar:
-    """A type without parts: a number, a string, a tetra, an enum or `nothing`."""
+    """A type without parts: a number, a string, a tetra, an enum, one variant, or `nothing`."""
 
     name: str
 
@@ -22,10 +26,6 @@ class Array:
 
     element: Type
 
-    def __str__(self) -> str:
-        loose = isinstance(self.element, Union | Callback)
-        return f"({self.element})[]" if loose else f"{self.element}[]"
-
 
 @dataclass(frozen=True)
 class Map:
@@ -34,20 +34,17 @@ class Map:
     key: Type
     value: Type
 
-    def __str__(self) -> str:
-        return f"map[{self.key}, {self.value}]"
-
 
 @dataclass(frozen=True, eq=False)
 class Struct:
     """A declared struct. Its fields are added afterwards, so that they can mention it.
 
-    Some fields have a value in `defaults`, and some arrays are fixed at one of the `lengths`.
+    Some fields have an expression in `defaults`, and some arrays are fixed at one of the `lengths`.
     """
 
     name: str
     fields: dict[str, Type] = field(default_factory=dict, repr=False)
-    defaults: dict[str, object] = field(default_factory=dict, repr=False)
+    defaults: dict[str, Expression] = field(default_factory=dict, repr=False)
     lengths: dict[str, int] = field(default_factory=dict, repr=False)
 
     def __str__(self) -> str:
@@ -56,12 +53,13 @@ class Struct:
 
 @dataclass(frozen=True)
 class Union:
-    """Two or more members. At most one is a collection, so a value shows which it is."""
+    """Two or more members. At most one is a collection, so a value shows which it is.
+
+    Its declaration writes the first `lead` members as one alias or group.
+    """
 
     members: tuple[Type, ...]
-
-    def __str__(self) -> str:
-        return " | ".join(map(str, self.members))
+    lead: int = 1
 
 
 @dataclass(frozen=True)
@@ -70,9 +68,6 @@ class Callback:
 
     parameters: tuple[Type, ...]
     result: Type
-
-    def __str__(self) -> str:
-        return f"function({', '.join(map(str, self.parameters))}) returns {self.result}"
 
 
 Type = Scalar | Array | Map | Struct | Union | Callback
@@ -84,7 +79,20 @@ TETRA = Scalar("tetra")
 STRING = Scalar("string")
 NOTHING = Scalar("nothing")
 HUE = Scalar("Hue")
-HUES = ("Red", "Green", "Blue")
+SNAG = Scalar("Snag")
+OWN_ENUMS = (HUE, SNAG)
+ERROR = Scalar("ValueError")
+VARIANTS: dict[Type, tuple[str, ...]] = {
+    HUE: ("Red", "Green", "Blue"),
+    SNAG: ("Jam", "Leak"),
+    ERROR: (
+        *("IndexOutOfRange", "EmptyCollection", "InvalidRange", "Overflow", "Underflow"),
+        *("DivideByZero", "ParseFailed", "KeyNotFound"),
+    ),
+}
+PARSE_ERRORS = Union(
+    tuple(Scalar(f"{ERROR}.{it}") for it in ("ParseFailed", "Overflow", "Underflow"))
+)
 INTS = Array(INT)
 NUMBERS = (BYTE, INT, FLOAT)
 
@@ -95,6 +103,16 @@ def members(of: Type) -> tuple[Type, ...]:
 
 def union(of: list[Type]) -> Type:
     return Union(tuple(of)) if len(of) > 1 else of[0]
+
+
+def success(of: Union) -> Type:
+    """What `x else …` tests for."""
+    return union(list(of.members[: of.lead]))
+
+
+def is_declared(of: Type) -> bool:
+    """Whether it is a struct or an enum, and so can be in a group."""
+    return isinstance(of, Struct) or of in VARIANTS
 
 
 def parts(of: Type) -> tuple[Type, ...]:

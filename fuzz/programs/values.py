@@ -67,6 +67,13 @@ class Closure:
     call: Callable[..., Value]
 
 
+@dataclass(frozen=True)
+class Missed:
+    """What a lookup or a built-in gives when it fails: `nothing` or an error, but no stored one."""
+
+    reason: Word
+
+
 @dataclass(eq=False)
 class Shared:
     """An array or a map that `@copy` has shared."""
@@ -76,7 +83,14 @@ class Shared:
 
 TRUE, FALSE, BOTH, NEITHER = (Word(types.TETRA, it) for it in ("true", "false", "both", "neither"))
 NOTHING = Word(types.NOTHING, "nothing")
-HUES = tuple(Word(types.HUE, f".{name}") for name in types.HUES)
+
+
+def variant(enum: types.Scalar, name: str) -> Word:
+    return Word(enum, f".{name}")
+
+
+def variants(enum: types.Scalar) -> tuple[Word, ...]:
+    return tuple(variant(enum, name) for name in types.VARIANTS[enum])
 
 
 def tetra(truth: bool) -> Word:
@@ -124,7 +138,12 @@ def is_member(value: Value, of: types.Type) -> bool:
     value = plain(value)
     if isinstance(value, tuple | dict):
         return any(isinstance(member, types.Array | types.Map) for member in types.members(of))
-    if isinstance(value, Word | Record):
+    if isinstance(value, Closure):
+        return any(isinstance(member, types.Callback) for member in types.members(of))
+    if isinstance(value, Word):
+        one_variant = types.Scalar(f"{value.type}{value.printed}")
+        return not {value.type, one_variant}.isdisjoint(types.members(of))
+    if isinstance(value, Record):
         return value.type in types.members(of)
     return _SCALAR_TYPES[type(value)] in types.members(of)
 
@@ -132,34 +151,14 @@ def is_member(value: Value, of: types.Type) -> bool:
 _SCALAR_TYPES = {int: types.INT, float: types.FLOAT, Byte: types.BYTE, bytes: types.STRING}
 
 
-def default(of: types.Type) -> Value:
-    match of:
-        case types.Array():
-            return ()
-        case types.Map():
-            return {}
-        case types.Struct(_, fields):
-            return Record(of, {name: field_default(of, name) for name in fields})
-        case types.Union(members):
-            return default(members[0])
-    return _SCALAR_DEFAULTS[of]
-
-
-def field_default(struct: types.Struct, name: str) -> Value:
-    of = struct.fields[name]
-    if name in struct.lengths:
-        return (default(types.parts(of)[0]),) * struct.lengths[name]
-    return struct.defaults[name] if name in struct.defaults else default(of)
-
-
-_SCALAR_DEFAULTS: dict[types.Type, Value] = {
+DEFAULTS: dict[types.Type, Value] = {
     types.INT: 0,
     types.FLOAT: 0.0,
     types.BYTE: Byte(0),
     types.TETRA: FALSE,
     types.STRING: b"",
     types.NOTHING: NOTHING,
-    types.HUE: HUES[0],
+    **{enum: variants(enum)[0] for enum in (*types.OWN_ENUMS, types.ERROR)},
 }
 
 
@@ -199,22 +198,22 @@ _ESCAPES = {b"\\": rb"\\", b'"': rb"\"", b"\n": rb"\n", b"\r": rb"\r", b"\t": rb
 
 
 def printed(value: Value) -> bytes:
-    return value if isinstance(value, bytes) else _printed_inside(value)
+    return value if isinstance(value, bytes) else printed_inside(value)
 
 
-def _printed_inside(value: Value) -> bytes:
+def printed_inside(value: Value) -> bytes:
     match plain(value):
         case int(number):
             return b"%d" % number
         case bytes(text):
             return b'"%s"' % re.sub(rb'[\\"\n\r\t]', lambda it: _ESCAPES[it[0]], text)
         case tuple(items):
-            return b"[%s]" % b", ".join(map(_printed_inside, items))
+            return b"[%s]" % b", ".join(map(printed_inside, items))
         case dict(entries):
-            pairs = (b": ".join(map(_printed_inside, entry)) for entry in entries.items())
+            pairs = (b": ".join(map(printed_inside, entry)) for entry in entries.items())
             return b"{%s}" % b", ".join(pairs)
         case Record(_, fields):
-            named = (b"%s: %s" % (key.encode(), _printed_inside(it)) for key, it in fields.items())
+            named = (b"%s: %s" % (key.encode(), printed_inside(it)) for key, it in fields.items())
             return b"{ %s }" % b", ".join(named)
         case Word(_, word):
             return word.encode()

@@ -8,41 +8,53 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from fuzz.programs import tree
-from fuzz.programs.evaluator import evaluate
+from fuzz.programs.evaluator import SOURCE_TEXT, evaluate
 from fuzz.programs.printer import Listing
 
-FILE = "main.doxa"
 VALGRIND_STATUS = 99
 
 
 @dataclass(frozen=True)
 class Case:
-    """A program's source with the evaluator's results. `panic` is a line and a message's start."""
+    """A program's files, the main one first, with its input and the evaluator's results.
 
-    source: str
+    `panic` is a place such as `main.doxa:3`, and the start of a message.
+    """
+
+    files: dict[str, str]
     flags: tuple[str, ...]
     stdin: str
     stdout: str
-    panic: tuple[int, str] | None
+    panic: tuple[str, str] | None
 
     @staticmethod
     def of(program: tree.Program) -> Case:
         listing, result = Listing(program), evaluate(program)
-        panic = (listing.line_of[result.panic[1]], result.panic[0]) if result.panic else None
+        panic = None
+        if result.panic:
+            message, statement = result.panic
+            at = listing.positions[statement]
+            asserted = at.text.partition("@assert(")[2].removesuffix(")")
+            panic = f"{at.path}:{at.line}", message.replace(SOURCE_TEXT, asserted)
         flags = ("--overflow=wrap",) * program.wraps
         flags += () if program.inlines else ("--disable-pass=inline",)
-        return Case(listing.text, flags, result.input.decode(), result.output.decode(), panic)
+        return Case(listing.files, flags, result.input.decode(), result.output.decode(), panic)
+
+    @property
+    def source(self) -> str:
+        """All that doxac is given, as in a `.cases` file."""
+        (_, text), *others = self.files.items()
+        text += "".join(f"--- file {path}\n{source}" for path, source in others)
+        return text + f"--- flags {' '.join(self.flags)}\n" * bool(self.flags)
 
     def written(self, title: str) -> str:
         """The case as it would stand in a `.cases` file."""
         text = f"=== {title}\n{self.source}"
-        if self.flags:
-            text += f"--- flags {' '.join(self.flags)}\n"
         if self.stdin:
             text += f"--- stdin\n{self.stdin}"
         text += f"--- stdout\n{self.stdout}"
         if self.panic:
-            text += f"--- stderr\n{FILE}:{self.panic[0]}:\npanic: {self.panic[1]}\n--- status 1\n"
+            text += f"--- stderr\n{self.panic[0]}:\npanic: {self.panic[1]}\n--- status 1\n"
         return text
 
 
@@ -99,12 +111,12 @@ def _wrong_output(case: Case, outcome: Outcome) -> Fault | None:
 
 def _wrong_ending(case: Case, outcome: Outcome) -> Fault | None:
     if case.panic:
-        line, message = case.panic
-        pattern = rf"(?m)^{re.escape(FILE)}:{line}:\d+: panic: {re.escape(message)}\b.*\n\Z"
+        place, message = case.panic
+        pattern = rf"(?m)^{re.escape(place)}:\d+: panic: {re.escape(message)}(?!\w).*\n\Z"
         if outcome.status == 1 and re.search(pattern, outcome.stderr):
             return None
-        wanted = f"panic at line {line} with {message}"
-    elif outcome.status == 0 and "panic:" not in outcome.stderr:
+        wanted = f"panic at {place} with {message}"
+    elif outcome.status == 0 and not re.search(r"(?m)^\S+: panic:", outcome.stderr):
         return None
     else:
         wanted = "end normally"
