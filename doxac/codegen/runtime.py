@@ -1,6 +1,7 @@
 """What LLVM is told about the C runtime, beyond the signatures that the calls themselves give."""
 
-_PANIC = "cold noreturn"
+# The inliner would charge for each argument, so fuller messages would mean less inlining.
+_PANIC = 'cold noreturn "call-inline-cost"="25"'
 _READS = "memory(read) willreturn"
 
 RUNTIME_ATTRIBUTES = {

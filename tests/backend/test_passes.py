@@ -117,7 +117,7 @@ def test_checked_loops_are_vectorised(folder, source, instruction):
 
 def test_no_promise_about_one_call_or_loop_outlives_it(folder):
     """LLVM would apply an alias scope between the turns of a loop around it too."""
-    (case,) = (each for each in PITFALLS if "between inlined calls" in each.name)
+    (case,) = (each for each in PITFALLS if "inlined method" in each.name)
     assert "alias.scope" not in emitted(folder, case.files["main.doxa"], "llvm")
 
 
