@@ -219,6 +219,8 @@ def report_unnarrowed(
 
 def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
     code = excerpt(span).removesuffix("?")
+    if " else " in code and not code.startswith("("):
+        code = f"({code})"  # or what is added would belong to its fallback
     if target is None or not fits(target, found):
         target = next(member for member in found.members if member is not NOTHING)
     test = f"`{code} as {target} then … else …`"

@@ -31,7 +31,8 @@ def dropped_errors(code: UserCode) -> Iterator[Diagnostic]:
         ]
         suspects = [call for call in calls if call.is_dropped and _can_fail(call)]
         deferred = _deferred(code, body) if suspects else set()
-        yield from (_warning(call) for call in suspects if call not in deferred)
+        unbraced = _unbraced_branches(body) if suspects else set()
+        yield from (_warning(call, call in unbraced) for call in suspects if call not in deferred)
 
 
 def _can_fail(call: typed.Expression) -> bool:
@@ -52,14 +53,28 @@ def _deferred(code: UserCode, body: Body) -> set[typed.Expression]:
     return found
 
 
-def _warning(call: typed.Expression) -> Diagnostic:
+def _unbraced_branches(body: Body) -> set[typed.Expression | None]:
+    """The statements that stand alone in a branch, where an added `else` would belong to that."""
+    found: set[typed.Expression | None] = set()
+    for choice in body.all(typed.If):
+        for branch in (*(each for _, each in choice.branches), choice.otherwise):
+            while isinstance(branch, typed.Block) and not branch.written:  # it declares `it`
+                branch = branch.result or (branch.statements[-1] if branch.statements else None)
+            found.add(branch)
+    return found
+
+
+def _warning(call: typed.Expression, needs_braces: bool) -> Diagnostic:
+    def statement(text: str) -> str:
+        return f"`{{ {text} }}`" if needs_braces else f"`{text}`"
+
     callee = call.span if call.written is None else call.written.to(call.span)
-    name = excerpt(callee, excerpt(call.span, "f"))
+    name = excerpt(callee, excerpt(call.span, "f")).lstrip("( ")
     text = quoted(call, f"{name}(…)")
     if isinstance(call.type, Union) and _PREDEFINED.isdisjoint(atoms(call.type.leading)):
-        handled = f"handle it with `{text} else …`"
+        handled = "handle it with " + statement(f"{text} else …")
     else:  # An `else` would take the error for the success.
         handled = f"test it with `match {text} {{ … }}`"
     message = f"`{name}` can give an error, but its result is dropped"
-    help = f"{handled}, or ignore it with `const _ is {text}`"
+    help = f"{handled}, or ignore it with " + statement(f"const _ is {text}")
     return codes.DROPPED_ERROR.at(call.written or call.span, message, help)

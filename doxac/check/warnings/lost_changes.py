@@ -84,7 +84,7 @@ class _Analysis:
         """A last step of a counter or a parser, or what backtracking does to undo a move."""
         node, place = change.node, change.place
         if isinstance(node, typed.Call):
-            return self.effects.has_effects(node.function)
+            return True
         if isinstance(node, typed.BuiltinCall):
             return builtin_name(node) in _REMOVALS
         if isinstance(place, typed.Element | typed.Entry):
@@ -117,6 +117,8 @@ class _Analysis:
             return False
         if not isinstance(node, typed.Call) or self.is_plain_change(node):
             return True
+        if len(self.effects.changed_places(node)) > 1:
+            return False  # The call may be made for the sake of its other results.
         pairs = zip(node.arguments, node.function.parameters, strict=True)
         return all(
             self._is_write_only(node.function, parameter)
