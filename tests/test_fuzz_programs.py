@@ -224,6 +224,14 @@ def test_shrinking_keeps_only_the_modules_and_aliases_that_matter(programs, case
     assert "alias" not in plain.source
 
 
+def test_a_struct_in_a_signature_is_declared_no_later_than_its_user():
+    item = Struct("Item", {"n": INT})
+    makers = tree.DeclareDefault("makers", Array(Callback((), item)), ())
+    for style in range(20):
+        divided = tree.Program((), (), modules=(tree.Module((makers,)),), style=style)
+        assert layout.homes(divided)["Item"] == 0
+
+
 def test_modules_that_would_import_each_other_are_refused():
     early = tree.Module((tree.Do(tree.Call(NOTHING, "f", None, ())),))
     function = tree.Function("f", None, (), NOTHING, False, (show(X),))

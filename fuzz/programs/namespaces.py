@@ -46,8 +46,7 @@ class Directory:
             # A program has groups throughout or not at all, since a group cannot list an alias.
             is_group = may_group and layout.choose(self.style, "groups", (*[True] * 5, False))
             name = self.aliases[of] = f"{'Group' if is_group else 'Alias'}{len(self.aliases) + 1}"
-            structs = (it for it in (of, *types.contents(of)) if isinstance(it, types.Struct))
-            self.homes[name] = max((self.homes[it.name] for it in structs), default=0)
+            self.homes[name] = max((self.homes[it.name] for it in types.structs_of(of)), default=0)
         return self.aliases[of]
 
     def order_the_top_levels(self) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar, dataclass_transform
 
-from fuzz.programs.types import NOTHING, Struct, Type, contents, union
+from fuzz.programs.types import NOTHING, Struct, Type, structs_of, union
 from fuzz.programs.values import Value
 
 T = TypeVar("T")
@@ -537,10 +537,9 @@ def declared_in(root: Node) -> Iterator[str]:
 
 @lru_cache(maxsize=64)
 def structs_in(root: Node) -> tuple[Struct, ...]:
-    """The structs that its types are or hold, in order and each once."""
+    """The structs that its types rely on, in order and each once."""
     used = (it for inner in walk(root) for it in _attributes(inner) if isinstance(it, Type))
-    held = (it for of in dict.fromkeys(used) for it in (of, *contents(of)))
-    return tuple(dict.fromkeys(it for it in held if isinstance(it, Struct)))
+    return tuple(dict.fromkeys(it for of in dict.fromkeys(used) for it in structs_of(of)))
 
 
 def mentions(root: Node) -> set[str]:

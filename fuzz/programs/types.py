@@ -139,6 +139,16 @@ def contents(of: Type) -> Iterator[Type]:
             yield inner
 
 
+def structs_of(of: Type) -> Iterator[Struct]:
+    """The structs that a type relies on, also through the signature of a function."""
+    for inner in (of, *contents(of)):
+        if isinstance(inner, Struct):
+            yield inner
+        elif isinstance(inner, Callback):
+            for part in (*inner.parameters, inner.result):
+                yield from structs_of(part)
+
+
 def holds_function(of: Type) -> bool:
     return any(isinstance(inner, Callback) for inner in (of, *contents(of)))
 
