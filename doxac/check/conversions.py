@@ -62,10 +62,13 @@ def is_literal(value: typed.Expression) -> bool:
 
 
 def is_hollow(value: typed.Expression) -> bool:
-    """Whether `value` is an empty literal, or an array literal of those."""
+    """Whether `value` is a literal that says nothing of its elements' type: an empty one, one whose
+    elements never get a value, or an array literal of those."""
     if isinstance(value, typed.ArrayLiteral):
-        return all(map(is_hollow, value.items))
-    return isinstance(value, typed.MapLiteral) and not value.entries
+        return all(item.type is NEVER or is_hollow(item) for item in value.items)
+    if isinstance(value, typed.MapLiteral):
+        return all(NEVER in (key.type, item.type) for key, item in value.entries)
+    return False
 
 
 def converted(value: typed.Expression, target: Type) -> typed.Expression | None:

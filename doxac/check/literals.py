@@ -187,9 +187,9 @@ def checked_keys(
 ) -> tuple[Type, list[typed.Expression]]:
     if key is not None:
         return key, [expect(context, node, key, "a key") for node in nodes]
-    if not nodes:
-        return EMPTY_MAP.key, []
     key, keys = checked_elements(context, nodes, None)
+    if all(each.type is NEVER for each in keys):
+        return EMPTY_MAP.key, keys
     return require_key(context, key, nodes[0].span), keys
 
 

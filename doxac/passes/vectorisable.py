@@ -118,8 +118,10 @@ def find_element_additions(version: Version) -> list[Addition] | None:
             return None
         additions.append(addition)
     read = Writes(region_of(places(each)[0]) for each in loads)
-    is_read = [read.touches(places(each)[0]) for each in stores]
-    return additions if sum(is_read) == len(additions) else None
+    # Each load and each store of those arrays must have an addition of its own.
+    read_stores = sum(read.touches(places(each)[0]) for each in stores)
+    distinct = len({each.instruction for each in additions})
+    return additions if len(loads) == distinct == read_stores else None
 
 
 def straight_line_after(start: Instruction, body: list[Statement]) -> list[Instruction]:
