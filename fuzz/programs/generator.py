@@ -94,6 +94,7 @@ _SOMETIMES: Makers = [
 # These are long, so they keep to some of the programs, and do not crowd the rest.
 _KERNELS: Makers = [
     (3, kernels.arithmetic),
+    (3, kernels.in_place),
     (2, kernels.branches),
     (1.5, kernels.stencil),
     (2, kernels.scan),
@@ -115,6 +116,7 @@ _ENDINGS: Makers = [
     (1.5, fixed.lend),
     (2, probes.margins),
     (2, kernels.arithmetic),
+    (1, kernels.in_place),
     (2, kernels.branches),
     (1, kernels.stencil),
     (0.5, kernels.scan),

@@ -181,6 +181,36 @@ def arithmetic(scope: Scope, data: Data) -> list[Statement]:
 
 
 @_kernel(INTS)
+def in_place(scope: Scope, data: Data) -> list[Statement]:
+    """Stores into arrays that the loop also reads. Only some could be undone by subtracting."""
+    other = replace(data, items=tree.Name(INTS, scope.plan.fresh("v")))
+
+    def body(_: Scope, index: Expression) -> list[Statement]:
+        def element(array: Data) -> Expression:
+            return array.at(plus(index, 1) if scope.chance(0.25) else index)
+
+        def store() -> Statement:
+            target = element(data if scope.chance(0.8) else other)
+            near = scope.pick((element(other), element(other), element(data), target))
+            term = _term(scope, [near, index, data.unknown], scope.pick((0, 0, 0, 1)))
+            work: Statement = scope.weighted(
+                [
+                    (4, tree.Assign(target, scope.pick(("+", "+", "-", "+%")), term)),
+                    (2, tree.Assign(target, "", binary(term, scope.pick("+-"), target))),
+                    (2, tree.Assign(target, "", data.unknown)),
+                ]
+            )
+            is_conditional = scope.chance(0.15)
+            return tree.If(binary(near, ">", 2), (work,)) if is_conditional else work
+
+        return [store() for _ in range(scope.pick((1, 2, 2, 3)))]
+
+    large = tree.Assign(data.at(number(0)), "", number(scope.pick((2**56, -(2**60), 2**61, 7))))
+    loop = counted(scope, number(0), plus(length(data.items), -2), body)
+    return [large, _declared(other.items, data.items), loop, _shown(scope, other.items)]
+
+
+@_kernel(INTS)
 def branches(scope: Scope, data: Data) -> list[Statement]:
     """Short branches, in which the arm that is not taken may be the one to overflow."""
 

@@ -53,6 +53,15 @@ def one_past() -> None:
     _wrap("doxac.passes.ranges.exact", exact)
 
 
+def not_undone() -> None:
+    """Speculation: the additions that a loop made to its elements stay when it runs again."""
+
+    def additions(real: Callable[..., Any], version: Any) -> Any:
+        return None if real(version) is None else []
+
+    _wrap("doxac.passes.speculation.find_element_additions", additions)
+
+
 def loop_scopes() -> None:
     """Promises to LLVM: an array that a loop has found unique overlaps no other.
 
@@ -129,6 +138,7 @@ PLANTS = {
     "lost-release": lost_release,
     "last-turn": last_turn,
     "one-past": one_past,
+    "not-undone": not_undone,
     "loop-scopes": loop_scopes,
     "call-scopes": call_scopes,
 }
