@@ -80,9 +80,10 @@ def test_doxac_agrees_with_the_evaluator(tmp_path):
 # The mode in which each plant shows, and a seed from which it soon does.
 HUNTS = {
     "stale-borrow": ("passes", 0),
-    "lost-release": ("valgrind", 22),
+    "lost-release": ("valgrind", 31),
     "last-turn": ("passes", 8),
     "one-past": ("passes", 163),
+    "not-undone": ("passes", 10),
     "loop-scopes": ("jit", 10),
     "call-scopes": ("jit", 57),
 }
