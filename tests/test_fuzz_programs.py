@@ -190,9 +190,7 @@ def test_programs_hold_each_construct(construct, programs):
 
 
 def test_a_written_case_keeps_its_files_and_its_input(cases, folder, tmp_path):
-    written = next(
-        it for it in cases if it.stdin and it.panic and not it.panic[0].startswith("main")
-    )
+    written = next(it for it in cases if it.stdin and it.panic and len(it.files) > 1)
     path = tmp_path / "written.cases"
     path.write_text(written.written("several files"), encoding="utf-8")
     [case] = read_cases(path)
