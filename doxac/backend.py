@@ -10,12 +10,13 @@ from doxac.ir.nodes import Program
 from doxac.lower import lower_program
 from doxac.lower.sizes import TooLarge as TooLarge
 from doxac.nodes import node
-from doxac.passes import OPTIONAL, run_passes
+from doxac.passes import OPTIONAL, SYNONYMS, run_passes
 
 if TYPE_CHECKING:
     from doxac.codegen.machine import ModuleRef
 
 PASS_NAMES = OPTIONAL
+PASS_SYNONYMS = SYNONYMS
 
 
 class UnknownCpu(Exception):

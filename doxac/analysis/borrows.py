@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from operator import itemgetter
 
+from doxac.analysis.effects import Effects, Region, Writes, is_volatile, single_assignments
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
@@ -20,13 +21,12 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import bodies, instructions, is_counted, mentioned
-from doxac.passes.effects import Effects, Region, Writes, is_volatile, single_assignments
 
 
 def taken(instruction: Instruction) -> list[Value]:
     """The operands whose references pass to the instruction."""
     if instruction.op is ops.CALL:
-        callee: Function = instruction.detail
+        callee = instruction.callee
         pairs = zip(instruction.operands, callee.parameters, strict=True)
         operands = [operand for operand, parameter in pairs if parameter in callee.owned]
     else:
@@ -110,7 +110,7 @@ class Borrows:
             regions += [(each, ()) for each in taken(instruction) if each not in self.lenders]
             regions += [(instruction.target, ())] if instruction.target else []
             for region in regions:
-                root = None if region[0].storage is Storage.FOUND else region[0]
+                root = None if region[0].storage is Storage.ALIASED else region[0]
                 threats.setdefault(root, []).append((position, region))
         return threats
 

@@ -51,7 +51,7 @@ def paths_overlap(first: Path, second: Path) -> bool:
 
 def is_volatile(place: Place) -> bool:
     """Whether it can change through a variable other than its root."""
-    return place.root.storage is Storage.FOUND or any(
+    return place.root.storage is Storage.ALIASED or any(
         step.into is Into.CONTENTS for step in place.steps
     )
 
@@ -64,7 +64,7 @@ class Writes:
         self.any_global = False
         for root, path in regions:
             self.paths.setdefault(root, set()).add(path)
-            self.any_global |= root.storage is Storage.FOUND
+            self.any_global |= root.storage is Storage.ALIASED
 
     def include(self, other: Writes) -> None:
         for root, paths in other.paths.items():
@@ -136,14 +136,14 @@ class Effects:
 
     def follow(self, summary: Summary, call: Instruction) -> None:
         if call.op is ops.CLOSURE:
-            self.any_function_value.include(self.summaries[call.detail])
+            self.any_function_value.include(self.summaries[call.callee])
         elif callee := self.callee(call):
             summary.include(callee)
             summary.note(self.changed_operands(call))
 
     def callee(self, instruction: Instruction) -> Summary | None:
         if instruction.op is ops.CALL or instruction.op is ops.SORT:
-            return self.summaries[instruction.detail]
+            return self.summaries[instruction.callee]
         return self.any_function_value if instruction.op is ops.CALL_VALUE else None
 
     def changed_arguments(self, instruction: Instruction) -> list[Place]:
@@ -153,7 +153,7 @@ class Effects:
             return [instruction.operands[0]]
         if instruction.op is not ops.CALL:
             return []
-        callee: Function = instruction.detail
+        callee = instruction.callee
         written = self.summaries[callee].lent_writes
         return [
             argument
@@ -166,10 +166,10 @@ class Effects:
         changed = self.changed_arguments(instruction)
         if instruction.op is not ops.CALL or not changed:
             return [region_of(place) for place in changed]
-        written = self.summaries[instruction.detail].lent_writes
+        written = self.summaries[instruction.callee].lent_writes
         regions = []
         for place, parameter in zip(
-            instruction.operands, instruction.detail.parameters, strict=True
+            instruction.operands, instruction.callee.parameters, strict=True
         ):
             if isinstance(place, Place) and place in changed:
                 root, path = region_of(place)

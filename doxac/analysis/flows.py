@@ -29,16 +29,6 @@ LENGTHS = (0, 2**48)
 
 Holder = Variable | Function | Range  # a range stands for itself, and a variable may for a field
 
-ADDS_LAST = {
-    ops.STORE,
-    ops.APPEND,
-    ops.PUSH,
-    ops.PUT,
-    ops.PUT_IF,
-    ops.UNSHIFT,
-    ops.INSERT,
-    ops.FILL,
-}
 GIVES_FIRST = {ops.COPY, ops.LOAD, ops.SLICE, ops.CLONE, ops.POP, ops.SHIFT, ops.REMOVE}
 OF_INTEREST = {ops.LOAD, ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.FLOOR_DIVIDE, ops.MODULO}
 
@@ -134,27 +124,27 @@ class Flows:
                 self.constant(value)
         if op in OF_INTEREST and operands[0].type in LIMITS:
             self.instructions.append(instruction)
-        if op in ADDS_LAST:
+        if op.changes and op.stores is ops.Stores.LAST_OPERAND:
             self.flow(operands[0], operands[-1])
-        elif op is ops.RETURN:
+        elif op.changes and op.stores is ops.Stores.ANYTHING:
+            self.anything(operands[0])
+        if op is ops.RETURN:
             self.flow(function, operands[0])
         elif op is ops.CALL:
             self.call(instruction)
         elif op in (ops.CLOSURE, ops.SORT):
-            for parameter in instruction.detail.parameters:
+            for parameter in instruction.callee.parameters:
                 self.anything(parameter)
         elif target:
             self.result(instruction, target)
-        if op is ops.UPDATE:
-            self.anything(operands[0])
 
     def call(self, call: Instruction) -> None:
-        for parameter, argument in zip(call.detail.parameters, call.operands, strict=True):
+        for parameter, argument in zip(call.callee.parameters, call.operands, strict=True):
             self.flow(parameter, argument)
             if parameter.storage is not Storage.LOCAL:
                 self.flow(argument, parameter)
         if call.target:
-            self.flow(call.target, call.detail)
+            self.flow(call.target, call.callee)
 
     def result(self, instruction: Instruction, target: Variable) -> None:
         op, operands, kind = instruction.op, instruction.operands, target.type

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.effects import Effects, Writes
 from doxac.ir import ops
 from doxac.ir.nodes import (
     If,
@@ -21,7 +22,6 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.walk import instructions, mentioned, statements
 from doxac.nodes import node
-from doxac.passes.effects import Effects, Writes
 from doxac.types import INT
 
 LINEAR = (ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.RANGE_ITEM, ops.COPY)

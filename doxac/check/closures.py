@@ -6,7 +6,7 @@ from doxac.builtins.record import Callback, Generic
 from doxac.check import typed
 from doxac.check.algebra import signature_of
 from doxac.check.bodies import check_body, parameter_variable
-from doxac.check.context import Context, Frame, Want, invalid, rule
+from doxac.check.context import Context, FunctionContext, Want, invalid, rule
 from doxac.check.generics import is_settled
 from doxac.check.literals import sole_member
 from doxac.check.symbols import PlainFunction, Uses
@@ -29,7 +29,7 @@ def check_anonymous(context: Context, node: tree.AnonymousFunction, want: Want) 
         body = _dropping_its_value(body)
     function = typed.Function("anonymous", parameters, NOTHING, node.span)
     outer = context.frame
-    context.frame = frame = Frame(Uses("this function"), outer)
+    context.frame = frame = FunctionContext(Uses("this function"), outer)
     check_body(context, function, node.parameters, body, result)
     context.frame = outer
     outer.uses.values[frame.uses] = node.span

@@ -119,10 +119,10 @@ class Barrier:
     """A `defer`, which nothing may jump out of."""
 
 
-class Frame:
+class FunctionContext:
     """A function's body, or code outside any function. An anonymous function's has a `parent`."""
 
-    def __init__(self, uses: Uses, parent: Frame | None = None) -> None:
+    def __init__(self, uses: Uses, parent: FunctionContext | None = None) -> None:
         self.uses = uses
         self.parent = parent
         self.function: typed.Function | None = None
@@ -150,7 +150,7 @@ class Context:
         self.checker = checker
         self.module = module
         self.index = checker.index
-        self.frame = Frame(uses)
+        self.frame = FunctionContext(uses)
         self.routine: Routine | None = None
         self.is_top_level = False
         self.diagnostics: list[Diagnostic] = []

@@ -7,7 +7,7 @@ import re
 from doxac.builtins.table import AT_BUILTINS, PROPERTIES
 from doxac.check import typed
 from doxac.check.chains import narrowed
-from doxac.check.context import Context, Frame, invalid
+from doxac.check.context import Context, FunctionContext, invalid
 from doxac.check.symbols import UNKNOWN, Binding, Global, Limit, Symbol, TypeName
 from doxac.check.wording import nearest
 from doxac.check.written_types import PREDEFINED, bare_error, own_enum_with, resolve, sizes_of
@@ -80,7 +80,7 @@ def read(context: Context, binding: Binding, span: Span) -> typed.Expression:
     return typed.Read(variable.type, span, variable)
 
 
-def _reachable(context: Context, frame: Frame, binding: Binding) -> Binding:
+def _reachable(context: Context, frame: FunctionContext, binding: Binding) -> Binding:
     """`binding` itself, or the copy of it that the anonymous function of `frame` holds."""
     if binding.frame is frame or binding.variable.is_global or frame.parent is None:
         return binding

@@ -13,7 +13,7 @@ from doxac.syntax import tree
 from doxac.types import Struct, Type
 
 if TYPE_CHECKING:
-    from doxac.check.context import Context, Frame
+    from doxac.check.context import Context, FunctionContext
 
 Declaration = tree.VariableDeclaration | tree.MapDeclaration
 
@@ -47,7 +47,9 @@ class Uses:
 class Binding(Symbol):
     """A variable, with all that the checker knows of it besides its type."""
 
-    def __init__(self, variable: typed.Variable, frame: Frame, constant: bool = False) -> None:
+    def __init__(
+        self, variable: typed.Variable, frame: FunctionContext, constant: bool = False
+    ) -> None:
         super().__init__(variable.name, variable.span)
         self.variable = variable
         self.frame = frame

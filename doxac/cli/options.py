@@ -34,8 +34,9 @@ def read_settings(arguments: Arguments) -> Settings:
 
 
 def known_pass(name: str) -> str:
-    from doxac.backend import PASS_NAMES
+    from doxac.backend import PASS_NAMES, PASS_SYNONYMS
 
+    name = PASS_SYNONYMS.get(name, name)
     if name not in PASS_NAMES:
         hint = suggest(name, tuple(PASS_NAMES)) or f"the passes are {', '.join(PASS_NAMES)}"
         raise UsageError(f"no pass is named `{name}`", hint)

@@ -7,23 +7,16 @@ a local array stays in registers.
 from __future__ import annotations
 
 from doxac.codegen.collections import element_at
-from doxac.codegen.counting import for_elements, release, retain, retain_elements, retainer
-from doxac.codegen.layout import CAPACITY, EXTRA, REFERENCES, Word, Words, layout
+from doxac.codegen.layout import CAPACITY, EXTRA, REFERENCES, Word, Words
 from doxac.codegen.memory import Address, header, is_shared
+from doxac.codegen.refcount import for_elements, release, retain, retain_elements, retainer
+from doxac.codegen.storage import element_size, free_storage, new_storage
 from doxac.codegen.writer import NULL, Writer, generated, i64
 from doxac.ir.walk import is_counted
 from doxac.types import Array
 
 ZERO, ONE = i64(0), i64(1)
 ZEROS = {"i64 0", "i32 0", "i8 0", "double 0x0000000000000000", NULL}
-
-
-def element_size(kind: Array) -> Word:
-    return i64(layout(kind.element).size)
-
-
-def new_storage(writer: Writer, kind: Array, capacity: Word, site: Word) -> Word:
-    return writer.external("dx_array_new", ["ptr"], capacity, element_size(kind), site)[0]
 
 
 def try_reserve(writer: Writer, kind: Array, array: Words, extra: Word) -> Word:
@@ -226,8 +219,8 @@ class HeldArray:
 def trimmed(writer: Writer, kind: Array, data: Word, length: Word, site: Word) -> Words:
     limit = writer.binary("add", writer.binary("mul", length, 4), 16)
     with writer.when(writer.compare("sle", header(writer, data, CAPACITY), limit)):
-        writer.give([data])
+        writer.ret([data])
     smaller = new_storage(writer, kind, length, site)
     move_elements(writer, kind, smaller, data, length)
-    writer.external("dx_array_free", [], data, element_size(kind))
+    free_storage(writer, kind, data)
     return [smaller]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from doxac.codegen.constants import no_storage
-from doxac.codegen.counting import destructor_of, retain
 from doxac.codegen.frame import TO_READ, TO_WRITE, Frame, emits, follow_directions, is_written
 from doxac.codegen.layout import Word, Words, layout, record, split
 from doxac.codegen.memory import BOX, STACK, Address, new_box, spill
 from doxac.codegen.places import Walker, address_of
+from doxac.codegen.refcount import destructor_of, retain
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import Writer, bare, name_of
 from doxac.ir import ops
@@ -19,7 +19,7 @@ from doxac.types import INT, Type
 
 @emits(ops.CALL)
 def call(frame: Frame, instruction: Instruction) -> Words:
-    callee: Function = instruction.detail
+    callee = instruction.callee
     arguments: Words = []
     copies: list[tuple[Type, Address, Address]] = []
     for position, argument in enumerate(instruction.operands):
@@ -27,7 +27,7 @@ def call(frame: Frame, instruction: Instruction) -> Words:
             arguments += frame.words(argument)
             continue
         location = frame.locate(argument, is_written(instruction, position))
-        if callee.parameters[position].storage is Storage.FOUND:
+        if callee.parameters[position].storage is Storage.ALIASED:
             arguments.append(directions_to(frame, without_defaults(argument)))
         elif not frame.may_inline and isinstance(location, Address) and location.region == STACK:
             # A copy is lent, so that the variable itself can stay in registers in the loops nearby.
@@ -58,7 +58,7 @@ def indexes_of(place: Place) -> list[Value]:
 
 def directions_to(frame: Frame, place: Place) -> Word:
     """A record on the stack: two finders, where to start, and the indexes on the way."""
-    if place.root.storage is Storage.FOUND:
+    if place.root.storage is Storage.ALIASED:
         start = frame.directions[place.root]
         if not place.steps:
             return start
@@ -79,7 +79,7 @@ def directions_to(frame: Frame, place: Place) -> Word:
 def find(writer: Writer, route: Route, directions: Word, site: Word) -> Words:
     place = route.place
     start = Address(writer, writer.load("ptr", writer.offset(directions, 16)))
-    if place.root.storage is Storage.FOUND:
+    if place.root.storage is Storage.ALIASED:
         start = follow_directions(writer, start.pointer, route.to_write, site)
     indexes = indexes_of(place)
     types = [index.type for index in indexes]
@@ -94,7 +94,7 @@ def find(writer: Writer, route: Route, directions: Word, site: Word) -> Words:
 @emits(ops.CLOSURE)
 def closure(frame: Frame, instruction: Instruction) -> Words:
     """The environment is a box: its destructor, and then the captured values."""
-    function: Function = instruction.detail
+    function = instruction.callee
     captured = tuple(operand.type for operand in instruction.operands)
     declared = function.parameters[: len(function.parameters) - len(captured)]
     shapes: list[str | list[str]] = ["ptr", *(layout(each.type).types for each in declared)]

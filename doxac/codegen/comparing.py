@@ -1,4 +1,4 @@
-"""Equality by content and order, and with them the search for a map's key."""
+"""Equality by content and order."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from doxac.codegen import strings, unions
 from doxac.codegen.collections import (
     LENGTH,
     Entry,
-    Search,
     each_entry,
     element_at,
     map_field,
     opened,
 )
 from doxac.codegen.layout import Word, Words, split
-from doxac.codegen.writer import Writer, generated, i64
+from doxac.codegen.probing import find
+from doxac.codegen.writer import Writer, generated
 from doxac.types import BYTE, FLOAT, NOTHING, STRING, Array, Map, Struct, Type, Union
 
 FALSE, TRUE = "i1 false", "i1 true"
@@ -58,7 +58,7 @@ def contents_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
             members = [m for m in kind.members if m is not NOTHING and not unions.has_tag(m)]
             for member in unions.each_member(writer, kind, a, members):
                 require_equal(member, *(unions.member_of(writer, kind, v, member) for v in (a, b)))
-        writer.give([TRUE])
+        writer.ret([TRUE])
     return [FALSE]
 
 
@@ -84,40 +84,3 @@ def order(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
         return writer.cast("zext", less, "i64")
 
     return writer.binary("sub", before(b, a), before(a, b))
-
-
-@generated(["i64"], "alwaysinline")
-def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
-    """A key of one word is its own hash. The top bit is set, since 0 marks a removed entry."""
-    top = -(2**63)
-    if kind is STRING:
-        with writer.when(strings.is_long(writer, key)):
-            (long_hash,) = writer.external("dx_string_hash", ["i64"], *key)
-            writer.give([writer.binary("or", long_hash, top)])
-    return [writer.binary("or", writer.cast("zext", key[0], "i64"), top)]
-
-
-@generated(["i64"], "alwaysinline")
-def probe(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> Words:
-    """The key's position, or -1."""
-    search = Search(writer, table, hashed)
-    for slot in search.each_slot():
-        held = slot.load("i32")
-        with writer.when(writer.compare("eq", held, 0)):
-            writer.give([i64(-1)])
-        number = writer.binary("xor", held, search.mark)
-        with writer.when(writer.compare("ult", number, search.narrow_mask), likely=True):
-            position = writer.binary("sub nuw", writer.cast("zext", number, "i64"), 1)
-            found = Entry(writer, kind, table, position).key.read(kind.key)
-            with writer.when(equal(writer, kind.key, found, key), likely=True):
-                writer.give([position])
-    return []
-
-
-@generated(["i64"], "inlinehint")
-def position_of(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
-    return probe(writer, kind, table, key, hash_of(writer, kind.key, key)[0])
-
-
-def find(writer: Writer, kind: Map, table: Word, key: Words) -> Word:
-    return position_of(writer, kind, table, key)[0]

@@ -11,7 +11,7 @@ from doxac.ir.nodes import Declaration, Instruction, Into, Place, Storage
 
 @emits(ops.IN_SCOPE)
 def in_scope(frame: Frame, instruction: Instruction) -> None:
-    del frame.scopes[1 + instruction.detail :]
+    del frame.scopes[1 + instruction.detail_as(int) :]
 
 
 @emits(ops.DECLARE)
@@ -19,7 +19,7 @@ def declare(frame: Frame, instruction: Instruction) -> None:
     """A local begins a scope of its own, so that it is never shown before it has a value."""
     place, site = instruction.operands[0], instruction.site
     assert isinstance(place, Place)
-    declaration: Declaration = instruction.detail
+    declaration = instruction.detail_as(Declaration)
     debug, storage = frame.module.debug, place.root.storage
     assert debug
     scope = frame.scopes[0]
@@ -29,7 +29,7 @@ def declare(frame: Frame, instruction: Instruction) -> None:
             frame.scopes.append(scope)
         elif site.source is not debug.main:
             return  # the top level shows the main file's globals as its locals
-    if storage is Storage.FOUND or any(step.into is not Into.FIELD for step in place.steps):
+    if storage is Storage.ALIASED or any(step.into is not Into.FIELD for step in place.steps):
         return  # it has no fixed address
     with frame.at(None):
         pointer = address_of(frame, frame.locate(place, to_write=False), place.type).pointer

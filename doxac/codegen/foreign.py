@@ -8,7 +8,7 @@ from doxac.codegen.numbers import call_libm
 from doxac.codegen.strings import STRING_WORDS, view_of
 from doxac.codegen.writer import bare, result_type, type_of
 from doxac.ir import ops
-from doxac.ir.nodes import Instruction
+from doxac.ir.nodes import ForeignSymbol, Instruction
 from doxac.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Type
 
 # Functions of libm, with their numbers of arguments. IEEE 754 fixes the results of the first kind,
@@ -37,13 +37,14 @@ def runtime(frame: Frame, instruction: Instruction) -> Words:
     """A byte or a truth value travels as an int64_t."""
     gives = layout(instruction.target.type).types if instruction.target else []
     widened = ["i64" if type == "i8" else type for type in gives]
-    words = frame.external(instruction.detail, widened, *runtime_arguments(frame, instruction))
+    symbol = instruction.detail_as(str)
+    words = frame.external(symbol, widened, *runtime_arguments(frame, instruction))
     return [frame.cast("trunc", word, type) for word, type in zip(words, gives, strict=True)]
 
 
 @emits(ops.PANIC)
 def panic(frame: Frame, instruction: Instruction) -> None:
-    frame.panic(instruction.detail, frame.site, *runtime_arguments(frame, instruction))
+    frame.panic(instruction.detail_as(str), frame.site, *runtime_arguments(frame, instruction))
 
 
 @emits(ops.FAILURE)
@@ -53,7 +54,7 @@ def failure(frame: Frame, instruction: Instruction) -> Words:
 
 @emits(ops.FOREIGN)
 def foreign(frame: Frame, instruction: Instruction) -> Words:
-    symbol, abi = instruction.detail
+    symbol, abi = instruction.detail_as(ForeignSymbol)
     result = instruction.target.type if instruction.target else NOTHING
     types = [operand.type for operand in instruction.operands]
     if {result, *types} == {FLOAT} and symbol not in frame.module.replaced_symbols:

@@ -21,7 +21,7 @@ from doxac.ir.walk import has_default, instructions
 Rule = TypeVar("Rule", bound=Callable[["Frame", Instruction], Words | None])
 RULES: dict[Op, Callable[[Frame, Instruction], Words | None]] = {}
 
-# Directions to a FOUND place start with two functions, which find it to read and to write.
+# Directions to an ALIASED place start with two functions, which find it to read and to write.
 TO_READ, TO_WRITE = 0, 8
 
 
@@ -38,7 +38,7 @@ def emits(*emitted: Op) -> Callable[[Rule], Rule]:
 def is_written(call: Instruction, position: int) -> bool:
     argument = call.operands[position]
     return isinstance(argument, Place) and (
-        call.detail.parameters[position] in call.detail.written or has_default(argument)
+        call.callee.parameters[position] in call.callee.written or has_default(argument)
     )
 
 
@@ -69,6 +69,10 @@ def scanned_strings(function: Function) -> set[Operand]:
     }
 
 
+def tetra(writer: Writer, condition: Word) -> Words:
+    return [writer.cast("zext", condition, "i8")]
+
+
 def follow_directions(writer: Writer, directions: Word, to_write: bool, site: Word) -> Address:
     finder = writer.load("ptr", writer.offset(directions, TO_WRITE if to_write else TO_READ))
     return Address(writer, writer.call(bare(finder), ["ptr"], [directions, site])[0])
@@ -95,7 +99,7 @@ class Frame(Writer):
             return constant_words(self.module, value)
         if value.storage is Storage.GLOBAL:
             return Address(self, global_symbol(self.module, value), value)
-        if value.storage is Storage.FOUND:
+        if value.storage is Storage.ALIASED:
             return follow_directions(self, self.directions[value], to_write, self.site)
         if value not in self.locations:
             self.locations[value] = Address(self, self.stack(layout(value.type).size), STACK)

@@ -10,7 +10,7 @@ MANY_ARMS = 6
 
 
 def is_unoptimised(function: Function) -> bool:
-    return (function.is_rare and not has_loop(function.body)) or size(function.body) > HUGE
+    return (function.is_cold and not has_loop(function.body)) or size(function.body) > HUGE
 
 
 def is_dispatch(block: Block) -> bool:

@@ -13,10 +13,10 @@ from doxac.codegen.collections import (
     entry_layout,
     map_field,
 )
-from doxac.codegen.comparing import hash_of, probe
-from doxac.codegen.counting import release, retain, retainer
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address, is_shared
+from doxac.codegen.probing import hash_of, probe
+from doxac.codegen.refcount import release, retain, retainer
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.types import Map
 
@@ -64,7 +64,7 @@ def add_entry(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) 
         is_vacant = writer.compare("ult", writer.binary("add", slot.load("i32"), 1), 2)
         with writer.when(is_vacant):
             slot.store(search.held_for(position))
-            writer.give([position])
+            writer.ret([position])
         add_to_field(writer, table, STRAIN, 1)
     return []
 
@@ -75,7 +75,7 @@ def find_or_add(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
     (hashed,) = hash_of(writer, kind.key, key)
     (position,) = probe(writer, kind, table, key, hashed)
     with writer.when(writer.compare("slt", position, 0)):
-        writer.give([*add_entry(writer, kind, table, key, hashed), "i1 true"])
+        writer.ret([*add_entry(writer, kind, table, key, hashed), "i1 true"])
     return [position, "i1 false"]
 
 

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from doxac.codegen import maps, numbers, sharing, showing, sorting
+from doxac.codegen import maps, numbers, sharing, sorting
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import Entry
-from doxac.codegen.counting import release
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Words
 from doxac.codegen.memory import Address
-from doxac.codegen.strings import STRING_WORDS
+from doxac.codegen.refcount import release
+from doxac.codegen.string_ops import change_string
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Into, Place
 from doxac.ir.walk import is_counted
-from doxac.types import STRING, Array, Map, Type
+from doxac.types import Array, Map, Type
 
 
 def prepare(frame: Frame, instruction: Instruction) -> tuple[Type, Address, Words]:
@@ -60,8 +60,9 @@ def find_to_change(frame: Frame, instruction: Instruction) -> None:
 @emits(ops.UPDATE)
 def update(frame: Frame, instruction: Instruction) -> Words:
     kind, holder, (operand,) = prepare(frame, instruction)
+    op = instruction.detail_as(ops.Op)
     site = frame.site if instruction.checked else None
-    result = [numbers.arithmetic(frame, instruction.detail, holder.read(kind)[0], operand, site)]
+    result = [numbers.arithmetic(frame, op, holder.read(kind)[0], operand, site)]
     holder.write(kind, result)
     return result
 
@@ -80,14 +81,7 @@ def change_any_collection(frame: Frame, instruction: Instruction) -> Words | Non
     kind, holder, words = prepare(frame, instruction)
     if isinstance(kind, Map):
         return maps.remove_entry(frame, kind, maps.unshared_map(frame, kind, holder), *words)
-    text = holder.read(STRING)
-    if instruction.op in (ops.APPEND, ops.SHOW):
-        show = showing.show_inside if instruction.detail == "quoted" else showing.show
-        text = show(frame, instruction.operands[1].type, text, words)
-    else:
-        symbol = "dx_splice" if instruction.op is ops.SPLICE else "dx_string_reserve"
-        text = frame.external(symbol, STRING_WORDS, *text, *words)
-    holder.write(STRING, text)
+    change_string(frame, instruction, holder, words)
     return None
 
 
@@ -129,5 +123,5 @@ def change_array(frame: Frame, instruction: Instruction) -> Words | None:
         case ops.REVERSE:
             array.reverse()
         case ops.SORT:
-            sorting.sort(array, instruction.detail, words)
+            sorting.sort(array, instruction.callee, words)
     return None

@@ -95,14 +95,14 @@ def by_anything(writer: Writer, op: Op, a: Word, b: Word, site: Word) -> Words:
                 "and", writer.compare("eq", a, MIN_INT), writer.compare("eq", b, -1)
             )
             overflow_if(writer, extreme, op, a, b, site)
-        writer.give(by_negative(writer, op, a, b))
+        writer.ret(by_negative(writer, op, a, b))
     return [by_positive(writer, op, a, b)]
 
 
 @generated(["i64"], "cold noinline")
 def by_negative(writer: Writer, op: Op, a: Word, b: Word) -> Words:
     with writer.when(writer.compare("eq", b, -1)):
-        writer.give([i64(0) if op is ops.MODULO else writer.binary("sub", i64(0), a)])
+        writer.ret([i64(0) if op is ops.MODULO else writer.binary("sub", i64(0), a)])
     remainder = writer.binary("srem", a, b)
     is_off = writer.compare("sgt", remainder, 0)
     if op is ops.MODULO:
@@ -125,7 +125,7 @@ def power(writer: Writer, type: str, base: Word, exponent: Word, site: Word) -> 
             panic_if(writer, writer.compare("eq", base, 0), "DivideByZero", site)
             is_unit = writer.compare("ule", writer.binary("add", base, 1), 2)
             of_unit = writer.select(is_odd(exponent), base, i64(1))
-            writer.give([writer.select(is_unit, of_unit, i64(0))])
+            writer.ret([writer.select(is_unit, of_unit, i64(0))])
     result, factor, left = writer.local(like(base, 1)), writer.local(base), writer.local(exponent)
     with writer.loop() as done:
         with writer.when(is_odd(left.word)):
@@ -159,7 +159,7 @@ def float_modulo(writer: Writer, _: None, a: Word, b: Word) -> Words:
     zero = double(0.0)
     remainder = writer.binary("frem", a, b)
     with writer.when(writer.compare("oeq", remainder, zero)):
-        writer.give([writer.intrinsic("copysign", zero, b)])
+        writer.ret([writer.intrinsic("copysign", zero, b)])
     signs = (writer.compare("olt", number, zero) for number in (remainder, b))
     return [
         writer.select(writer.binary("xor", *signs), writer.binary("fadd", remainder, b), remainder)

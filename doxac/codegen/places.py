@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from doxac.codegen import unions
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import LENGTH, Entry, element_at, is_cell, map_field, opened
-from doxac.codegen.comparing import find
-from doxac.codegen.counting import retain
 from doxac.codegen.layout import Word, Words, is_boxed, layout, nullable
 from doxac.codegen.maps import find_or_add, unshared_map
 from doxac.codegen.memory import BOX, Address, add_references, is_shared, new_box, spill
 from doxac.codegen.numbers import panic_if
+from doxac.codegen.probing import find
+from doxac.codegen.refcount import retain
 from doxac.codegen.writer import Writer, generated
 from doxac.ir.nodes import Into, Step, Value
 from doxac.types import Array, Map, Struct, Type

@@ -52,7 +52,7 @@ def show(writer: Writer, kind: Type, text: Words, value: Words) -> Words:
 @generated(STRING_WORDS, "noinline")
 def show_union(writer: Writer, kind: Union, text: Words, value: Words) -> Words:
     with writer.when(unions.holds(writer, kind, value, STRING)):
-        writer.give(append(writer, None, text, unions.member_of(writer, kind, value, STRING)))
+        writer.ret(append(writer, None, text, unions.member_of(writer, kind, value, STRING)))
     return show_inside(writer, kind, text, value)
 
 

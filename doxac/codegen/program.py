@@ -33,7 +33,7 @@ from doxac.ir.walk import LARGE, referenced_functions, size
 TOP_LEVEL = "doxa.top level"
 
 # Importing these registers their rules.
-for _module in ("calls", "changing", "computing", "debug_variables", "foreign"):
+for _module in ("calls", "debug_variables", "foreign", "map_ops", "mutations", "values"):
     import_module(f"doxac.codegen.{_module}")
 
 
@@ -76,7 +76,7 @@ class FunctionWriter:
 
     def write(self, is_called_plainly: bool) -> None:
         frame, function = self.frame, self.function
-        frame.may_inline = not (function.is_rare or self.is_large)
+        frame.may_inline = not (function.is_cold or self.is_large)
         parameters = [word for each in function.parameters for word in self.receive(each)]
         if is_called_plainly:
             # Unoptimised code drops a call that writes nothing, even one that never returns.
@@ -100,7 +100,7 @@ class FunctionWriter:
             pairs = zip(words, shape.leaves, strict=True)
             return [self.with_range(word, leaf.role) for word, leaf in pairs]
         pointer = frame.parameter("ptr")
-        if parameter.storage is Storage.FOUND:
+        if parameter.storage is Storage.ALIASED:
             frame.directions[parameter] = pointer
             return [pointer]
         frame.locations[parameter] = Address(frame, pointer)

@@ -12,8 +12,9 @@ from contextlib import contextmanager
 
 from doxac.codegen import unions
 from doxac.codegen.collections import cell_contents, each_entry, element_at, entry_layout
-from doxac.codegen.layout import SHORT_STRING, Word, Words, is_boxed, layout, record, split
+from doxac.codegen.layout import SHORT_STRING, Word, Words, is_boxed, record, split
 from doxac.codegen.memory import BOX, Address, add_references, free_box
+from doxac.codegen.storage import free_storage
 from doxac.codegen.writer import NULL, Writer, bare, generated, i64, name_of
 from doxac.ir.walk import is_counted
 from doxac.types import (
@@ -101,7 +102,7 @@ def bounded(
         return
     with writer.when(writer.compare("sgt", depth, DEEPEST), likely=False):
         writer.external("dx_postpone", [], f"ptr {destructor_of(writer, subject)}", address, length)
-        writer.give([])
+        writer.ret([])
     yield writer.binary("add", depth, 1)
     with writer.when(writer.compare("eq", depth, 0), likely=False):
         postponed = writer.load("i64", writer.module.runtime_variable("dx_postponed"))
@@ -116,7 +117,7 @@ def destroy(
         with cell_contents(writer, subject, [address, length]) as contents:
             release(writer, subject, contents.read(subject), depth)
             free_box(writer, address, record(INT, subject).size)
-            writer.give([])
+            writer.ret([])
     with bounded(writer, subject, address, length, depth) as deeper:
 
         def drop(kind: Type, words: Words) -> None:
@@ -124,7 +125,7 @@ def destroy(
 
         if isinstance(subject, Array):
             for_elements(writer, subject, address, length, drop)
-            writer.external("dx_array_free", [], address, i64(layout(subject.element).size))
+            free_storage(writer, subject, address)
         elif isinstance(subject, Map):
             if is_counted(subject.key) or is_counted(subject.value):
                 for entry in each_entry(writer, subject, address):

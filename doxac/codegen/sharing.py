@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from doxac.codegen import unions
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import each_entry, is_cell, opened
-from doxac.codegen.counting import release, retain
 from doxac.codegen.layout import Words, layout, record, split
 from doxac.codegen.maps import unshared_map
 from doxac.codegen.memory import Address, new_box, spill
+from doxac.codegen.refcount import release, retain
 from doxac.codegen.writer import NULL, Writer, generated, i64
 from doxac.types import INT, Array, Map, Struct, Type, Union, reachable
 
@@ -61,7 +61,7 @@ def clone_contents(writer: Writer, kind: Type, value: Words) -> Words:
     if isinstance(kind, Union):
         for member in unions.each_member(writer, kind, value, kind.members):
             twin = clone(writer, member, unions.member_of(writer, kind, value, member))
-            writer.give(unions.convert(writer, member, twin, kind))
+            writer.ret(unions.convert(writer, member, twin, kind))
         return []
     assert isinstance(kind, Array | Map)
     value = opened(writer, kind, value)

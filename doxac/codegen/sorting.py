@@ -6,10 +6,11 @@ contradicts itself loses no element.
 
 from __future__ import annotations
 
-from doxac.codegen.arrays import HeldArray, element_size, move_elements, new_storage
+from doxac.codegen.arrays import HeldArray, move_elements
 from doxac.codegen.collections import element_at
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address
+from doxac.codegen.storage import free_storage, new_storage
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.ir.nodes import Function
@@ -25,7 +26,7 @@ def sort(array: HeldArray, order: Function, extras: Words) -> None:
         half = writer.binary("lshr", array.length, 1)
         spare = new_storage(writer, array.kind, half, array.site)
         merge_sort(writer, order, array.data, array.length, spare, extras)
-        writer.external("dx_array_free", [], spare, element_size(array.kind))
+        free_storage(writer, array.kind, spare)
 
 
 class Sorter:
@@ -94,7 +95,7 @@ def merge_sort(
     sorter = Sorter(writer, order, extras)
     with writer.when(writer.compare("sle", length, SHORT_RUN)):
         sorter.insertion_sort(data, length)
-        writer.give([])
+        writer.ret([])
     half = writer.binary("lshr", length, 1)
     middle = sorter.at(data, half).pointer
     merge_sort(writer, order, data, half, spare, extras)

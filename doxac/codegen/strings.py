@@ -31,7 +31,7 @@ def byte_at(writer: Writer, has_view: bool, text: Words, index: Word) -> Words:
     with writer.when("i1 true" if has_view else is_long(writer, text), likely=True):
         pointer = writer.index(text[2] if has_view else bytes_of(writer, text), index, 1)
         byte = writer.load("i8", pointer, writer.module.alias_class("text"))
-        writer.give([writer.cast("zext", byte, "i64")])
+        writer.ret([writer.cast("zext", byte, "i64")])
     shifted = writer.binary("lshr", text[0], writer.binary("shl", index, 3))
     return [writer.binary("and", shifted, 255)]
 
@@ -41,7 +41,7 @@ def character(writer: Writer, has_view: bool, text: Words, index: Word, site: Wo
     with writer.when(writer.compare("uge", index, text[1]), likely=False):
         with writer.when(writer.compare("ne", index, text[1])):
             writer.panic("dx_panic_index", site, index, text[1])
-        writer.give([i64(0), i64(0)])
+        writer.ret([i64(0), i64(0)])
     return [*byte_at(writer, has_view, text, index), i64(1)]
 
 
@@ -51,7 +51,7 @@ def whole_character(writer: Writer, has_view: bool, text: Words, index: Word) ->
     with writer.when(writer.compare("uge", first, 0x80), likely=False):
         (size,) = writer.external("dx_character_size", ["i64"], *text[:2], index)
         (word,) = short_substring(writer, None, text[:2], index, size)
-        writer.give([word, writer.intrinsic("umin", size, i64(4))])
+        writer.ret([word, writer.intrinsic("umin", size, i64(4))])
     return [first, i64(1)]
 
 
@@ -59,7 +59,7 @@ def whole_character(writer: Writer, has_view: bool, text: Words, index: Word) ->
 def has_one_byte_characters(writer: Writer, _: None, text: Words) -> Words:
     with writer.when(is_long(writer, text)):
         (count,) = writer.external("dx_character_count", ["i64"], *text)
-        writer.give([writer.compare("eq", count, text[1])])
+        writer.ret([writer.compare("eq", count, text[1])])
     return [writer.compare("eq", writer.binary("and", text[0], 0x8080808080808080), 0)]
 
 
@@ -80,12 +80,12 @@ def append(writer: Writer, _: None, text: Words, piece: Words) -> Words:
             end = writer.index(data, text[1], 1)
             with writer.when(is_long(writer, piece)):
                 writer.move_bytes(end, bytes_of(writer, piece), piece[1], may_overlap=False)
-                writer.give([text[0], total])
+                writer.ret([text[0], total])
             writer.store(piece[0], end, writer.module.alias_class("text"), alignment=1)
-            writer.give([text[0], total])
+            writer.ret([text[0], total])
         writer.leave_if(writer.compare("sgt", total, SHORT_STRING), slow)
         shift = writer.binary("and", writer.binary("shl", text[1], 3), 63)
-        writer.give([writer.binary("or", text[0], writer.binary("shl", piece[0], shift)), total])
+        writer.ret([writer.binary("or", text[0], writer.binary("shl", piece[0], shift)), total])
     return [*append_elsewhere(writer, None, text, piece), total]
 
 
@@ -102,7 +102,7 @@ def strings_equal(writer: Writer, _: None, a: Words, b: Words) -> Words:
         (order,) = writer.external(
             "memcmp", ["i32"], bytes_of(writer, a), bytes_of(writer, b), a[1]
         )
-        writer.give([writer.compare("eq", order, 0)])
+        writer.ret([writer.compare("eq", order, 0)])
     return [writer.binary("and", same_length, writer.compare("eq", a[0], b[0]))]
 
 
@@ -121,7 +121,7 @@ def strings_ordered(writer: Writer, predicate: str, a: Words, b: Words) -> Words
     """`predicate` is "lt" or "le"."""
     with writer.when(writer.binary("or", is_long(writer, a), is_long(writer, b))):
         (order,) = writer.external("dx_string_compare", ["i64"], *a, *b)
-        writer.give([writer.compare(f"s{predicate}", order, 0)])
+        writer.ret([writer.compare(f"s{predicate}", order, 0)])
     # Equal words differ in length only by trailing NUL bytes.
     first, second = (writer.intrinsic("bswap", text[0]) for text in (a, b))
     by_length = writer.compare(f"u{predicate}", a[1], b[1])
@@ -132,6 +132,6 @@ def strings_ordered(writer: Writer, predicate: str, a: Words, b: Words) -> Words
 @generated(["i64"], "inlinehint")
 def strings_order(writer: Writer, _: None, a: Words, b: Words) -> Words:
     with writer.when(writer.binary("or", is_long(writer, a), is_long(writer, b))):
-        writer.give(writer.external("dx_string_compare", ["i64"], *a, *b))
+        writer.ret(writer.external("dx_string_compare", ["i64"], *a, *b))
     first, second = short_keys(writer, a, b)
     return writer.external("llvm.ucmp.i64.i128", ["i64"], first, second)

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from doxac.codegen import arrays, comparing, numbers, sharing, showing, strings, unions
-from doxac.codegen.collections import FIRST, USED, Entry, map_field
-from doxac.codegen.counting import release, retain
-from doxac.codegen.frame import Frame, emits
-from doxac.codegen.layout import Word, Words, layout
+from doxac.codegen import arrays, comparing, numbers, printing, sharing, unions
+from doxac.codegen.frame import Frame, emits, tetra
+from doxac.codegen.layout import Words, layout
 from doxac.codegen.memory import Address, is_shared
 from doxac.codegen.places import read
+from doxac.codegen.refcount import release, retain
+from doxac.codegen.storage import new_storage
 from doxac.codegen.writer import i64
 from doxac.ir import ops
-from doxac.ir.nodes import Instruction, Place
-from doxac.types import Array, Map, Type
-
-
-def tetra(frame: Frame, condition: Word) -> Words:
-    return [frame.cast("zext", condition, "i8")]
+from doxac.ir.nodes import Instruction, Interval, Place
+from doxac.types import Array, Type
 
 
 def result_of(instruction: Instruction) -> Type:
@@ -42,7 +38,7 @@ def load(frame: Frame, instruction: Instruction) -> Words | None:
     location = frame.locate(place, to_write=False)
     if not instruction.target:
         return None
-    if instruction.detail and isinstance(location, Address):
+    if isinstance(instruction.detail, Interval) and isinstance(location, Address):
         return [location.load("i64", instruction.detail)]
     return read(location, place.type)
 
@@ -57,8 +53,8 @@ def count(frame: Frame, instruction: Instruction) -> None:
 
 
 @emits(ops.RETURN)
-def give(frame: Frame, instruction: Instruction) -> None:
-    frame.give(frame.all_words(instruction.operands))
+def ret(frame: Frame, instruction: Instruction) -> None:
+    frame.ret(frame.all_words(instruction.operands))
 
 
 # Numbers and logic
@@ -74,7 +70,7 @@ def arithmetic(frame: Frame, instruction: Instruction) -> Words:
 @emits(ops.OVERFLOWS)
 def overflows(frame: Frame, instruction: Instruction) -> Words:
     a, b = frame.all_words(instruction.operands)
-    return tetra(frame, numbers.with_overflow(frame, instruction.detail, a, b)[1])
+    return tetra(frame, numbers.with_overflow(frame, instruction.detail_as(ops.Op), a, b)[1])
 
 
 @emits(ops.FLOAT_FUNCTION)
@@ -82,7 +78,7 @@ def float_function(frame: Frame, instruction: Instruction) -> Words:
     (value,) = frame.all_words(instruction.operands)
     if instruction.detail == "negate":
         return [frame.value("double", f"fneg {value}")]
-    return [frame.intrinsic(instruction.detail, value)]
+    return [frame.intrinsic(instruction.detail_as(str), value)]
 
 
 @emits(ops.BIT_LENGTH)
@@ -164,12 +160,14 @@ def convert(frame: Frame, instruction: Instruction) -> Words:
 @emits(ops.HOLDS)
 def holds(frame: Frame, instruction: Instruction) -> Words:
     (value,) = instruction.operands
-    return tetra(frame, unions.holds(frame, value.type, frame.words(value), instruction.detail))
+    tested = instruction.detail_as(Type)
+    return tetra(frame, unions.holds(frame, value.type, frame.words(value), tested))
 
 
 @emits(ops.VARIANT_TEXT)
 def variant_text(frame: Frame, instruction: Instruction) -> Words:
-    return showing.variant_text(frame, instruction.detail, frame.all_words(instruction.operands))
+    part = instruction.detail_as(str)
+    return printing.variant_text(frame, part, frame.all_words(instruction.operands))
 
 
 @emits(ops.CLONE)
@@ -177,37 +175,7 @@ def clone(frame: Frame, instruction: Instruction) -> Words:
     return sharing.clone(frame, result_of(instruction), frame.all_words(instruction.operands))
 
 
-# Strings
-
-
-@emits(ops.CHARACTER)
-def character(frame: Frame, instruction: Instruction) -> Words:
-    text, (index,) = map(frame.words, instruction.operands)
-    view = frame.views.get(instruction.operands[0], [])
-    if instruction.checked:
-        return strings.character(frame, bool(view), text + view, index, frame.site)
-    return [*strings.byte_at(frame, bool(view), text + view, index), i64(1)]
-
-
-@emits(ops.WHOLE_CHARACTER)
-def whole_character(frame: Frame, instruction: Instruction) -> Words:
-    text, (index,) = map(frame.words, instruction.operands)
-    view = frame.views.get(instruction.operands[0], [])
-    return strings.whole_character(frame, bool(view), text + view, index)
-
-
-@emits(ops.HAS_ONE_BYTE_CHARACTERS)
-def has_one_byte_characters(frame: Frame, instruction: Instruction) -> Words:
-    text = frame.all_words(instruction.operands)
-    return tetra(frame, *strings.has_one_byte_characters(frame, None, text))
-
-
-@emits(ops.FIRST_BYTE)
-def first_byte(frame: Frame, instruction: Instruction) -> Words:
-    return [frame.cast("trunc", frame.all_words(instruction.operands)[0], "i8")]
-
-
-# Arrays and maps
+# Arrays
 
 
 @emits(ops.ARRAY)
@@ -219,7 +187,7 @@ def array(frame: Frame, instruction: Instruction) -> Words:
 @emits(ops.EMPTY_ARRAY)
 def empty_array(frame: Frame, instruction: Instruction) -> Words:
     (capacity,) = frame.all_words(instruction.operands)
-    return [arrays.new_storage(frame, array_of(instruction), capacity, frame.site), i64(0)]
+    return [new_storage(frame, array_of(instruction), capacity, frame.site), i64(0)]
 
 
 @emits(ops.FILLED)
@@ -238,21 +206,3 @@ def sliced(frame: Frame, instruction: Instruction) -> Words:
 def is_unique(frame: Frame, instruction: Instruction) -> Words:
     data = frame.all_words(instruction.operands)[0]
     return tetra(frame, frame.binary("xor", is_shared(frame, data), 1))
-
-
-@emits(ops.FIND, ops.IS_LIVE)
-def in_map(frame: Frame, instruction: Instruction) -> Words:
-    kind = instruction.operands[0].type
-    assert isinstance(kind, Map)
-    table, *wanted = frame.all_words(instruction.operands)
-    if instruction.op is ops.FIND:
-        return [comparing.find(frame, kind, table, wanted)]
-    hashed = Entry(frame, kind, table, *wanted).hash.load("i64")
-    return tetra(frame, frame.compare("ne", hashed, 0))
-
-
-@emits(ops.FIRST_POSITION, ops.END_POSITION)
-def position(frame: Frame, instruction: Instruction) -> Words:
-    (table,) = frame.all_words(instruction.operands)
-    field = FIRST if instruction.op is ops.FIRST_POSITION else USED
-    return [map_field(frame, table, field).load("i64", "length")]

@@ -185,7 +185,7 @@ class Writer:
         if self.is_open:
             self.end(f"br label {label}")
 
-    def give(self, words: Words) -> None:
+    def ret(self, words: Words) -> None:
         if len(words) > 1:
             type = result_type([type_of(word) for word in words])
             whole = f"{type} poison"
@@ -314,7 +314,7 @@ def name_of(
             ]
             result = body(writer, subject, *arguments)
             if writer.is_open and (result or not gives):
-                writer.give(result or [])
+                writer.ret(result or [])
             signature = f"{result_type(gives)} {name}({', '.join(flat(arguments))})"
             is_costly = depth > DEEPEST_OPTIMISED or len(flat(arguments)) > WIDEST_OPTIMISED
             is_plain = is_costly and attributes != "alwaysinline"

@@ -18,6 +18,7 @@ from doxac.ir.nodes import (
     NO_VALUE,
     Block,
     Constant,
+    Detail,
     If,
     Instruction,
     Into,
@@ -51,7 +52,7 @@ class Builder:
     # Instructions
 
     def compute(
-        self, op: Op, result: Type, *operands: Operand, checked: bool = False, detail: object = None
+        self, op: Op, result: Type, *operands: Operand, checked: bool = False, detail: Detail = None
     ) -> Value:
         target = None if result is NOTHING else Variable("", result)
         instruction = Instruction(op, target, list(operands), self.site, checked, detail)
@@ -60,10 +61,10 @@ class Builder:
             raise Diverged
         return target or NO_VALUE
 
-    def do(self, op: Op, *operands: Operand, checked: bool = False, detail: object = None) -> None:
+    def do(self, op: Op, *operands: Operand, checked: bool = False, detail: Detail = None) -> None:
         self.compute(op, NOTHING, *operands, checked=checked, detail=detail)
 
-    def test(self, op: Op, *operands: Operand, detail: object = None) -> Value:
+    def test(self, op: Op, *operands: Operand, detail: Detail = None) -> Value:
         return self.compute(op, TETRA, *operands, detail=detail)
 
     def integer(self, op: Op, *operands: Operand) -> Value:

@@ -27,7 +27,7 @@ from __future__ import annotations
 
 from dataclasses import field
 from enum import Enum, auto
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from doxac.ir.ops import Op
 from doxac.nodes import node
@@ -40,7 +40,7 @@ class Storage(Enum):
     LOCAL = auto()
     GLOBAL = auto()
     LENT = auto()  # a parameter that points at its caller's place, which nothing else can reach
-    FOUND = auto()  # a parameter whose place others can reach, so each use finds it anew
+    ALIASED = auto()  # a parameter whose place others can reach, so each use finds it anew
 
 
 @node
@@ -143,7 +143,27 @@ class Instruction:
     operands: list[Operand]
     site: Span
     checked: bool = False
-    detail: Any = None
+    detail: Detail = None
+
+    def detail_as(self, kind: type[Payload]) -> Payload:
+        assert isinstance(self.detail, kind)
+        return self.detail
+
+    @property
+    def callee(self) -> Function:
+        return self.detail_as(Function)
+
+
+class Interval(NamedTuple):
+    """The least and the greatest value of an integer."""
+
+    low: int
+    high: int
+
+
+class ForeignSymbol(NamedTuple):
+    name: str
+    abi: str
 
 
 @node
@@ -213,7 +233,11 @@ class Function:
     owned: set[Variable] = field(default_factory=set)
     written: set[Variable] = field(default_factory=set)
     borrows_all: bool = False
-    is_rare: bool = False  # it runs only a few times, though its loops may turn often
+    is_cold: bool = False  # it runs only a few times, though its loops may turn often
+
+
+Detail = Function | Op | Type | Declaration | Interval | ForeignSymbol | str | int | None
+Payload = TypeVar("Payload")
 
 
 @node

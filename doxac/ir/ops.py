@@ -4,12 +4,23 @@ Unless `takes` says otherwise an instruction borrows its operands, and its targe
 The comment beside an op gives its operands, and its `detail` after a semicolon.
 """
 
+from enum import Enum, auto
+
+
+class Stores(Enum):
+    """What an op that changes a place may leave in it, or among its elements."""
+
+    ANYTHING = auto()
+    LAST_OPERAND = auto()  # or that operand's elements
+    NOTHING_NEW = auto()  # it only moves or drops what is there
+
 
 class Op:
     """`takes` picks the operands whose references pass to the instruction.
 
-    An op that `changes` writes to the place that is its first operand. One that is `observable`
-    does something beyond its target and operands. Nothing runs after one that `ends`.
+    An op that `changes` writes to the place that is its first operand, and `stores` says what.
+    One that is `observable` does something beyond its target and operands. Nothing runs after one
+    that `ends`.
     """
 
     def __init__(
@@ -18,25 +29,38 @@ class Op:
         *,
         takes: slice = slice(0),
         changes: bool = False,
+        stores: Stores = Stores.ANYTHING,
         observable: bool = False,
         ends: bool = False,
     ) -> None:
         self.name = name
         self.takes = takes
         self.changes = changes
+        self.stores = stores
         self.observable = observable or ends
         self.ends = ends
 
 
 ALL = slice(None)
+NONE = slice(0)
 LAST = slice(-1, None)
+
+
+def adding(name: str, takes: slice = LAST) -> Op:
+    return Op(name, takes=takes, changes=True, stores=Stores.LAST_OPERAND)
+
+
+def rearranging(name: str, observable: bool = False) -> Op:
+    return Op(name, changes=True, stores=Stores.NOTHING_NEW, observable=observable)
+
 
 # Moving values
 
 COPY = Op("copy", takes=ALL)  # value
-LOAD = Op("load")  # place; its range, if known. With no target it only checks the place
-STORE = Op("store", takes=LAST, changes=True)  # place, value; "first" if the place is unset
-FIND_TO_CHANGE = Op("find_to_change", changes=True)  # place: checks it, and inserts defaults
+LOAD = Op("load")  # place; an `Interval`, if known. With no target it only checks the place
+STORE = adding("store")  # place, value; "first" if the place is unset
+FIND_TO_CHANGE = rearranging("find_to_change")  # place: checks it, and inserts defaults
+TAKE = rearranging("take")  # place: a load that leaves it blank, unless something shares it
 RETAIN = Op("retain", observable=True)  # value
 RELEASE = Op("release", takes=ALL, observable=True)  # value, or a global at exit
 
@@ -70,6 +94,7 @@ XOR = Op("xor")
 SHIFT_LEFT = Op("shift_left")
 SHIFT_RIGHT = Op("shift_right")
 BIT_LENGTH = Op("bit_length")
+ROTATE_32 = Op("rotate_32")  # x, count: rotates the low 32 bits right, and clears the others
 LOW_HALF = Op("low_half")  # an int that fits in 32 bits, which vectors multiply faster
 NOT = Op("not")
 SELECT = Op("select")  # condition, a, b: of a type that is not counted
@@ -99,7 +124,7 @@ CALL = Op("call", observable=True)  # the arguments; the function
 CALL_VALUE = Op("call_value", observable=True)  # the function value, the arguments
 RUNTIME = Op("runtime", observable=True)  # the arguments; a symbol of the C runtime
 FAILURE = Op("failure", observable=True)  # the code of the error that the runtime last met
-FOREIGN = Op("foreign", observable=True)  # the arguments; (symbol, ABI)
+FOREIGN = Op("foreign", observable=True)  # the arguments; a `ForeignSymbol`
 RETURN = Op("return", takes=ALL, ends=True)  # value
 PANIC = Op("panic", ends=True)  # the arguments after the site; a symbol of the C runtime
 
@@ -109,7 +134,7 @@ CHARACTER = Op("character")  # string, index: one byte
 WHOLE_CHARACTER = Op("whole_character")  # string, index
 HAS_ONE_BYTE_CHARACTERS = Op("has_one_byte_characters")  # string
 FIRST_BYTE = Op("first_byte")  # a string of one byte
-APPEND = Op("append", changes=True)  # place, and a string or an array
+APPEND = adding("append", takes=NONE)  # place, and a string or an array
 SHOW = Op("show", changes=True)  # place, value: appends its printed form; perhaps "quoted"
 SPLICE = Op("splice", changes=True)  # place, start, count, string
 
@@ -120,22 +145,29 @@ EMPTY_ARRAY = Op("empty_array")  # capacity: unchecked if another collection is 
 FILLED = Op("filled")  # count, element
 SLICE = Op("slice")  # array, start, count
 IS_UNIQUE = Op("is_unique")  # place
-UNSHARE = Op("unshare", changes=True)  # place
-RESERVE = Op("reserve", changes=True)  # place, count: of a string too. FAILURE follows
-PUSH = Op("push", takes=LAST, changes=True)  # place, element
-PUT = Op("put", takes=LAST, changes=True)  # place, element: the array is unique and has room
-PUT_IF = Op("put_if", changes=True)  # place, condition, element: the same, without a branch
-UNSHIFT = Op("unshift", takes=LAST, changes=True)  # place, element
-INSERT = Op("insert", takes=LAST, changes=True)  # place, index, element
-POP = Op("pop", changes=True)  # place
-SHIFT = Op("shift", changes=True)  # place
-REMOVE = Op("remove", changes=True)  # place, and an index or a position in a map
-TRUNCATE = Op("truncate", changes=True)  # place, length
-FILL = Op("fill", changes=True)  # place, count, element: appends copies
-TRIM = Op("trim", changes=True)  # place: gives back room that is mostly unused
-REVERSE = Op("reverse", changes=True)  # place
-SORT = Op("sort", changes=True, observable=True)  # place, extras; before(a, b, *extras)
-SHARE = Op("share", changes=True)  # place: makes each element one that its copies share
+UNSHARE = rearranging("unshare")  # place
+RESERVE = rearranging("reserve")  # place, count: of a string too. FAILURE follows
+PUSH = adding("push")  # place, element
+PUT = adding("put")  # place, element: the array is unique and has room
+PUT_IF = adding("put_if", takes=NONE)  # place, condition, element: the same, without a branch
+UNSHIFT = adding("unshift")  # place, element
+INSERT = adding("insert")  # place, index, element
+POP = rearranging("pop")  # place
+SHIFT = rearranging("shift")  # place
+REMOVE = rearranging("remove")  # place, and an index or a position in a map
+TRUNCATE = rearranging("truncate")  # place, length
+FILL = adding("fill", takes=NONE)  # place, count, element: appends copies
+TRIM = rearranging("trim")  # place: gives back room that is mostly unused
+REVERSE = rearranging("reverse")  # place
+SORT = rearranging("sort", observable=True)  # place, extras; before(a, b, *extras)
+SHARE = rearranging("share")  # place: makes each element one that its copies share
+
+# Flat arrays, whose elements lie in the value itself
+
+VIEW = Op("view")  # place: a flat array as an ordinary one, which must not be counted or kept
+FLATTEN = Op("flatten")  # array: of the right length
+UNFLATTEN = Op("unflatten")  # flat array
+SET_ALL = adding("set_all", takes=NONE)  # place, element
 
 # Maps. A position counts entries in insertion order, removed ones too.
 

@@ -25,7 +25,7 @@ from doxac.ir.nodes import (
 from doxac.ir.ops import Op
 from doxac.types import NOTHING, TETRA, TETRA_NAMES
 
-SIGILS = {Storage.GLOBAL: "$", Storage.LENT: "^", Storage.FOUND: "^^"}
+SIGILS = {Storage.GLOBAL: "$", Storage.LENT: "^", Storage.ALIASED: "^^"}
 
 
 def program_text(program: Program) -> str:

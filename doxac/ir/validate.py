@@ -139,11 +139,11 @@ class Validator:
             return [self.function.result], NOTHING
         if op is ops.CALL:
             for argument, parameter in zip(
-                instruction.operands, instruction.detail.parameters, strict=False
+                instruction.operands, instruction.callee.parameters, strict=False
             ):
                 is_lent = parameter.storage is not Storage.LOCAL
                 require(isinstance(argument, Place) == is_lent, "a place is passed by value")
-            return [each.type for each in instruction.detail.parameters], instruction.detail.result
+            return [each.type for each in instruction.callee.parameters], instruction.callee.result
         if op is ops.CALL_VALUE and isinstance(first, Signature):
             return [first, *first.parameters], result
         if op is ops.STRUCT and isinstance(result, Struct):

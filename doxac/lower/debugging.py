@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import Declaration, Function, Operand, Place, Statement, Storage, Value
+from doxac.ir.nodes import Declaration, Detail, Function, Operand, Place, Statement, Storage, Value
 from doxac.ir.ops import Op
 from doxac.ir.walk import is_counted
 from doxac.lower.context import Lowerer, Unit
@@ -51,7 +51,7 @@ class DebuggingLowerer(Lowerer):
         del self.visible[depth:]
 
     def compute(
-        self, op: Op, result: Type, *operands: Operand, checked: bool = False, detail: object = None
+        self, op: Op, result: Type, *operands: Operand, checked: bool = False, detail: Detail = None
     ) -> Value:
         if op.ends:
             self.mark_scope()

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import NO_VALUE, Constant, Function, Place, Program, integer
+from doxac.ir.nodes import NO_VALUE, Constant, ForeignSymbol, Function, Place, Program, integer
 from doxac.ir.sites import Hidden
 from doxac.ir.walk import callees_first
 from doxac.lower.context import Lowerer, Unit
@@ -72,7 +72,7 @@ def lower_function(lowerer: Lowerer, source: typed.Function) -> None:
     with lowerer.inside(function.body):
         if source.foreign:
             arguments = [lowerer.load(Place(each)) for each in function.parameters]
-            detail = (source.foreign.symbol, source.foreign.abi)
+            detail = ForeignSymbol(source.foreign.symbol, source.foreign.abi)
             result = lowerer.compute(ops.FOREIGN, function.result, *arguments, detail=detail)
             lowerer.do(ops.RETURN, result)
         assert source.body

@@ -7,28 +7,39 @@ from collections.abc import Callable, Collection
 from doxac.ir.nodes import Program
 from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
-from doxac.passes.branches import remove_branches
+from doxac.passes.cold import mark_cold_functions
+from doxac.passes.collections import COLLECTION_PASSES
 from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
+from doxac.passes.if_conversion import remove_branches
 from doxac.passes.inlining import inline_calls, unroll_recursion
-from doxac.passes.loops import version_loops
+from doxac.passes.loop_versioning import version_loops
+from doxac.passes.outlining import outline_loops
 from doxac.passes.ownership import count_references
 from doxac.passes.ranges import remove_checks
-from doxac.passes.rarity import mark_rare_functions, outline_loops
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    *("rarity", "inline", "globals", "recursion", "ascii", "simplify"),
-    *("unroll", "ranges", "fusion", "branches", "loops", "speculation", "outline"),
+    *("cold", "inline", "globals", "recursion", "ascii", "simplify", "unroll", "prove", "fusion"),
+    *COLLECTION_PASSES,
+    *("if_conversion", "loop_versioning", "speculation", "outlining"),
 )
+# `--disable-pass` takes these names too.
+SYNONYMS = {
+    "rarity": "cold",
+    "ranges": "prove",
+    "branches": "if_conversion",
+    "loops": "loop_versioning",
+    "outline": "outlining",
+}
 
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
     improve = None if "speculation" in without else speculate
     passes: dict[str, Callable[[Program], None]] = {
-        "rarity": mark_rare_functions,
+        "cold": mark_cold_functions,
         "inline": inline_calls,
         "globals": localise_globals,
         "recursion": unroll_recursion,
@@ -36,11 +47,12 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "ascii": split_ascii_loops,
         "simplify": simplify,
         "unroll": unroll_loops,
-        "ranges": remove_checks,
+        "prove": remove_checks,
         "fusion": fuse_loops,
-        "branches": remove_branches,
-        "loops": lambda program: version_loops(program, improve),
-        "outline": outline_loops,
+        **COLLECTION_PASSES,
+        "if_conversion": remove_branches,
+        "loop_versioning": lambda program: version_loops(program, improve),
+        "outlining": outline_loops,
         "ownership": count_references,
     }
     for name, run in passes.items():

@@ -4,7 +4,7 @@ A plain pointer is right only while nothing else can move, copy or change what i
 the callee can reach the place in another way, the call goes to a copy of it that finds the place
 anew at each use:
 - A part of a global is written into the copy, which is given only the indexes.
-- For anything else the copy's lent parameters are FOUND, and it is given directions to follow.
+- For anything else the copy's lent parameters are ALIASED, and it is given directions to follow.
 
 Afterwards a LENT parameter aliases nothing, which the later passes and LLVM both rely on.
 """
@@ -15,6 +15,7 @@ from collections import Counter
 from collections.abc import Hashable
 from itertools import combinations
 
+from doxac.analysis.effects import Effects, is_volatile, path_of, paths_overlap
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Function,
@@ -28,7 +29,6 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import Copier, altered, drop_unreachable, instructions, places, rewrite
-from doxac.passes.effects import Effects, is_volatile, path_of, paths_overlap
 
 MOST_COPIES = 8  # of one function, which recursion could otherwise ask for without end
 
@@ -48,7 +48,7 @@ def separate_aliases(program: Program) -> None:
 
 
 def is_safe(call: Instruction, effects: Effects) -> bool:
-    callee = effects.summaries[call.detail]
+    callee = effects.summaries[call.callee]
     changed = effects.changed_arguments(call)
     lent = places(call)
     for place in lent:
@@ -83,7 +83,7 @@ class Separator:
         self.counts: Counter[Function] = Counter()
 
     def replacement(self, call: Instruction) -> list[Statement]:
-        callee, lent = call.detail, places(call)
+        callee, lent = call.callee, places(call)
         shapes = ((each.root, *((step.name, step.type) for step in each.steps)) for each in lent)
         key = (callee, *shapes)
         has_room = key in self.copies or self.counts[callee] < MOST_COPIES
@@ -126,7 +126,7 @@ def with_places(function: Function, lent: list[Place]) -> Function:
 def with_directions(function: Function) -> Function:
     copier = Copier()
     for each in lent_parameters(function):
-        copier.replaced[each] = Place(Variable(each.name, each.type, Storage.FOUND))
+        copier.replaced[each] = Place(Variable(each.name, each.type, Storage.ALIASED))
     parameters = [copier.variable(each) for each in function.parameters]
     body = copier.body(function.body)
     return Function(function.name, parameters, function.result, function.site, body)

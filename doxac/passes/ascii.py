@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.induction import occurrences, private_to
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import Block, Instruction, Label, Loop, Program, Statement, Variable, integer
 from doxac.ir.walk import Copier, bodies, has_loop, size
-from doxac.passes.loop_shape import occurrences, private_to
 
 LARGEST = 60
 

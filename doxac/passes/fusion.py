@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.effects import Effects
+from doxac.analysis.induction import LoopShape, occurrences
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -35,8 +37,6 @@ from doxac.ir.walk import (
     places,
     rewrite,
 )
-from doxac.passes.effects import Effects
-from doxac.passes.loop_shape import LoopShape, occurrences
 from doxac.passes.simplify import simplify_function
 
 PUTS = (ops.PUT, ops.PUT_IF)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.effects import Effects
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
@@ -20,7 +21,6 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import instructions, mentioned, normalised, places, rewrite
-from doxac.passes.effects import Effects
 
 
 def localise_globals(program: Program) -> None:

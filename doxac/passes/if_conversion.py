@@ -112,7 +112,7 @@ def is_addition(steps: list[Instruction], reads: Counter[Variable]) -> bool:
     return (
         (load.op, store.op) == (ops.LOAD, ops.STORE)
         and isinstance(place, Place)
-        and place.root.storage is not Storage.FOUND
+        and place.root.storage is not Storage.ALIASED
         and all(step.into is Into.FIELD for step in place.steps)
         and identity(place) == identity(load.operands[0])
         and load.target is addition.operands[0]

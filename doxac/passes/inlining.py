@@ -52,7 +52,7 @@ def inline_calls(program: Program) -> None:
     worthwhile: set[Function] = set()
     for function in program.functions:
         if worthwhile.intersection(callees[function]) and size(function.body) <= LARGE:
-            inline_into(function.body, worthwhile, is_hot=not function.is_rare)
+            inline_into(function.body, worthwhile, is_hot=not function.is_cold)
         if is_worthwhile(function, references[function]):
             worthwhile.add(function)
     drop_unreachable(program)
@@ -69,7 +69,7 @@ def is_worthwhile(function: Function, references: int) -> bool:
 def inline_into(body: list[Statement], callees: set[Function], is_hot: bool) -> None:
     def replace(instruction: Instruction) -> list[Statement]:
         if instruction.op is ops.CALL and instruction.detail in callees and can_inline(instruction):
-            return inlined(instruction, instruction.detail.body)
+            return inlined(instruction, instruction.callee.body)
         return [instruction]
 
     if is_hot:
@@ -86,9 +86,9 @@ def can_inline(call: Instruction) -> bool:
 
 
 def inlined(call: Instruction, callee_body: list[Statement]) -> list[Statement]:
-    copier = Copier(moved=Inlining(call.detail, call.site))
+    copier = Copier(moved=Inlining(call.callee, call.site))
     body: list[Statement] = []
-    for parameter, argument in zip(call.detail.parameters, call.operands, strict=True):
+    for parameter, argument in zip(call.callee.parameters, call.operands, strict=True):
         if parameter.storage is Storage.LOCAL:
             body.append(Instruction(ops.COPY, copier.variable(parameter), [argument], call.site))
         else:

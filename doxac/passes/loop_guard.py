@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from doxac.analysis.induction import Count, LoopShape
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -21,7 +22,6 @@ from doxac.ir.nodes import (
     known_integer,
 )
 from doxac.ir.walk import altered
-from doxac.passes.loop_shape import Count, LoopShape
 from doxac.source import Span
 
 FIRST, LAST = 0, 1

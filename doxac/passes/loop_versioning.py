@@ -14,6 +14,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 
+from doxac.analysis.effects import Effects, path_of
+from doxac.analysis.induction import LoopShape, occurrences
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -32,9 +34,7 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.walk import Copier, altered, bodies, can_leave, completes, has_loop, is_counted, size
 from doxac.nodes import node
-from doxac.passes.effects import Effects, path_of
 from doxac.passes.loop_guard import Guard
-from doxac.passes.loop_shape import LoopShape, occurrences
 from doxac.types import INT
 
 LARGEST_COUNTED, LARGEST_UNCOUNTED = 200, 60
@@ -70,7 +70,7 @@ def version_loops(program: Program, improve: Callable[[Version], bool] | None) -
     """`improve` may finish the guard with the copy in some better way, and says whether it did."""
     effects = Effects(program)
     for function in program.functions:
-        if any(each.storage is Storage.FOUND for each in function.parameters):
+        if any(each.storage is Storage.ALIASED for each in function.parameters):
             continue
         if has_loop(function.body):
             everywhere = occurrences(function.body)

@@ -1,13 +1,14 @@
-"""Finds the code that runs only a few times, so that LLVM spends no effort on it.
+"""Moves the loops of a long cold function, or of any large one, into functions of their own.
 
-LLVM's time grows faster than the size of a function. So nothing is inlined into such code, and a
-long stretch of it, or any large function, hands its loops to functions of their own.
+LLVM's time grows faster than the size of a function, and the rest can then be left unoptimised.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.effects import Effects
+from doxac.analysis.induction import occurrences
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -35,48 +36,19 @@ from doxac.ir.walk import (
     instructions,
     size,
 )
-from doxac.passes.effects import Effects
-from doxac.passes.loop_shape import occurrences
 from doxac.types import NOTHING
 
-FEW_RUNS = 20
-OFTEN = FEW_RUNS + 1
 LONG = 600
-
-
-def mark_rare_functions(program: Program) -> None:
-    runs: Counter[Function] = Counter({program.main: 1})
-    settled: set[Function] = set()
-    recurring: set[Function] = set()
-
-    def count(body: list[Statement], times: int) -> None:
-        for statement in body:
-            if isinstance(statement, Instruction) and isinstance(statement.detail, Function):
-                runs[statement.detail] += times if statement.op is ops.CALL else OFTEN
-                if statement.detail in settled:
-                    recurring.add(statement.detail)
-            for inner in bodies(statement):
-                count(inner, OFTEN if isinstance(statement, Loop) else times)
-
-    # The first round finds where recursion begins, which is then known to run often.
-    for _ in range(2):
-        runs = Counter({program.main: 1} | dict.fromkeys(recurring, OFTEN))
-        settled.clear()
-        for function in reversed(program.functions):
-            settled.add(function)
-            count(function.body, min(runs[function], OFTEN))
-    for function in program.functions:
-        function.is_rare = runs[function] <= FEW_RUNS
 
 
 def outline_loops(program: Program) -> None:
     long = [
-        each for each in program.functions if size(each.body) > (LONG if each.is_rare else LARGE)
+        each for each in program.functions if size(each.body) > (LONG if each.is_cold else LARGE)
     ]
     if long:
         effects = Effects(program)
         for function in long:
-            if all(each.storage is not Storage.FOUND for each in function.parameters):
+            if all(each.storage is not Storage.ALIASED for each in function.parameters):
                 Outliner(function, effects).body(function.body)
         drop_unreachable(program)
 

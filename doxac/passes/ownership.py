@@ -10,6 +10,8 @@ The rules, in the order in which they are applied:
 
 from __future__ import annotations
 
+from doxac.analysis.borrows import Borrows, choose_owned_parameters, taken
+from doxac.analysis.effects import Effects
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -27,8 +29,6 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import halts, is_counted, mentioned, places, rewrite
-from doxac.passes.borrowing import Borrows, choose_owned_parameters, taken
-from doxac.passes.effects import Effects
 from doxac.source import Span
 
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
 
+from doxac.analysis.flows import LENGTHS, LIMITS, Flow, Flows, Holder, Range
 from doxac.ir import ops
-from doxac.ir.nodes import Instruction, Place, Program
-from doxac.passes.flows import LENGTHS, LIMITS, Flow, Flows, Holder, Range
+from doxac.ir.nodes import Instruction, Interval, Place, Program
 from doxac.types import MAX_INT, MIN_INT
 
 CHANGES_BEFORE_WIDENING = 4
@@ -38,7 +38,7 @@ def use_ranges(instruction: Instruction, given: list[Range]) -> None:
         return
     if op is ops.LOAD and isinstance(instruction.operands[0], Place):
         if given[0] not in (limits, LENGTHS) and limits == (MIN_INT, MAX_INT):
-            instruction.detail = given[0]
+            instruction.detail = Interval(*given[0])
     elif op in UNSIGNED and given[1][0] > 0:
         instruction.checked = False
         if given[0][0] >= 0:

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from doxac.analysis.effects import Effects, Writes, is_volatile, single_assignments
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
@@ -38,7 +39,6 @@ from doxac.ir.walk import (
     normalised,
     trusted,
 )
-from doxac.passes.effects import Effects, Writes, is_volatile, single_assignments
 from doxac.passes.folding import drop_unreachable_code, fold
 from doxac.types import BYTE, INT, TETRA
 
@@ -205,5 +205,5 @@ def is_dead(statement: Statement, reads: dict[Variable, int]) -> bool:
     elif statement.op is ops.FILLED:
         return False  # asking for too much memory is a panic
     # Directions to a place are followed, and checked, at each use.
-    is_found = any(each.storage is Storage.FOUND for each in mentioned(statement))
+    is_found = any(each.storage is Storage.ALIASED for each in mentioned(statement))
     return not can_panic(statement) and not is_found

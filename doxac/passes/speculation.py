@@ -30,7 +30,7 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.ops import WRAPPED
 from doxac.ir.walk import Copier, instructions, places, rewrite, statements
-from doxac.passes.loops import Version
+from doxac.passes.loop_versioning import Version
 from doxac.passes.vectorisable import (
     Addition,
     carried_variables,

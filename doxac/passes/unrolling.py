@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.effects import Effects
+from doxac.analysis.induction import LoopShape, occurrences
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -19,8 +21,6 @@ from doxac.ir.nodes import (
     known_integer,
 )
 from doxac.ir.walk import Copier, bodies, completes, has_loop, size
-from doxac.passes.effects import Effects
-from doxac.passes.loop_shape import LoopShape, occurrences
 from doxac.passes.simplify import simplify_function
 
 MOST_TURNS = 8

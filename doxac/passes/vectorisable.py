@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Container
 from itertools import takewhile
 
+from doxac.analysis.effects import Writes, region_of
+from doxac.analysis.induction import PLAIN_STEPS
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -28,10 +30,8 @@ from doxac.ir.walk import (
     statements,
 )
 from doxac.nodes import node
-from doxac.passes.effects import Writes, region_of
 from doxac.passes.loop_guard import identity
-from doxac.passes.loop_shape import PLAIN_STEPS
-from doxac.passes.loops import Version
+from doxac.passes.loop_versioning import Version
 from doxac.types import BYTE, INT, STRING
 
 # These are safe on any operands, and have vector forms.

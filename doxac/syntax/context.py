@@ -18,7 +18,7 @@ BRACES = ("_BLOCK", "_MAP", "_ARMS", "_MEMBERS", "_ITEMS")
 _WITHOUT_LINES = ("(", "[", "STRING_HEAD")
 
 
-class Frame:
+class OpenBracket:
     """An open bracket, or the file itself, and the item that is being read directly inside it."""
 
     def __init__(self, type: str, opener: int, height: int) -> None:
@@ -38,7 +38,7 @@ class Context:
         self.tokens = tokens
         self.automaton = automaton
         self.index = 0
-        self.frames = [Frame("_BLOCK", -1, 0)]
+        self.frames = [OpenBracket("_BLOCK", -1, 0)]
         self.broken_lines: set[int] = set()
         self._report = report
 
@@ -133,7 +133,7 @@ class Context:
 
     def _open(self, token: Token) -> None:
         self.automaton.feed(token)
-        self.frames.append(Frame(token.type, self.index, self.automaton.height))
+        self.frames.append(OpenBracket(token.type, self.index, self.automaton.height))
 
     def _open_brace(self, token: Token) -> None:
         token.type = next((type for type in BRACES if self.automaton.accepts(type)), "{")

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from doxac.diagnostics import Diagnostic
 from doxac.syntax import brackets, messages, salvage, tree
-from doxac.syntax.context import Context, Frame
+from doxac.syntax.context import Context, OpenBracket
 from doxac.syntax.slips import Scene
 from doxac.syntax.tokens import Token
 
@@ -83,7 +83,7 @@ class Recovery:
             index = self._partners.get(index, index) + 1
         return index
 
-    def _replace(self, frame: Frame, start: int, end: int) -> None:
+    def _replace(self, frame: OpenBracket, start: int, end: int) -> None:
         context, automaton = self._context, self._context.automaton
         if not automaton.accepts("BROKEN"):
             automaton.unwind(frame.height + 1)  # keeps the list of the statements before it

@@ -19,7 +19,7 @@ def _wrap(target: str, faulty: Callable[..., Any]) -> None:
 
 def stale_borrow() -> None:
     """Ownership: a variable borrows from a place that changes while it is in use."""
-    _wrap("doxac.passes.borrowing.Borrows.is_threatened", lambda *_: False)
+    _wrap("doxac.analysis.borrows.Borrows.is_threatened", lambda *_: False)
 
 
 def lost_release() -> None:

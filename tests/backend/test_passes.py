@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from doxac.backend import PASS_NAMES
+from doxac.backend import PASS_NAMES, PASS_SYNONYMS
 from tests.support import ROOT, output
 from tests.support.cases import read_cases
 
@@ -63,23 +63,23 @@ EVIDENCE = {
         "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",
         r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
     ),
-    "ranges": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
+    "prove": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
     "fusion": (
         "const xs is @bytes(@input())\n"
         "@println(xs.filter(function(b) => b > 9).reduce(function(sum, b) => sum + b, 0))",
         r"\A(?!(?s:.*)empty_array)",
     ),
-    "branches": (
+    "if_conversion": (
         'var n is 0\neach c in @input() { if c == "a" then n += 1 }\n@println(n)',
         r"select \S+, 1, 0",
     ),
-    "loops": (AXPY, r"store \^ys\[unique \S+\],"),
+    "loop_versioning": (AXPY, r"store \^ys\[unique \S+\],"),
     "speculation": (SUM, r"wrapping_add total"),
-    "rarity": (
+    "cold": (
         "function twice(n :: int) returns int { return n * 2 }\n@println(twice(4))",
         r"call <twice>",
     ),
-    "outline": (LONG_SCRIPT, r"call <loop in top level>"),
+    "outlining": (LONG_SCRIPT, r"call <loop in top level>"),
 }
 
 
@@ -93,6 +93,12 @@ def test_a_pass_leaves_its_mark_unless_it_is_switched_off(folder, name):
     source, pattern = EVIDENCE[name]
     assert re.search(pattern, emitted(folder, source, "ir"))
     assert not re.search(pattern, emitted(folder, source, "ir", "--disable-pass", name))
+
+
+@pytest.mark.parametrize("synonym", ["rarity", "ranges", "branches", "loops", "outline"])
+def test_a_pass_can_be_switched_off_by_its_other_name(folder, synonym):
+    source, pattern = EVIDENCE[PASS_SYNONYMS[synonym]]
+    assert not re.search(pattern, emitted(folder, source, "ir", "--disable-pass", synonym))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)

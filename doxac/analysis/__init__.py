@@ -1,0 +1,1 @@
+"""Questions about the IR. An analysis changes nothing: the passes act on its answers."""

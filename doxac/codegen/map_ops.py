@@ -1,0 +1,29 @@
+"""The instructions that search or walk a map."""
+
+from __future__ import annotations
+
+from doxac.codegen import probing
+from doxac.codegen.collections import FIRST, USED, Entry, map_field
+from doxac.codegen.frame import Frame, emits, tetra
+from doxac.codegen.layout import Words
+from doxac.ir import ops
+from doxac.ir.nodes import Instruction
+from doxac.types import Map
+
+
+@emits(ops.FIND, ops.IS_LIVE)
+def in_map(frame: Frame, instruction: Instruction) -> Words:
+    kind = instruction.operands[0].type
+    assert isinstance(kind, Map)
+    table, *wanted = frame.all_words(instruction.operands)
+    if instruction.op is ops.FIND:
+        return [probing.find(frame, kind, table, wanted)]
+    hashed = Entry(frame, kind, table, *wanted).hash.load("i64")
+    return tetra(frame, frame.compare("ne", hashed, 0))
+
+
+@emits(ops.FIRST_POSITION, ops.END_POSITION)
+def position(frame: Frame, instruction: Instruction) -> Words:
+    (table,) = frame.all_words(instruction.operands)
+    field = FIRST if instruction.op is ops.FIRST_POSITION else USED
+    return [map_field(frame, table, field).load("i64", "length")]

@@ -1,0 +1,53 @@
+"""The search for a map's key."""
+
+from __future__ import annotations
+
+from doxac.codegen import strings
+from doxac.codegen.collections import Entry, Search
+from doxac.codegen.layout import Word, Words
+from doxac.codegen.writer import Writer, generated, i64
+from doxac.types import STRING, Map, Type
+
+
+def keys_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
+    """A key is a string or one integer."""
+    if kind is STRING:
+        return strings.strings_equal(writer, None, a, b)[0]
+    return writer.compare("eq", a[0], b[0])
+
+
+@generated(["i64"], "alwaysinline")
+def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
+    """A key of one word is its own hash. The top bit is set, since 0 marks a removed entry."""
+    top = -(2**63)
+    if kind is STRING:
+        with writer.when(strings.is_long(writer, key)):
+            (long_hash,) = writer.external("dx_string_hash", ["i64"], *key)
+            writer.ret([writer.binary("or", long_hash, top)])
+    return [writer.binary("or", writer.cast("zext", key[0], "i64"), top)]
+
+
+@generated(["i64"], "alwaysinline")
+def probe(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> Words:
+    """The key's position, or -1."""
+    search = Search(writer, table, hashed)
+    for slot in search.each_slot():
+        held = slot.load("i32")
+        with writer.when(writer.compare("eq", held, 0)):
+            writer.ret([i64(-1)])
+        number = writer.binary("xor", held, search.mark)
+        with writer.when(writer.compare("ult", number, search.narrow_mask), likely=True):
+            position = writer.binary("sub nuw", writer.cast("zext", number, "i64"), 1)
+            found = Entry(writer, kind, table, position).key.read(kind.key)
+            with writer.when(keys_equal(writer, kind.key, found, key), likely=True):
+                writer.ret([position])
+    return []
+
+
+@generated(["i64"], "inlinehint")
+def position_of(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
+    return probe(writer, kind, table, key, hash_of(writer, kind.key, key)[0])
+
+
+def find(writer: Writer, kind: Map, table: Word, key: Words) -> Word:
+    return position_of(writer, kind, table, key)[0]

@@ -1,0 +1,52 @@
+"""The instructions that read or change a string."""
+
+from __future__ import annotations
+
+from doxac.codegen import printing, strings
+from doxac.codegen.frame import Frame, emits, tetra
+from doxac.codegen.layout import Words
+from doxac.codegen.memory import Address
+from doxac.codegen.strings import STRING_WORDS
+from doxac.codegen.writer import i64
+from doxac.ir import ops
+from doxac.ir.nodes import Instruction
+from doxac.types import STRING
+
+
+@emits(ops.CHARACTER)
+def character(frame: Frame, instruction: Instruction) -> Words:
+    text, (index,) = map(frame.words, instruction.operands)
+    view = frame.views.get(instruction.operands[0], [])
+    if instruction.checked:
+        return strings.character(frame, bool(view), text + view, index, frame.site)
+    return [*strings.byte_at(frame, bool(view), text + view, index), i64(1)]
+
+
+@emits(ops.WHOLE_CHARACTER)
+def whole_character(frame: Frame, instruction: Instruction) -> Words:
+    text, (index,) = map(frame.words, instruction.operands)
+    view = frame.views.get(instruction.operands[0], [])
+    return strings.whole_character(frame, bool(view), text + view, index)
+
+
+@emits(ops.HAS_ONE_BYTE_CHARACTERS)
+def has_one_byte_characters(frame: Frame, instruction: Instruction) -> Words:
+    text = frame.all_words(instruction.operands)
+    return tetra(frame, *strings.has_one_byte_characters(frame, None, text))
+
+
+@emits(ops.FIRST_BYTE)
+def first_byte(frame: Frame, instruction: Instruction) -> Words:
+    return [frame.cast("trunc", frame.all_words(instruction.operands)[0], "i8")]
+
+
+def change_string(frame: Frame, instruction: Instruction, holder: Address, words: Words) -> None:
+    """`words` are those of the operands after the place."""
+    text = holder.read(STRING)
+    if instruction.op in (ops.APPEND, ops.SHOW):
+        show = printing.show_inside if instruction.detail == "quoted" else printing.show
+        text = show(frame, instruction.operands[1].type, text, words)
+    else:
+        symbol = "dx_splice" if instruction.op is ops.SPLICE else "dx_string_reserve"
+        text = frame.external(symbol, STRING_WORDS, *text, *words)
+    holder.write(STRING, text)
