@@ -1,4 +1,4 @@
-"""Where integers flow in a program, as the equations that `ranges` solves.
+"""Where integers flow in a program, as the equations that `intervals` solves.
 
 A *holder* has one range for the whole program: a variable, a function's result, or a field of a
 type of struct. An array of integers, at any depth, is treated as the integers in it. What comes out
@@ -52,7 +52,7 @@ class Flow:
 class Flows:
     def __init__(self, program: Program) -> None:
         self.flows: list[Flow] = []
-        self.instructions: list[Instruction] = []  # those that ranges may improve
+        self.instructions: list[Instruction] = []  # those that intervals may improve
         self.fields: dict[tuple[Type, str], Variable] = {}
         self.constants: dict[Constant, Range | None] = {}
         for function in program.functions:

@@ -45,11 +45,12 @@ class Storage(Enum):
 
 @node
 class Variable:
-    """A temporary has an empty name."""
+    """A temporary has an empty name. An int never leaves its `interval`, if it has one."""
 
     name: str
     type: Type
     storage: Storage = Storage.LOCAL
+    interval: Interval | None = None
 
 
 @node

@@ -289,8 +289,10 @@ class Copier:
         if value not in self.replaced:
             if not isinstance(value, Variable) or value.storage is not Storage.LOCAL:
                 return value
-            private = self.is_private(value)
-            self.replaced[value] = Place(Variable(value.name, value.type) if private else value)
+            twin = value
+            if self.is_private(value):
+                twin = Variable(value.name, value.type, interval=value.interval)
+            self.replaced[value] = Place(twin)
         return self.replaced[value].root
 
     def variable(self, variable: Variable) -> Variable:

@@ -13,23 +13,24 @@ from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
 from doxac.passes.if_conversion import remove_branches
 from doxac.passes.inlining import inline_calls, unroll_recursion
+from doxac.passes.intervals import note_intervals
 from doxac.passes.loop_versioning import version_loops
 from doxac.passes.outlining import outline_loops
 from doxac.passes.ownership import count_references
-from doxac.passes.ranges import remove_checks
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    *("cold", "inline", "globals", "recursion", "ascii", "simplify", "unroll", "prove", "fusion"),
+    *("cold", "inline", "globals", "recursion", "ascii", "simplify", "unroll"),
+    *("intervals", "fusion"),
     *COLLECTION_PASSES,
     *("if_conversion", "loop_versioning", "speculation", "outlining"),
 )
 # `--disable-pass` takes these names too.
 SYNONYMS = {
     "rarity": "cold",
-    "ranges": "prove",
+    "ranges": "intervals",
     "branches": "if_conversion",
     "loops": "loop_versioning",
     "outline": "outlining",
@@ -47,7 +48,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "ascii": split_ascii_loops,
         "simplify": simplify,
         "unroll": unroll_loops,
-        "prove": remove_checks,
+        "intervals": note_intervals,
         "fusion": fuse_loops,
         **COLLECTION_PASSES,
         "if_conversion": remove_branches,

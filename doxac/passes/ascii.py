@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from doxac.analysis.induction import occurrences, private_to
+from doxac.analysis.loops import occurrences, private_to
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import Block, Instruction, Label, Loop, Program, Statement, Variable, integer

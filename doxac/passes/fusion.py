@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 
 from doxac.analysis.effects import Effects
-from doxac.analysis.induction import LoopShape, occurrences
+from doxac.analysis.loops import LoopShape, occurrences
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from doxac.analysis.induction import Count, LoopShape
+from doxac.analysis.loops import Count, LoopShape
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (

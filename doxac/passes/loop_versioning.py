@@ -15,7 +15,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from doxac.analysis.effects import Effects, path_of
-from doxac.analysis.induction import LoopShape, occurrences
+from doxac.analysis.loops import LoopShape, occurrences
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,

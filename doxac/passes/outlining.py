@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections import Counter
 
 from doxac.analysis.effects import Effects
-from doxac.analysis.induction import occurrences
+from doxac.analysis.loops import occurrences
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections import Counter
 
 from doxac.analysis.effects import Effects
-from doxac.analysis.induction import LoopShape, occurrences
+from doxac.analysis.loops import LoopShape, occurrences
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,

@@ -6,7 +6,7 @@ from collections.abc import Container
 from itertools import takewhile
 
 from doxac.analysis.effects import Writes, region_of
-from doxac.analysis.induction import PLAIN_STEPS
+from doxac.analysis.loops import PLAIN_STEPS
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,

@@ -50,7 +50,7 @@ def one_past() -> None:
         low, high = (end - (end == 2**63) for end in real(*arguments))
         return low, high
 
-    _wrap("doxac.passes.ranges.exact", exact)
+    _wrap("doxac.passes.intervals.exact", exact)
 
 
 def not_undone() -> None:

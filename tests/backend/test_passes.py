@@ -63,7 +63,7 @@ EVIDENCE = {
         "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",
         r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
     ),
-    "prove": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
+    "intervals": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
     "fusion": (
         "const xs is @bytes(@input())\n"
         "@println(xs.filter(function(b) => b > 9).reduce(function(sum, b) => sum + b, 0))",

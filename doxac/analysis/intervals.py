@@ -1,50 +1,21 @@
-"""Works out the least and greatest value of each integer, and drops the checks that cannot fail.
+"""The least and greatest value that each integer can have, anywhere in the program.
 
-What a branch implies is left to LLVM. This pass adds what LLVM cannot see: that a checked result
-never wrapped, through loops, calls, fields and the elements of arrays.
+This is all that is known of a value that comes from a caller, a field or an array's element.
+Within a function `relations` knows much more, and starts from these.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
 
-from doxac.analysis.flows import LENGTHS, LIMITS, Flow, Flows, Holder, Range
+from doxac.analysis.flows import Flow, Holder, Range
 from doxac.ir import ops
-from doxac.ir.nodes import Instruction, Interval, Place, Program
 from doxac.types import MAX_INT, MIN_INT
 
 CHANGES_BEFORE_WIDENING = 4
-CEILINGS = (1, 2**8 - 1, 2**16, 2**31 - 1, 2**48, MAX_INT)
+CEILINGS = (1, 2**8 - 1, 2**16, 2**31 - 1, 2**32 - 1, 2**48, MAX_INT)
 FLOORS = (0, -1, -(2**16), -(2**31), MIN_INT)
 WRAPPING = {wrapping: op for op, wrapping in ops.WRAPPED.items()}
-UNSIGNED = {ops.FLOOR_DIVIDE: ops.QUOTIENT, ops.MODULO: ops.REMAINDER}
-
-
-def remove_checks(program: Program) -> None:
-    flows = Flows(program)
-    known = solve(flows.flows)
-    for instruction in flows.instructions:
-        given = [
-            each if isinstance(each, tuple) else known.get(each)
-            for each in flows.sources(instruction)
-        ]
-        if None not in given:
-            use_ranges(instruction, [each for each in given if each])
-
-
-def use_ranges(instruction: Instruction, given: list[Range]) -> None:
-    op, limits = instruction.op, LIMITS.get(instruction.operands[0].type)
-    if not limits:
-        return
-    if op is ops.LOAD and isinstance(instruction.operands[0], Place):
-        if given[0] not in (limits, LENGTHS) and limits == (MIN_INT, MAX_INT):
-            instruction.detail = Interval(*given[0])
-    elif op in UNSIGNED and given[1][0] > 0:
-        instruction.checked = False
-        if given[0][0] >= 0:
-            instruction.op = UNSIGNED[op]
-    elif op in WRAPPING.values() and fits(exact(op, *given), limits):
-        instruction.checked = False
 
 
 def fits(inner: Range, outer: Range) -> bool:
@@ -71,9 +42,9 @@ def result_range(op: ops.Op, given: list[Range], limits: Range) -> Range:
             return low, high
         case _, [a, b] if op in WRAPPING and fits(exact(WRAPPING[op], a, b), limits):
             return exact(WRAPPING[op], a, b)
-        case ops.MODULO, [_, b] if b[0] >= 0:
+        case ops.MODULO | ops.REMAINDER, [_, b] if b[0] >= 0:
             return 0, max(b[1] - 1, 0)
-        case ops.FLOOR_DIVIDE, [a, b] if b[0] >= 0:
+        case ops.FLOOR_DIVIDE | ops.QUOTIENT, [a, b] if b[0] >= 0:
             corners = [x // max(y, 1) for x in a for y in b]
             return min(corners), max(corners)
         case ops.MINIMUM, [a, b]:
@@ -86,6 +57,10 @@ def result_range(op: ops.Op, given: list[Range], limits: Range) -> Range:
             return 0, 2 ** max(a[1], b[1]).bit_length() - 1
         case ops.SHIFT_RIGHT, [a, b] if a[0] >= 0 or b[0] > 0:
             return 0, (a[1] if a[0] >= 0 else 2**64 - 1) >> min(max(b[0], 0), 63)
+        case ops.SHIFT_LEFT, [a, b] if a[0] >= 0 and a[1] << max(min(b[1], 63), 0) <= limits[1]:
+            return a[0], a[1] << max(min(b[1], 63), 0)
+        case ops.ROTATE_32, _:
+            return 0, 2**32 - 1
         case ops.RANGE_ITEM, [first, _, last]:
             return first[0], max(first[0], last[1])
         case ops.RANGE_LENGTH, [first, last]:
