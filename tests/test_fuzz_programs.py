@@ -15,6 +15,7 @@ from fuzz.programs.leaves import binary, from_input, number
 from fuzz.programs.plants import PLANTS
 from fuzz.programs.pool import ISSUE, ISSUED
 from fuzz.programs.shrinker import shrink
+from fuzz.programs.sources import program_of
 from fuzz.programs.types import (
     ERROR,
     INT,
@@ -77,7 +78,8 @@ def test_doxac_agrees_with_the_evaluator(tmp_path):
     assert "runs: 30 jit, 5 jit-O0, 2 exe, " in done.stdout
 
 
-# The mode in which each plant shows, and a seed from which it soon does.
+# The mode in which each plant shows, and a seed from which it soon does. The programs are grown
+# ones, unless a third item names a sketch, whose seeds stay as they are until that sketch changes.
 HUNTS = {
     "stale-borrow": ("passes", 0),
     "lost-release": ("valgrind", 31),
@@ -91,11 +93,11 @@ HUNTS = {
 
 @pytest.mark.parametrize("plant", PLANTS)
 def test_a_planted_fault_is_caught_and_written_as_a_case(plant, folder, tmp_path):
-    mode, seed = HUNTS[plant]
+    mode, seed, source, *_ = *HUNTS[plant], "grown"
     if mode == "valgrind" and not shutil.which("valgrind"):
         pytest.skip("valgrind is not installed")
     words = [f"--seed={seed}", "--count=500", "--failures=1", "--shrink-seconds=2", "--mode", mode]
-    done = hunt(*words, "--plant", plant, "--output", tmp_path)
+    done = hunt(*words, "--source", source, "--plant", plant, "--output", tmp_path)
     assert done.returncode == 1, done.stdout + done.stderr
     [path] = tmp_path.glob("*.cases")
     [case] = read_cases(path)
@@ -105,7 +107,9 @@ def test_a_planted_fault_is_caught_and_written_as_a_case(plant, folder, tmp_path
 
 
 def test_a_seed_gives_the_same_program_in_another_process():
-    assert hunt("--seed=7", "--show").stdout == Case.of(generate(7)).written("seed 7")
+    for seed in (7, 8):
+        written = Case.of(program_of(seed)).written(f"seed {seed}")
+        assert hunt(f"--seed={seed}", "--show").stdout == written
 
 
 def test_programs_use_every_form_and_mostly_run_to_the_end(programs, cases):

@@ -3,6 +3,7 @@
     seed ─ generator ─▶ tree ─ printer ───▶ source ─ modes ─▶ what doxac did ─┐
                           └─── evaluator ─▶ what the spec prescribes ─────────┴─▶ verdict ─ shrinker
 
+`sources` gives half of the seeds to `sketches`, which makes the same trees from Doxa text.
 The printer alone decides what changes no result: imports, aliases and groups.
 Only `modes` and `plants` import the compiler. The rest is written from the spec alone.
 """

@@ -16,9 +16,8 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
 from pathlib import Path
 
-from fuzz.programs import campaign
+from fuzz.programs import campaign, sources
 from fuzz.programs.campaign import Failure, Tally
-from fuzz.programs.generator import generate
 from fuzz.programs.modes import MODES, Mode
 from fuzz.programs.plants import PLANTS
 from fuzz.programs.verdict import Case
@@ -33,6 +32,13 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--count", type=int, help=f"programs to try; {DEFAULT_COUNT} if there is no time limit")
     add("--seconds", type=float, help="start no program after this long")
     add("--seed", type=int, default=random.randrange(10**9), help="of the first program")
+    add(
+        "--source",
+        choices=sources.names(),
+        default=sources.ANY,
+        metavar="NAME",
+        help="of the programs: any, grown, sketches, a file of sketches, or one sketch",
+    )
     add("--jobs", type=positive, default=os.cpu_count() or 1, help="worker processes")
     add("--mode", action="append", choices=[it.name for it in MODES], help="run all in this mode")
     add("--all-modes", action="store_true", help="run every program in every mode")
@@ -67,7 +73,8 @@ def hunt(workers: ProcessPoolExecutor, options: argparse.Namespace) -> Tally:
     start = time.monotonic()
     deadline = start + (math.inf if options.seconds is None else options.seconds)
     tally = Tally()
-    for trial in campaign.trials(workers, options.jobs, seeds, chosen_modes(options), deadline):
+    modes = chosen_modes(options)
+    for trial in campaign.trials(workers, options.jobs, seeds, options.source, modes, deadline):
         tally.add(trial)
         if found := trial.failure:
             print(f"program {tally.programs}: {title(found)}", flush=True)
@@ -106,7 +113,8 @@ def report(failure: Failure, folder: Path) -> None:
 def main(words: list[str]) -> int:
     options = parse(words)
     if options.show:
-        print(Case.of(generate(options.seed)).written(f"seed {options.seed}"), end="")
+        program = sources.program_of(options.seed, options.source)
+        print(Case.of(program).written(f"seed {options.seed}"), end="")
         return 0
     print(f"starting at seed {options.seed}", flush=True)
     with campaign.start_workers(options.jobs, options.plant) as workers:

@@ -7,12 +7,12 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fuzz.programs import modes, plants
-from fuzz.programs.generator import generate
 from fuzz.programs.modes import Mode
 from fuzz.programs.shrinker import shrink
+from fuzz.programs.sources import program_of
 from fuzz.programs.verdict import Case, Fault, judge
 
 
@@ -21,6 +21,7 @@ class Failure:
     """A program that doxac got wrong."""
 
     seed: int
+    source: str
     mode: Mode
     case: Case
     fault: Fault
@@ -66,6 +67,7 @@ def trials(
     workers: ProcessPoolExecutor,
     jobs: int,
     seeds: Iterable[int],
+    source: str,
     chosen: list[Mode],
     deadline: float,
 ) -> Iterator[Trial]:
@@ -74,22 +76,22 @@ def trials(
     for seed in seeds:
         if time.monotonic() > deadline:
             break
-        running.add(workers.submit(try_seed, seed, chosen))
+        running.add(workers.submit(try_seed, seed, source, chosen))
         if len(running) >= jobs:
             ended, running = wait(running, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in ended)
     yield from (future.result() for future in running)
 
 
-def try_seed(seed: int, chosen: list[Mode]) -> Trial:
-    case = Case.of(generate(seed))
+def try_seed(seed: int, source: str, chosen: list[Mode]) -> Trial:
+    case = Case.of(program_of(seed, source))
     ending = case.panic[1].partition(":")[0] if case.panic else "normal"
     names = []
     for mode in chosen:
         if mode.period and seed % mode.period == 0:
             names.append(mode.name)
             if fault := judge(case, modes.run(case, mode)):
-                return Trial(names, ending, Failure(seed, mode, case, fault))
+                return Trial(names, ending, Failure(seed, source, mode, case, fault))
     return Trial(names, ending, None)
 
 
@@ -101,8 +103,8 @@ def shrunk(failure: Failure, seconds: float) -> Failure:
         fault = judge(case, modes.run(case, failure.mode))
         if fault is None or fault.kind != failure.fault.kind:
             return False
-        smallest = Failure(failure.seed, failure.mode, case, fault)
+        smallest = replace(failure, case=case, fault=fault)
         return True
 
-    shrink(generate(failure.seed), fails, seconds)
+    shrink(program_of(failure.seed, failure.source), fails, seconds)
     return smallest

@@ -54,8 +54,9 @@ class Leaving(Exception):
         self.value = value
 
 
-def evaluate(program: tree.Program) -> Result:
+def evaluate(program: tree.Program, max_steps: int = MAX_STEPS) -> Result:
     machine = Machine(program.functions, program.wraps)
+    machine.max_steps = max_steps
     try:
         for top in (*(it.top for it in program.modules), program.top):
             machine.run_all(top, machine.globals)
@@ -77,6 +78,7 @@ class Machine:
         self.statement = tree.Statement()
         self.statements_run = 0
         self.steps = 0
+        self.max_steps = MAX_STEPS
         self.call_depth = 0
         self.has_shared = False
         self.effects = 0  # counts what a default could notice: calls, input and other defaults
@@ -128,8 +130,10 @@ class Machine:
                 self.check(condition, names)
             case tree.If(condition, chosen, otherwise):
                 self.run_block(chosen if holds(self.value(condition, names)) else otherwise, names)
-            case tree.Declare(_, name, _, value):
-                names[name] = variable(modest(self.value(value, names)))
+            case tree.Declare(_, name, _, value, fixed):
+                names[name] = variable(held := modest(self.value(value, names)), *fixed[:1])
+                if not names[name].takes(held):
+                    raise Panic("InvalidRange")
             case tree.DeclareMap(name):
                 names[name] = variable({})
             case tree.DeclareDefault(name, element, sizes):
@@ -269,7 +273,7 @@ class Machine:
 
     def count_step(self) -> None:
         self.steps += 1
-        if self.steps > MAX_STEPS:
+        if self.steps > self.max_steps:
             raise Undecided("too many steps")
 
     def value(self, expression: tree.Expression, names: Names) -> Value:
@@ -450,7 +454,9 @@ class Machine:
                 return names.get(name) or self.globals[name]
             case tree.Field(_, base, name):
                 assert isinstance(base.type, types.Struct)
-                return self.place(base, names).then(FieldStep(name), base.type.lengths.get(name))
+                return self.place(base, names).then(
+                    FieldStep(name), *base.type.lengths.get(name, ())[:1]
+                )
             case tree.Index(_, base, position):
                 return self.place(base, names).then(IndexStep(self.value(position, names)))
             case tree.Entry(_, base, key, default):
@@ -482,10 +488,9 @@ class Machine:
 
     def field_default(self, struct: types.Struct, name: str) -> Value:
         of = struct.fields[name]
-        if name in struct.lengths:
-            return self.filled(types.parts(of)[0], [struct.lengths[name]])
         if name not in struct.defaults:
-            return self.default(of)
+            lengths = struct.lengths.get(name, ())
+            return self.filled(types.innermost(of, len(lengths)), list(lengths))
         self.effects += not tree.is_constant(struct.defaults[name])
         return self.value(struct.defaults[name], {})
 
@@ -497,6 +502,9 @@ class Machine:
         if not isinstance(of, types.Struct):
             return tuple(items)
         fields = dict(zip(of.fields, items, strict=True))
+        for name, lengths in of.lengths.items():
+            if fields[name] is not None and len(plain(fields[name])) != lengths[0]:
+                raise Panic("InvalidRange")
         omitted = [name for name, given in fields.items() if given is None]
         has_effects = not all(tree.is_constant(of.defaults[name]) for name in omitted)
         if has_effects and self.effects != before:
@@ -535,9 +543,11 @@ class Machine:
     ) -> Value:
         names = {"this": this} if this else {}
         for parameter, argument in zip(function.parameters, arguments, strict=True):
-            names[parameter.name] = (
-                replace(argument, length=None) if parameter.lent else variable(argument)
-            )
+            length = parameter.lengths[0] if parameter.lengths else None
+            place = replace(argument if parameter.lent else variable(argument), length=length)
+            if not place.has_its_length():
+                raise Undecided("at which line a parameter of another length panics")
+            names[parameter.name] = place
         try:
             with self.one_call_deeper():
                 self.run_block(function.body, names)

@@ -184,7 +184,7 @@ def _asking(member: Expression, expected_type: Type) -> Expression:
 def _field_value(scope: Scope, struct: types.Struct, name: str, depth: int) -> Expression:
     of = struct.fields[name]
     if name in struct.lengths:
-        items = (expected(scope, types.parts(of)[0], 0) for _ in range(struct.lengths[name]))
+        items = (expected(scope, types.parts(of)[0], 0) for _ in range(struct.lengths[name][0]))
         return tree.Collection(of, tuple(items))
     if name in struct.defaults and scope.chance(0.5):
         return tree.Omitted(of)

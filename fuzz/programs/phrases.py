@@ -28,8 +28,8 @@ class Phrases:
     def simple(self, statement: tree.Statement) -> str:
         names = self.names
         match statement:
-            case tree.Declare(keyword, name, of, value):
-                written = f" :: {names.type(of, name)}" if of else ""
+            case tree.Declare(keyword, name, of, value, lengths):
+                written = f" :: {self.fixed(of, lengths, name)}" if of else ""
                 return f"{keyword} {names.name(name)}{written} is {self.header(value)}"
             case tree.DeclareDefault(name, element, sizes):
                 return f"var {names.name(name)} :: {self.sized(element, map(self.header, sizes))}"
@@ -55,6 +55,11 @@ class Phrases:
     def sized(self, element: types.Type, sizes: Iterable[object]) -> str:
         brackets = "".join(f"[{size}]" for size in sizes)
         return self.names.element_type(element) + brackets if brackets else self.names.type(element)
+
+    def fixed(self, of: types.Type, lengths: tuple[int, ...], place: str) -> str:
+        if not lengths:
+            return self.names.type(of, place)
+        return self.sized(types.innermost(of, len(lengths)), lengths)
 
     def pattern(self, pattern: tree.Pattern, bound_fields: tuple[str, ...] = ()) -> str:
         """What comes before the body of an arm."""
@@ -144,8 +149,9 @@ class Phrases:
                 )
             case tree.Choice(_, condition, chosen, otherwise):
                 return f"if {header(condition)} then {header(chosen)} else {header(otherwise)}"
-            case tree.Test(_, subject, member, chosen, otherwise):
-                test = f" as {names.type(member, 'as')} then {header(chosen)}" if chosen else ""
+            case tree.Test(_, subject, member, chosen, otherwise, names_member):
+                test = f" as {names.type(member, 'as')}" if chosen or names_member else ""
+                test += f" then {header(chosen)}" if chosen else ""
                 return f"{operand(subject)}{test} else {header(otherwise)}"
             case tree.Selection(_, subject, patterns, results):
                 arms = map(

@@ -52,7 +52,7 @@ def some_types(random: Random) -> list[Type]:
         for name in "na":
             item.defaults[name] = _default(random, item.fields[name], random.random() < 0.45)
     elif isinstance(item.fields["a"], Array) and random.random() < 0.4:
-        item.lengths["a"] = random.choice((1, 2, 3))
+        item.lengths["a"] = (random.choice((1, 2, 3)),)
     crate = Struct("Crate")
     inside: list[Type] = [item, Array(item), either, INTS, Array(INTS), Map(STRING, INTS)]
     crate.fields.update(zip("cd", random.sample(inside, 2), strict=True))

@@ -111,18 +111,23 @@ class _Writer(Phrases):
 
     def field(self, struct: types.Struct, name: str) -> str:
         of, start = struct.fields[name], f"{self.names.visibility(f'{struct}.{name}')}{name}"
-        if name in struct.lengths:
-            return f"{start} :: {self.sized(types.parts(of)[0], [struct.lengths[name]])}"
-        return self.typed(start, of, struct.defaults.get(name))
+        return self.typed(start, of, struct.defaults.get(name), struct.lengths.get(name, ()))
 
-    def typed(self, name: str, of: types.Type, default: tree.Expression | None) -> str:
-        written = f"{name} :: {self.names.type(of, name)}"
+    def typed(
+        self,
+        name: str,
+        of: types.Type,
+        default: tree.Expression | None,
+        lengths: tuple[int, ...] = (),
+    ) -> str:
+        written = f"{name} :: {self.fixed(of, lengths, name)}"
         return f"{written} is {self.header(default)}" if default else written
 
     def function(self, function: tree.Function, keywords: str) -> None:
         name = function.name if function.owner else self.names.name(function.name)
         given = (
-            self.typed("^" * it.lent + it.name, it.type, it.default) for it in function.parameters
+            self.typed("^" * it.lent + it.name, it.type, it.default, it.lengths)
+            for it in function.parameters
         )
         # A shrunk body may no longer give the type that the calls rely on.
         is_inferred = (

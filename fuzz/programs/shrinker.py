@@ -39,7 +39,7 @@ def shrink(program: tree.Program, fails: Callable[[Case], bool], seconds: float)
             passed = 0
             candidates = search(program)
             while time.monotonic() < deadline and (candidate := next(candidates, None)):
-                if still_fails(candidate := _pruned(candidate)):
+                if still_fails(candidate := tree.pruned(candidate)):
                     program = candidate
                     candidates = islice(search(program), max(passed - 1, 0), None)
                 else:
@@ -59,16 +59,6 @@ def _case(program: tree.Program) -> Case | None:
 
 def _names_are_declared(program: tree.Program) -> bool:
     return {"it", "this", *tree.declared_in(program)}.issuperset(tree.names_in(program))
-
-
-def _pruned(program: tree.Program) -> tree.Program:
-    """Without the functions that nothing needs."""
-    needed = tree.mentions(replace(program, functions=()))
-    # A function mentions only those before it.
-    for function in reversed(program.functions):
-        if function.name in needed:
-            needed |= tree.mentions(function)
-    return replace(program, functions=tuple(it for it in program.functions if it.name in needed))
 
 
 def _plainer(program: tree.Program) -> Iterator[tree.Program]:

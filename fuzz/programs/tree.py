@@ -220,12 +220,16 @@ class Choice(Expression):
 
 @node
 class Test(Expression):
-    """`subject as member then chosen else otherwise`, or `subject else otherwise`."""
+    """`subject as member then chosen else otherwise`, or `subject else otherwise`.
+
+    With nothing `chosen`, it keeps `as member` if it `names_member`.
+    """
 
     subject: Expression
     member: Type
     chosen: Expression | None
     otherwise: Expression
+    names_member: bool = False
 
 
 @node
@@ -291,12 +295,16 @@ class Bump(Expression):
 
 @node
 class Declare(Statement):
-    """`keyword name :: type is value`, with the type left out if it is None."""
+    """`keyword name :: type is value`, with the type left out if it is None.
+
+    It is fixed if it has `lengths`.
+    """
 
     keyword: str
     name: str
     type: Type | None
     value: Expression
+    lengths: tuple[int, ...] = ()
 
 
 @node
@@ -432,12 +440,13 @@ class Exit(Statement):
 
 @node
 class Parameter(Node):
-    """`name :: type is default`, with a `^` if it is `lent`."""
+    """`name :: type is default`, with a `^` if it is `lent`. It is fixed if it has `lengths`."""
 
     name: str
     type: Type
     lent: bool = False
     default: Expression | None = None
+    lengths: tuple[int, ...] = ()
 
 
 @node
@@ -547,6 +556,16 @@ def mentions(root: Node) -> set[str]:
     defaults = (it for struct in structs_in(root) for it in struct.defaults.values())
     nodes = (it for start in (root, *defaults) for it in walk(start))
     return {it.name for it in nodes if isinstance(it, Name | Lend | Call)}
+
+
+def pruned(program: Program) -> Program:
+    """Without the functions that nothing needs."""
+    needed = mentions(replace(program, functions=()))
+    # A function mentions only those before it.
+    for function in reversed(program.functions):
+        if function.name in needed:
+            needed |= mentions(function)
+    return replace(program, functions=tuple(it for it in program.functions if it.name in needed))
 
 
 def has_defaults_with_effects(of: Type) -> bool:

@@ -39,13 +39,13 @@ class Map:
 class Struct:
     """A declared struct. Its fields are added afterwards, so that they can mention it.
 
-    Some fields have an expression in `defaults`, and some arrays are fixed at one of the `lengths`.
+    Some fields have an expression in `defaults`, and some arrays are fixed at their `lengths`.
     """
 
     name: str
     fields: dict[str, Type] = field(default_factory=dict, repr=False)
     defaults: dict[str, Expression] = field(default_factory=dict, repr=False)
-    lengths: dict[str, int] = field(default_factory=dict, repr=False)
+    lengths: dict[str, tuple[int, ...]] = field(default_factory=dict, repr=False)
 
     def __str__(self) -> str:
         return self.name
@@ -103,6 +103,16 @@ def members(of: Type) -> tuple[Type, ...]:
 
 def union(of: list[Type]) -> Type:
     return Union(tuple(of)) if len(of) > 1 else of[0]
+
+
+def nested(element: Type, depth: int) -> Type:
+    """`element[][]`, with so many pairs of brackets."""
+    return Array(nested(element, depth - 1)) if depth else element
+
+
+def innermost(of: Type, depth: int) -> Type:
+    """The opposite of `nested`."""
+    return innermost(parts(of)[0], depth - 1) if depth else of
 
 
 def success(of: Union) -> Type:
