@@ -43,7 +43,7 @@ class Result:
 
     input: bytes
     output: bytes
-    panic: tuple[str, tree.Statement] | None = None
+    panic: tuple[str, tree.Node] | None = None
 
 
 class Leaving(Exception):
@@ -75,7 +75,7 @@ class Machine:
         self.globals: Names = {}
         self.input = b""
         self.output = bytearray()
-        self.statement = tree.Statement()
+        self.statement = tree.Node()  # or the function whose parameter is at fault
         self.statements_run = 0
         self.steps = 0
         self.max_steps = MAX_STEPS
@@ -546,7 +546,8 @@ class Machine:
             length = parameter.lengths[0] if parameter.lengths else None
             place = replace(argument if parameter.lent else variable(argument), length=length)
             if not place.has_its_length():
-                raise Undecided("at which line a parameter of another length panics")
+                self.statement = function
+                raise Panic("InvalidRange")
             names[parameter.name] = place
         try:
             with self.one_call_deeper():

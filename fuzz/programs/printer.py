@@ -29,7 +29,7 @@ class Listing:
 
     def __init__(self, program: tree.Program) -> None:
         self.files: dict[str, str] = {}
-        self.positions: dict[tree.Statement, Position] = {}
+        self.positions: dict[tree.Node, Position] = {}
         directory = Directory(program)
         writers = [_Writer(program, names) for names in reversed(directory.files)]
         directory.order_the_top_levels()
@@ -48,7 +48,7 @@ class _Writer(Phrases):
     def __init__(self, program: tree.Program, names: Namespace) -> None:
         super().__init__(names)
         self.lines: list[str] = []
-        self.starts: dict[tree.Statement, int] = {}
+        self.starts: dict[tree.Node, int] = {}
         self.depth = 0
         for struct in tree.structs_in(program):
             if self.is_home_of(struct.name):
@@ -135,7 +135,8 @@ class _Writer(Phrases):
         )
         header = f"{keywords} {name}({', '.join(given)})"
         if not is_inferred and function.result != types.NOTHING:
-            header += f" returns {self.names.type(function.result, function.name)}"
+            header += f" returns {self.fixed(function.result, function.lengths, function.name)}"
+        self.starts[function] = len(self.lines)
         self.blocks((header, function.body))
 
     # Statements

@@ -453,7 +453,7 @@ class Parameter(Node):
 class Function(Node):
     """A function, or a method of `owner`. If it is `recursive`, it counts a depth down.
 
-    It does not declare its result if that `is_inferred`.
+    It does not declare its result if that `is_inferred`. Its result has the `lengths`, if any.
     """
 
     name: str
@@ -463,6 +463,7 @@ class Function(Node):
     recursive: bool
     body: Block
     is_inferred: bool = False
+    lengths: tuple[int, ...] = ()
 
 
 @node

@@ -55,13 +55,17 @@ class _Reader(ExpressionReader):
                 struct.defaults[name] = self.value(struct.fields[name])
 
     def sized_name(self) -> tuple[str, Type, tuple[int, ...]]:
-        name, of = self.typed_name()
-        lengths = []
+        name = self.take()
+        self.expect("::")
+        return name, *self.sized_type()
+
+    def sized_type(self) -> tuple[Type, tuple[int, ...]]:
+        of, lengths = self.type(), []
         while self.takes("["):
             lengths.append(int(self.take()))
             of = types.Array(of)
             self.expect("]")
-        return name, of, tuple(lengths)
+        return of, tuple(lengths)
 
     def parameter(self) -> tree.Parameter:
         lent = self.takes("^")
@@ -72,11 +76,11 @@ class _Reader(ExpressionReader):
         name = self.take()
         self.expect("(")
         parameters = self.listed(self.parameter, ")")
-        self.result = self.type() if self.takes("returns") else NOTHING
+        self.result, lengths = self.sized_type() if self.takes("returns") else (NOTHING, ())
         header = tree.Function(name + self.suffix, owner, parameters, self.result, False, ())
         self.functions[name] = header
         with self.scope(**{it.name: it.type for it in parameters}):
-            self.functions[name] = replace(header, body=self.block())
+            self.functions[name] = replace(header, body=self.block(), lengths=lengths)
         self.result = NOTHING
 
     def block(self) -> Block:
