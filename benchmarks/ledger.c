@@ -1,4 +1,5 @@
 // Stresses text as records: writing lines of fields, then splitting, trimming and parsing them.
+// It uses malloc.
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>

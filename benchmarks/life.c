@@ -1,4 +1,5 @@
 // Stresses a grid of rows: the game of life, with a fresh grid for each generation.
+// It uses malloc and calloc.
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,4 +1,5 @@
 // Stresses nested structs in an array, changed in place by methods, and small structs as values.
+// It uses malloc.
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

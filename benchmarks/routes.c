@@ -1,4 +1,5 @@
 // Stresses a graph of adjacency lists: shortest paths with a binary heap, and hops with a queue.
+// It uses malloc, calloc and realloc.
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

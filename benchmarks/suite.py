@@ -8,6 +8,7 @@ The baseline is the faster of gcc's and clang's builds, where both are installed
 from __future__ import annotations
 
 import argparse
+import hashlib
 import json
 import shutil
 import subprocess
@@ -40,7 +41,7 @@ class Comparison:
 
 
 def compare(name: str, compilers: list[str], runs: int) -> Comparison | None:
-    """Gives nothing if a program failed, or the twins printed different things."""
+    """Gives nothing if a program failed, or printed something other than NAME.out."""
     with tempfile.TemporaryDirectory() as scratch:
         report = Path(scratch, "report.json")
         command = [sys.executable, "-m", "doxac", "bench", f"{name}.doxa", f"{name}.c"]
@@ -48,7 +49,8 @@ def compare(name: str, compilers: list[str], runs: int) -> Comparison | None:
         if subprocess.call(command, cwd=FOLDER) != 0:
             return None
         doxa, *twins = json.loads(report.read_text())["results"]
-    if any(twin["output_sha256"] != doxa["output_sha256"] for twin in twins):
+    recorded = hashlib.sha256((FOLDER / f"{name}.out").read_bytes()).hexdigest()
+    if any(side["output_sha256"] != recorded for side in (doxa, *twins)):
         return None
     pairs = zip(twins, compilers or ["cc"], strict=True)
     return Comparison(name, doxa, *min(pairs, key=lambda pair: pair[0]["median_seconds"]))
@@ -101,7 +103,7 @@ def main() -> int:
         if options.plot:
             options.plot.write_text(chart(comparisons), encoding="utf-8")
     if failed := [name for name in results if not results[name]]:
-        print(f"failed, or printed something other than the twin: {', '.join(failed)}")
+        print(f"failed, or printed something other than NAME.out: {', '.join(failed)}")
     return 1 if failed or not results else 0
 
 

@@ -1,4 +1,5 @@
 // Stresses maps of ints: counting the values in a sliding window, with many removals.
+// It uses calloc.
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
