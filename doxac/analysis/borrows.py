@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Hashable
 from operator import itemgetter
 
 from doxac.analysis.effects import Effects, Region, Writes, is_volatile, single_assignments
+from doxac.analysis.uniqueness import calling_convention
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
     Function,
+    Given,
     Instruction,
     Into,
     Loop,
@@ -29,6 +33,8 @@ def taken(instruction: Instruction) -> list[Value]:
         callee = instruction.callee
         pairs = zip(instruction.operands, callee.parameters, strict=True)
         operands = [operand for operand, parameter in pairs if parameter in callee.owned]
+    elif isinstance(instruction.detail, Given):
+        operands = [instruction.operands[1 + position] for position in instruction.detail.positions]
     else:
         operands = instruction.operands[instruction.op.takes]
     return [operand for operand in operands if not isinstance(operand, Place)]
@@ -37,7 +43,14 @@ def taken(instruction: Instruction) -> list[Value]:
 def choose_owned_parameters(program: Program, effects: Effects) -> None:
     """A parameter that is changed or kept is owned, so that a caller's last use can move it."""
     unsettled: list[tuple[Function, set[Variable], list[Instruction]]] = []
+    conventions: dict[Hashable, Convention] = defaultdict(Convention)
     for function in program.functions:
+        body = instructions(function.body)
+        for each in body:
+            if each.op is ops.CALL_VALUE:
+                conventions[calling_convention(each.operands[0].type)].calls.append(each)
+            elif each.op is ops.CLOSURE and each.target:
+                conventions[calling_convention(each.target.type)].add(each)
         counted = {
             each
             for each in function.parameters
@@ -45,16 +58,43 @@ def choose_owned_parameters(program: Program, effects: Effects) -> None:
         }
         if counted and not function.borrows_all:
             function.owned = counted - single_assignments(function, effects).keys()
-            unsettled.append((function, counted, instructions(function.body)))
+            unsettled.append((function, counted, body))
     has_grown = True
     while has_grown:
         has_grown = False
+        for convention in conventions.values():
+            convention.agree()
         for function, counted, body in unsettled:
             if kept := (counted - function.owned).intersection(
                 value for instruction in body for value in taken(instruction)
             ):
                 function.owned |= kept
                 has_grown = True
+
+
+class Convention:
+    """The function values of one kind, and their calls. A call cannot tell which it will reach, so
+    if one of them owns a parameter, they all do."""
+
+    def __init__(self) -> None:
+        self.declared: dict[Function, list[Variable]] = {}  # its parameters, less what it captures
+        self.calls: list[Instruction] = []
+
+    def add(self, closure: Instruction) -> None:
+        parameters = closure.callee.parameters
+        self.declared[closure.callee] = parameters[: len(parameters) - len(closure.operands)]
+
+    def agree(self) -> None:
+        given = {
+            position
+            for function, parameters in self.declared.items()
+            for position, parameter in enumerate(parameters)
+            if parameter in function.owned
+        }
+        for function, parameters in self.declared.items():
+            function.owned.update(parameters[position] for position in given)
+        for call in self.calls:
+            call.detail = Given(tuple(sorted(given))) if given else None
 
 
 class Borrows:

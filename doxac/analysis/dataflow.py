@@ -68,3 +68,59 @@ class Forward(ABC, Generic[State]):
     def meet(self, states: list[State | None]) -> State | None:
         reached = [state for state in states if state is not None]
         return self.join(reached) if len(reached) > 1 else next(iter(reached), None)
+
+
+class Backward(ABC, Generic[State]):
+    """From the last statement to the first, until the state at the head of each loop has settled.
+
+    `solve` leaves the state on each side of every statement in `before` and `after`.
+    """
+
+    def __init__(self, bottom: State) -> None:
+        self.bottom = bottom  # what holds where nothing follows
+        self.before: dict[Statement, State] = {}
+        self.after: dict[Statement, State] = {}
+        self.at_end: dict[Label, State] = {}
+        self.is_settled = False
+
+    @abstractmethod
+    def instruction(self, instruction: Instruction, after: State) -> State:
+        """The state before it, which must be a new object if it differs."""
+
+    @abstractmethod
+    def branch(self, branch: If, taken: State, not_taken: State) -> State:
+        """The state before it, from those at the start of its arms."""
+
+    def solve(self, body: list[Statement]) -> State:
+        """Gives the state at the start."""
+        while True:
+            self.is_settled = True
+            state = self.body(body, self.bottom)
+            if self.is_settled:
+                return state
+
+    def on_entering(self, arm: list[Statement], branch: If) -> State:
+        return self.before[arm[0]] if arm else self.after[branch]
+
+    def body(self, body: list[Statement], state: State) -> State:
+        for statement in reversed(body):
+            self.after[statement] = state
+            match statement:
+                case Instruction():
+                    if statement.op.ends:
+                        state = self.after[statement] = self.bottom
+                    state = self.instruction(statement, state)
+                case If(_, then, otherwise):
+                    arms = self.body(then, state), self.body(otherwise, state)
+                    state = self.branch(statement, *arms)
+                case Block(label, inner):
+                    self.at_end[label] = state
+                    state = self.body(inner, state)
+                case Loop(inner):
+                    assumed = self.before.get(statement, self.bottom)
+                    state = self.body(inner, assumed)
+                    self.is_settled &= state == assumed
+                case Jump(label):
+                    state = self.at_end[label]
+            self.before[statement] = state
+        return state

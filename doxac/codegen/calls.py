@@ -11,8 +11,8 @@ from doxac.codegen.refcount import destructor_of, retain
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import Writer, bare, name_of
 from doxac.ir import ops
-from doxac.ir.nodes import Function, Instruction, Place, Storage, Value
-from doxac.ir.walk import without_defaults
+from doxac.ir.nodes import Function, Instruction, Into, Place, Storage, Value
+from doxac.ir.walk import places, without_defaults
 from doxac.nodes import node
 from doxac.types import INT, Type
 
@@ -22,6 +22,7 @@ def call(frame: Frame, instruction: Instruction) -> Words:
     callee = instruction.callee
     arguments: Words = []
     copies: list[tuple[Type, Address, Address]] = []
+    unshare_boxes(frame, instruction)
     for position, argument in enumerate(instruction.operands):
         if not isinstance(argument, Place):
             arguments += frame.words(argument)
@@ -41,6 +42,16 @@ def call(frame: Frame, instruction: Instruction) -> Words:
     for kind, original, copy in copies:
         original.write(kind, copy.read(kind))
     return result
+
+
+def unshare_boxes(frame: Frame, call: Instruction) -> None:
+    """Two fields of one box can be lent together, so it must not move after one has been found."""
+    if len(places(call)) > 1:
+        for position, place in enumerate(call.operands):
+            if isinstance(place, Place) and is_written(call, position):
+                is_field = all(step.into is Into.FIELD for step in place.steps)
+                if is_field and place.root.storage is not Storage.ALIASED:
+                    frame.locate(place, to_write=True)
 
 
 @node
@@ -109,13 +120,13 @@ def closure(frame: Frame, instruction: Instruction) -> Words:
 
 
 def enter(writer: Writer, function: Function, environment: Word, *given: Words) -> Words:
-    """What a function value points at. It borrows its arguments, whatever the function does."""
+    """What a function value points at. The environment keeps what it captured."""
     captured = [each.type for each in function.parameters[len(given) :]]
     arguments = list(given)
     if captured:
         stored = Address(writer, environment, BOX).read(record(INT, *captured))
         arguments += split(stored, INT, *captured)[1:]
-    for parameter, words in zip(function.parameters, arguments, strict=True):
+    for parameter, words in list(zip(function.parameters, arguments, strict=True))[len(given) :]:
         if parameter in function.owned:
             retain(writer, parameter.type, words)
     flattened = [word for words in arguments for word in words]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from doxac.codegen import strings, unions
+from doxac.codegen import strings, structs, unions
 from doxac.codegen.collections import (
     LENGTH,
     Entry,
@@ -11,7 +11,7 @@ from doxac.codegen.collections import (
     map_field,
     opened,
 )
-from doxac.codegen.layout import Word, Words, split
+from doxac.codegen.layout import Word, Words
 from doxac.codegen.probing import find
 from doxac.codegen.writer import Writer, generated
 from doxac.types import BYTE, FLOAT, NOTHING, STRING, Array, Map, Struct, Type, Union
@@ -49,9 +49,8 @@ def contents_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
                 twin = Entry(writer, kind, b[0], position)
                 require_equal(kind.value, entry.value.read(kind.value), twin.value.read(kind.value))
         elif isinstance(kind, Struct):
-            fields = kind.fields.values()
-            for parts in zip(fields, split(a, *fields), split(b, *fields), strict=True):
-                require_equal(*parts)
+            for field, parts in structs.each_field(writer, kind, a, b):
+                require_equal(field, *parts)
         elif isinstance(kind, Union):
             first, second = (unions.tag_of(writer, kind, each) for each in (a, b))
             writer.require(writer.compare("eq", first, second), differ)

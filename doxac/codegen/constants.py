@@ -9,9 +9,10 @@ from doxac.codegen.layout import (
     REFERENCES,
     SHORT_STRING,
     SIZES,
+    Layout,
     Word,
     Words,
-    is_boxed,
+    fields_layout,
     layout,
     nullable,
     payload_words,
@@ -19,6 +20,7 @@ from doxac.codegen.layout import (
 from doxac.codegen.module import Module, quoted
 from doxac.codegen.runtime import IMMORTAL
 from doxac.codegen.writer import NULL, bare, i64, type_of
+from doxac.ir.boxing import is_boxed
 from doxac.ir.nodes import Constant
 from doxac.types import (
     FLOAT,
@@ -57,8 +59,8 @@ def aggregate(members: list[tuple[str, str]]) -> tuple[str, str]:
     return f"<{{{types}}}>", f"<{{{values}}}>"
 
 
-def in_memory(kind: Type, words: Words) -> tuple[str, str]:
-    shape = layout(kind)
+def in_memory(kind: Type | Layout, words: Words) -> tuple[str, str]:
+    shape = kind if isinstance(kind, Layout) else layout(kind)
     members, end = [], 0
     for leaf, word in zip(shape.leaves, words, strict=True):
         if leaf.offset > end:
@@ -112,8 +114,7 @@ def constant_words(module: Module, constant: Constant) -> Words:
         case Signature():
             return [NULL, no_storage(module)]
         case Struct():
-            fields = value or [Constant(field, None) for field in kind.fields.values()]
-            return [word for field in fields for word in constant_words(module, field)]
+            return struct_words(module, kind, constant)
         case Enum() if value is None:
             value = atoms(kind)[0]
         case Union():
@@ -122,17 +123,24 @@ def constant_words(module: Module, constant: Constant) -> Words:
     return [f"{type} {number}" for type in layout(kind).types]
 
 
+def struct_words(module: Module, kind: Struct, constant: Constant) -> Words:
+    key = constant if constant.value else ("blank", kind)
+    if key in module.names:
+        return [module.names[key]]
+    fields = constant.value or [Constant(field, None) for field in kind.fields.values()]
+    words = [word for field in fields for word in constant_words(module, field)]
+    if not is_boxed(kind):
+        return words
+    module.names[key] = counted_data(module, in_memory(fields_layout(kind), words))
+    return [module.names[key]]
+
+
 def union_words(module: Module, kind: Union, member: Constant | None) -> Words:
     held = member.type if member else NOTHING
     words = constant_words(module, member) if member else []
-    if is_boxed(held):
-        box = counted_data(module, in_memory(held, words))
-        if nullable(kind):
-            return [box]
-        payload = [f"i64 ptrtoint ({box} to i64)"]
-    elif nullable(kind):
-        return [NULL]
-    elif member and isinstance(member.value, Variant):
+    if nullable(kind):
+        return words or [NULL]
+    if member and isinstance(member.value, Variant):
         held, payload = member.value, []
     else:
         payload = packed(held, words)

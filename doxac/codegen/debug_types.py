@@ -8,8 +8,9 @@ So whatever lies inside an array is described *plainly*, as the words that it is
 from __future__ import annotations
 
 from doxac.codegen.collections import ENTRIES, USED, entry_layout
-from doxac.codegen.layout import SHORT_STRING, is_boxed, layout, nullable
+from doxac.codegen.layout import SHORT_STRING, fields_layout, layout, nullable
 from doxac.codegen.module import Module, quoted
+from doxac.ir.boxing import is_boxed
 from doxac.types import (
     BYTE,
     FLOAT,
@@ -54,8 +55,8 @@ def listed(nodes: list[str]) -> str:
     return "!{" + ", ".join(nodes) + "}"
 
 
-def pointer_to(target: str) -> str:
-    return f"!DIDerivedType(tag: DW_TAG_pointer_type, baseType: {target}, size: 64)"
+def pointer_to(target: str, tag: str = "pointer") -> str:
+    return f"!DIDerivedType(tag: DW_TAG_{tag}_type, baseType: {target}, size: 64)"
 
 
 def member(name: str, type: str, offset: int, more: str = "") -> str:
@@ -86,6 +87,7 @@ class DebugTypes:
     def __init__(self, module: Module) -> None:
         self.module = module
         self.nodes: dict[tuple[Type, bool], str] = {}
+        self.boxes: dict[Type, str] = {}
 
     def node(self, kind: Type, plainly: bool = False) -> str:
         key = kind, plainly
@@ -110,10 +112,10 @@ class DebugTypes:
                 return self.entries(kind, FIRST_WORD)
             case Signature():
                 return structure(name, size, [member("code", pointer_to("null"), 0)])
+            case Struct() if is_boxed(kind):
+                return pointer_to(self.box(kind), "reference")  # which gdb follows by itself
             case Struct():
-                parts = zip(kind.fields.items(), layout(kind).offsets, strict=True)
-                fields = [member(part, self.node(it, plainly), at) for (part, it), at in parts]
-                return structure(name, size, fields)
+                return self.fields(kind, plainly)
             case Enum() | Variant():
                 return self.tags(kind)
             case Union():
@@ -130,6 +132,19 @@ class DebugTypes:
             return structure(name, size, [])
         encoding = f"DW_ATE_{ENCODINGS[kind]}"
         return f"!DIBasicType(name: {quoted(name)}, size: {8 * size}, encoding: {encoding})"
+
+    def fields(self, kind: Struct, plainly: bool) -> str:
+        shape = fields_layout(kind)
+        parts = zip(kind.fields.items(), shape.offsets, strict=True)
+        fields = [member(part, self.node(it, plainly), at) for (part, it), at in parts]
+        return structure(str(kind), shape.size, fields)
+
+    def box(self, kind: Type) -> str:
+        assert isinstance(kind, Struct)
+        if kind not in self.boxes:
+            self.boxes[kind] = self.module.new_metadata()
+            self.module.define_metadata(self.boxes[kind], self.fields(kind, plainly=False))
+        return self.boxes[kind]
 
     def plain_string(self) -> str:
         inline = member("small", sequence(CHARACTER, str(SHORT_STRING)), 0)
@@ -156,14 +171,14 @@ class DebugTypes:
 
     def union(self, kind: Union, plainly: bool) -> str:
         if boxed := nullable(kind):
-            return pointer_to(self.node(boxed))
+            return pointer_to(self.box(boxed))
         if len(layout(kind).leaves) == 1:
             return self.tags(kind)
         tag = self.module.metadata(member("holds", self.tags(kind), 0))
         variants = []
         for atom in kind.atoms:
             if atom is not NOTHING and not isinstance(atom, Variant):
-                held = pointer_to(self.node(atom)) if is_boxed(atom) else self.node(atom, plainly)
+                held = pointer_to(self.box(atom)) if is_boxed(atom) else self.node(atom, plainly)
                 name = "".join(filter(str.isalnum, str(atom).replace("[]", "s")))
                 chosen_by = f", extraData: i32 {self.module.tag(atom)}"
                 variants.append(member(f"as_{name}", held, 8, chosen_by))

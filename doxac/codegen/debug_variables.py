@@ -6,7 +6,8 @@ from doxac.codegen.frame import Frame, emits
 from doxac.codegen.module import quoted
 from doxac.codegen.places import address_of
 from doxac.ir import ops
-from doxac.ir.nodes import Declaration, Instruction, Into, Place, Storage
+from doxac.ir.boxing import is_inside_root
+from doxac.ir.nodes import Declaration, Instruction, Place, Storage
 
 
 @emits(ops.IN_SCOPE)
@@ -29,7 +30,7 @@ def declare(frame: Frame, instruction: Instruction) -> None:
             frame.scopes.append(scope)
         elif site.source is not debug.main:
             return  # the top level shows the main file's globals as its locals
-    if storage is Storage.ALIASED or any(step.into is not Into.FIELD for step in place.steps):
+    if storage is Storage.ALIASED or not is_inside_root(place):
         return  # it has no fixed address
     with frame.at(None):
         pointer = address_of(frame, frame.locate(place, to_write=False), place.type).pointer

@@ -6,10 +6,10 @@ In registers a value is a flat list of LLVM scalars, its *words*. In memory each
     array        | data | length |        the count, and more, lie before the data (see doxa.h)
     map          | map |
     function     | code | environment |
-    struct       its fields, in order
+    struct       its fields, in order     or a pointer to them, if it is boxed (see ir/boxing.py)
     enum         | tag |                  also any union of variants and `nothing`
     union        | tag | payload ... |    a member lies in the payload as it would anywhere else
-    Tree|nothing | box or null |          a struct that contains itself is boxed in any union
+    Tree|nothing | box or null |          for a boxed struct
 
 A tag names a variant or a member type throughout the program, so widening a union keeps it.
 """
@@ -18,6 +18,7 @@ from __future__ import annotations
 
 from functools import cache
 
+from doxac.ir.boxing import is_boxed
 from doxac.types import (
     BYTE,
     FLOAT,
@@ -33,7 +34,6 @@ from doxac.types import (
     Type,
     Union,
     Variant,
-    components,
 )
 
 Word = str  # an LLVM operand with its type, such as "i64 %5"
@@ -107,7 +107,7 @@ def layout(kind: Type) -> Layout:
         case Enum():
             return Layout([Leaf("i32", role=kind)])
         case Struct():
-            return record(*kind.fields.values())
+            return Layout([Leaf("ptr")]) if is_boxed(kind) else fields_layout(kind)
         case Union() if nullable(kind):
             return Layout([Leaf("ptr")])
         case Union():
@@ -116,25 +116,15 @@ def layout(kind: Type) -> Layout:
     return Layout(PRIMITIVES.get(kind, [Leaf("i32")]))
 
 
+@cache
+def fields_layout(kind: Struct) -> Layout:
+    return record(*kind.fields.values())
+
+
 def payload_words(member: Type) -> int:
     if isinstance(member, Variant) or member is NOTHING:
         return 0
-    return 1 if is_boxed(member) else aligned(layout(member).size, 8) // 8
-
-
-@cache
-def is_boxed(member: Type) -> bool:
-    """Whether it is a struct that contains itself with no array or map in between."""
-    if not isinstance(member, Struct):
-        return False
-    seen: set[Type] = set()
-    pending = list(components(member))
-    while pending:
-        part = pending.pop()
-        if isinstance(part, Struct | Union) and part not in seen:
-            seen.add(part)
-            pending += components(part)
-    return member in seen
+    return aligned(layout(member).size, 8) // 8
 
 
 def nullable(kind: Type) -> Type | None:

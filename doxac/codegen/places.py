@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from doxac.codegen import unions
+from doxac.codegen import structs, unions
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import LENGTH, Entry, element_at, is_cell, map_field, opened
-from doxac.codegen.layout import Word, Words, is_boxed, layout, nullable
+from doxac.codegen.layout import Word, Words, fields_layout, nullable
 from doxac.codegen.maps import find_or_add, unshared_map
 from doxac.codegen.memory import BOX, Address, add_references, is_shared, new_box, spill
 from doxac.codegen.numbers import panic_if
 from doxac.codegen.probing import find
 from doxac.codegen.refcount import retain
-from doxac.codegen.writer import Writer, generated
+from doxac.codegen.writer import Writer, generated, i64
+from doxac.ir.boxing import is_boxed
 from doxac.ir.nodes import Into, Step, Value
+from doxac.ir.walk import is_counted
 from doxac.types import Array, Map, Struct, Type
 
 # A value in registers has no address, but its parts can be read all the same.
@@ -39,12 +41,15 @@ class Walker:
         self.operand = operand
         self.to_write = to_write
         self.fixed_site = site
+        self.is_way_unique = False
 
     def site(self, step: Step) -> Word:
         return self.fixed_site or self.writer.module.site(step.site)
 
     def follow(self, location: Location, kind: Type, steps: Sequence[Step]) -> Location:
-        for step in steps:
+        for position, step in enumerate(steps):
+            # Whatever leads to an array that is known to be unique is so too.
+            self.is_way_unique = any(later.unique for later in steps[position:])
             with self.writer.at(step.site):
                 location = STEPS[step.into](self, location, kind, step)
             kind = step.type
@@ -52,11 +57,22 @@ class Walker:
 
     def field(self, whole: Location, kind: Struct, step: Step) -> Location:
         position = list(kind.fields).index(step.name)
+        if is_boxed(kind):
+            whole = self.box(whole, kind)
         if isinstance(whole, Address):
-            return whole.plus(layout(kind).offsets[position])
-        return whole[layout(kind).spans[position]]
+            return whole.plus(fields_layout(kind).offsets[position])
+        return whole[fields_layout(kind).spans[position]]
 
-    def length(self, whole: Location, kind: Type, step: Step) -> Location:
+    def box(self, holder: Location, kind: Struct) -> Address:
+        writer = self.writer
+        if self.to_write and not self.is_way_unique:
+            assert isinstance(holder, Address)
+            box = holder.load("ptr")
+            with writer.when(is_shared(writer, box), likely=False):
+                holder.store(*unshare_box(writer, kind, box))
+        return Address(writer, read(holder, kind)[0], BOX)
+
+    def length(self, whole: Location, kind: Type, step: Step) -> Words:
         if isinstance(kind, Map):
             return [map_field(self.writer, read(whole, kind)[0], LENGTH).load("i64", "length")]
         return [whole.plus(8).load("i64", "length")] if isinstance(whole, Address) else whole[1:]
@@ -82,18 +98,9 @@ class Walker:
             holds = unions.holds(writer, kind, value, member)
             with writer.when(writer.binary("xor", holds, "i1 true"), likely=False):
                 writer.panic("dx_panic_wrong_type", self.site(step))
-        if not is_boxed(member):
-            if isinstance(whole, Address):
-                return whole.plus(8)
-            return unions.member_of(writer, kind, value, member)
-        box = unions.box_of(writer, kind, value)
-        if not self.to_write:
-            return box
-        assert isinstance(whole, Address)
-        holder = whole if nullable(kind) else whole.plus(8)
-        with writer.when(is_shared(writer, box.pointer), likely=False):
-            holder.store(*unshare_box(writer, member, box.pointer))
-        return Address(writer, holder.load("ptr"), BOX)
+        if isinstance(whole, Address):
+            return whole if nullable(kind) else whole.plus(8)
+        return unions.member_of(writer, kind, value, member)
 
     def entry(self, whole: Location, kind: Map, step: Step) -> Location:
         writer = self.writer
@@ -146,10 +153,11 @@ STEPS: dict[Into, Callable[..., Location]] = {
 
 
 @generated(["ptr"], "cold noinline")
-def unshare_box(writer: Writer, kind: Type, box: Word) -> Words:
-    value = Address(writer, box, BOX).read(kind)
-    retain(writer, kind, value)
+def unshare_box(writer: Writer, kind: Struct, box: Word) -> Words:
+    size = fields_layout(kind).size
+    copy = new_box(writer, size).pointer
+    writer.move_bytes(copy, box, i64(size), may_overlap=False)
+    for field, (words,) in structs.each_field(writer, kind, [box], wanted=is_counted):
+        retain(writer, field, words)
     add_references(writer, box, -1)
-    copy = new_box(writer, layout(kind).size)
-    copy.write(kind, value)
-    return [copy.pointer]
+    return [copy]

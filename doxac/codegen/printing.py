@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from doxac.codegen import unions
+from doxac.codegen import structs, unions
 from doxac.codegen.collections import each_entry, element_at, opened
 from doxac.codegen.constants import string, variant_table
-from doxac.codegen.layout import Words, layout, split
+from doxac.codegen.layout import Words, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.strings import STRING_WORDS, append
 from doxac.codegen.writer import Writer, generated
@@ -126,7 +126,7 @@ def show_map(writer: Writer, text: Text, kind: Map, value: Words) -> None:
 
 def show_struct(text: Text, kind: Struct, value: Words) -> None:
     opening = "{ "
-    parts = split(value, *kind.fields.values())
+    parts = structs.fields_of(text.writer, kind, value)
     for (name, field), words in zip(kind.fields.items(), parts, strict=True):
         text.add(f"{opening}{name}: ")
         text.show(field, words)

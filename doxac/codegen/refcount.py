@@ -10,12 +10,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from doxac.codegen import unions
+from doxac.codegen import structs, unions
 from doxac.codegen.collections import cell_contents, each_entry, element_at, entry_layout
-from doxac.codegen.layout import SHORT_STRING, Word, Words, is_boxed, record, split
+from doxac.codegen.layout import SHORT_STRING, Word, Words, fields_layout, record, split
 from doxac.codegen.memory import BOX, Address, add_references, free_box
 from doxac.codegen.storage import free_storage
 from doxac.codegen.writer import NULL, Writer, bare, generated, i64, name_of
+from doxac.ir.boxing import is_boxed
 from doxac.ir.walk import is_counted
 from doxac.types import (
     INT,
@@ -53,19 +54,14 @@ def each_object(writer: Writer, kind: Type, value: Words) -> Iterator[tuple[Type
             yield kind, writer.cast("inttoptr", value[0], "ptr"), i64(0)
     elif isinstance(kind, Array):
         yield kind, value[0], value[1]
-    elif isinstance(kind, Map | Signature):
+    elif isinstance(kind, Map | Signature) or is_boxed(kind):
         yield kind, value[-1], i64(0)
     elif isinstance(kind, Struct):
-        fields = kind.fields.values()
-        for field, words in zip(fields, split(value, *fields), strict=True):
-            if is_counted(field):
-                yield from each_object(writer, field, words)
+        for field, (words,) in structs.each_field(writer, kind, value, wanted=is_counted):
+            yield from each_object(writer, field, words)
     elif isinstance(kind, Union):
         for member in unions.each_member(writer, kind, value, filter(is_counted, kind.members)):
-            if is_boxed(member):
-                yield member, unions.box_of(writer, kind, value).pointer, i64(0)
-            else:
-                yield from each_object(writer, member, unions.unpack(writer, member, value[1:]))
+            yield from each_object(writer, member, unions.member_of(writer, kind, value, member))
 
 
 @generated(attributes="inlinehint")
@@ -132,8 +128,14 @@ def destroy(
                     drop(subject.key, entry.key.read(subject.key))
                     drop(subject.value, entry.value.read(subject.value))
             writer.external("dx_map_free", [], address, i64(entry_layout(subject).size))
+        elif isinstance(subject, Struct) and structs.is_wide(subject):
+            for field, (words,) in structs.each_field(
+                writer, subject, [address], wanted=is_counted
+            ):
+                drop(field, words)
+            free_box(writer, address, fields_layout(subject).size)
         else:
-            parts = (INT, *subject) if isinstance(subject, tuple) else (subject,)
+            parts = (INT, *subject) if isinstance(subject, tuple) else components(subject)
             contents_words = Address(writer, address, BOX).read(record(*parts))
             free_box(writer, address, record(*parts).size)
             for part, words in zip(parts, split(contents_words, *parts), strict=True):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from doxac.codegen import unions
+from doxac.codegen import structs, unions
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import each_entry, is_cell, opened
-from doxac.codegen.layout import Words, layout, record, split
+from doxac.codegen.layout import Words, layout, record
 from doxac.codegen.maps import unshared_map
 from doxac.codegen.memory import Address, new_box, spill
 from doxac.codegen.refcount import release, retain
@@ -55,9 +55,8 @@ def clone(writer: Writer, kind: Type, value: Words) -> Words:
 @generated(lambda kind: layout(kind).types, "noinline")
 def clone_contents(writer: Writer, kind: Type, value: Words) -> Words:
     if isinstance(kind, Struct):
-        fields = kind.fields.values()
-        parts = zip(fields, split(value, *fields), strict=True)
-        return [word for field, words in parts for word in clone(writer, field, words)]
+        parts = zip(kind.fields.values(), structs.fields_of(writer, kind, value), strict=True)
+        return structs.make(writer, kind, (clone(writer, field, words) for field, words in parts))
     if isinstance(kind, Union):
         for member in unions.each_member(writer, kind, value, kind.members):
             twin = clone(writer, member, unions.member_of(writer, kind, value, member))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from doxac.codegen.layout import Word, Words, is_boxed, layout, nullable, payload_words
-from doxac.codegen.memory import BOX, Address, new_box
+from doxac.codegen.layout import Word, Words, layout, nullable, payload_words
 from doxac.codegen.writer import NULL, Writer, i64
 from doxac.types import NOTHING, Enum, Type, Union, Variant, atoms
 
@@ -78,28 +77,22 @@ def unpack(writer: Writer, member: Type, payload: Words) -> Words:
     return words
 
 
-def box_of(writer: Writer, kind: Type, value: Words) -> Address:
-    return Address(writer, writer.cast("inttoptr", value[0 if nullable(kind) else 1], "ptr"), BOX)
-
-
 def member_of(writer: Writer, kind: Type, value: Words, member: Type) -> Words:
     """The member that `value` is known to hold, borrowed."""
     if has_tag(member):
         return value[:1]
-    if is_boxed(member):
-        return box_of(writer, kind, value).read(member)
-    return unpack(writer, member, value[1:])
+    return value if nullable(kind) == member else unpack(writer, member, value[1:])
 
 
 def convert(writer: Writer, source: Type, value: Words, target: Type) -> Words:
-    """Takes `value`, and gives it as another type that holds it."""
+    """Takes `value`, and gives it as another type that holds it, or that it is known to hold."""
     if source == target:
         return value
-    if is_boxed(source):
-        box = new_box(writer, layout(source).size)
-        box.write(source, value)
-        payload = [box.pointer]
-    elif has_tag(source):
+    if not has_tag(target):
+        return member_of(writer, source, value, target)
+    if nullable(target) == source:
+        return value
+    if has_tag(source):
         payload = value if nullable(source) else value[1:]
     else:
         payload = pack(writer, source, value)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from doxac.codegen import arrays, comparing, numbers, printing, sharing, unions
+from doxac.codegen import arrays, comparing, numbers, printing, sharing, structs, unions
 from doxac.codegen.frame import Frame, emits, tetra
 from doxac.codegen.layout import Words, layout
-from doxac.codegen.memory import Address, is_shared
+from doxac.codegen.memory import Address
 from doxac.codegen.places import read
 from doxac.codegen.refcount import release, retain
 from doxac.codegen.storage import new_storage
 from doxac.codegen.writer import i64
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Interval, Place
-from doxac.types import Array, Type
+from doxac.types import Array, Struct, Type
 
 
 def result_of(instruction: Instruction) -> Type:
@@ -26,8 +26,16 @@ def array_of(instruction: Instruction) -> Array:
     return kind
 
 
-@emits(ops.COPY, ops.STRUCT)
+@emits(ops.COPY)
 def copy(frame: Frame, instruction: Instruction) -> Words:
+    return frame.all_words(instruction.operands)
+
+
+@emits(ops.STRUCT)
+def struct(frame: Frame, instruction: Instruction) -> Words:
+    kind = result_of(instruction)
+    if isinstance(kind, Struct):
+        return structs.make(frame, kind, map(frame.words, instruction.operands))
     return frame.all_words(instruction.operands)
 
 
@@ -200,9 +208,3 @@ def filled(frame: Frame, instruction: Instruction) -> Words:
 def sliced(frame: Frame, instruction: Instruction) -> Words:
     data, _, start, count = frame.all_words(instruction.operands)
     return arrays.sliced(frame, array_of(instruction), data, start, count, frame.site)
-
-
-@emits(ops.IS_UNIQUE)
-def is_unique(frame: Frame, instruction: Instruction) -> Words:
-    data = frame.all_words(instruction.operands)[0]
-    return tetra(frame, frame.binary("xor", is_shared(frame, data), 1))

@@ -162,6 +162,15 @@ class Interval(NamedTuple):
     high: int
 
 
+class Given(NamedTuple):
+    """Which of its arguments a function value takes."""
+
+    positions: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return f"giving {', '.join(map(str, self.positions))}"
+
+
 class ForeignSymbol(NamedTuple):
     name: str
     abi: str
@@ -237,7 +246,7 @@ class Function:
     is_cold: bool = False  # it runs only a few times, though its loops may turn often
 
 
-Detail = Function | Op | Type | Declaration | Interval | ForeignSymbol | str | int | None
+Detail = Function | Op | Type | Declaration | Interval | Given | ForeignSymbol | str | int | None
 Payload = TypeVar("Payload")
 
 

@@ -60,7 +60,8 @@ COPY = Op("copy", takes=ALL)  # value
 LOAD = Op("load")  # place; an `Interval`, if known. With no target it only checks the place
 STORE = adding("store")  # place, value; "first" if the place is unset
 FIND_TO_CHANGE = rearranging("find_to_change")  # place: checks it, and inserts defaults
-TAKE = rearranging("take")  # place: a load that leaves it blank, unless something shares it
+DROP = rearranging("drop")  # place: releases its value, if it exists and is not in shared storage
+TAKE = rearranging("take")  # place: a load and then a drop, which together count nothing
 RETAIN = Op("retain", observable=True)  # value
 RELEASE = Op("release", takes=ALL, observable=True)  # value, or a global at exit
 
@@ -112,7 +113,7 @@ IN_BOUNDS = Op("in_bounds")  # index, length
 
 # Unions, structs and functions
 
-CONVERT = Op("convert", takes=ALL)  # a value, to a larger or smaller union that holds it
+CONVERT = Op("convert", takes=ALL)  # a value, to a larger or smaller type that holds it
 HOLDS = Op("holds")  # value; the type tested
 VARIANT_TEXT = Op("variant_text")  # value; "name" or "info"
 STRUCT = Op("struct", takes=ALL)  # the fields, or the two words of a string
@@ -122,7 +123,7 @@ CLONE = Op("clone")  # value
 # Calls. Which arguments a function takes, and which places it writes, depends on the function.
 
 CALL = Op("call", observable=True)  # the arguments; the function
-CALL_VALUE = Op("call_value", observable=True)  # the function value, the arguments
+CALL_VALUE = Op("call_value", observable=True)  # the function, the arguments; perhaps `Given`
 RUNTIME = Op("runtime", observable=True)  # the arguments; a symbol of the C runtime
 FAILURE = Op("failure", observable=True)  # the code of the error that the runtime last met
 FOREIGN = Op("foreign", observable=True)  # the arguments; a `ForeignSymbol`
@@ -145,7 +146,7 @@ ARRAY = Op("array", takes=ALL)  # the elements
 EMPTY_ARRAY = Op("empty_array")  # capacity: unchecked if another collection is that large
 FILLED = Op("filled")  # count, element
 SLICE = Op("slice")  # array, start, count
-IS_UNIQUE = Op("is_unique")  # place
+IS_UNIQUE = Op("is_unique")  # place: neither the array nor what it lies in is shared
 UNSHARE = rearranging("unshare")  # place
 RESERVE = rearranging("reserve")  # place, count: of a string too. FAILURE follows
 PUSH = adding("push")  # place, element

@@ -24,7 +24,7 @@ from doxac.ir.printer import Printer
 from doxac.ir.walk import mentioned
 from doxac.types import INT, NOTHING, STRING, TETRA, Array, Map, Signature, Struct, Type, holds
 
-SAME_TYPE = {ops.COPY, ops.LOAD, ops.CLONE, ops.NOT, ops.FLOAT_FUNCTION, ops.UPDATE}
+SAME_TYPE = {ops.COPY, ops.LOAD, ops.TAKE, ops.CLONE, ops.NOT, ops.FLOAT_FUNCTION, ops.UPDATE}
 SAME_TYPE |= {ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.DIVIDE, ops.FLOOR_DIVIDE, ops.MODULO}
 SAME_TYPE |= {ops.WRAPPING_ADD, ops.WRAPPING_SUBTRACT, ops.WRAPPING_MULTIPLY, ops.POWER}
 SAME_TYPE |= {ops.QUOTIENT, ops.REMAINDER, ops.MINIMUM, ops.MAXIMUM, ops.AND, ops.OR, ops.XOR}

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from copy import copy
 
 from doxac.ir import ops
+from doxac.ir.boxing import is_boxed
 from doxac.ir.nodes import (
     Block,
     Function,
@@ -153,20 +154,11 @@ def is_free(instruction: Instruction) -> bool:
 
 def is_counted(held: Type) -> bool:
     """Whether a value of the type can hold a counted reference."""
-    if isinstance(held, Struct | Union):
-        return _holds_reference(held, set())
-    return held is STRING or isinstance(held, Array | Map | Signature)
-
-
-def _holds_reference(held: Type, enclosing: set[Type]) -> bool:
-    if not isinstance(held, Struct | Union):
-        return is_counted(held)
     if held.is_counted is None:
-        if held in enclosing:
-            return True  # it contains itself, so it is boxed
-        held.is_counted = any(
-            _holds_reference(part, enclosing | {held}) for part in components(held)
-        )
+        if isinstance(held, Struct | Union):
+            held.is_counted = is_boxed(held) or any(map(is_counted, components(held)))
+        else:
+            held.is_counted = held is STRING or isinstance(held, Array | Map | Signature)
     return held.is_counted
 
 

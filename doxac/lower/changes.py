@@ -36,6 +36,8 @@ def lower_assign(lowerer: Lowerer, node: typed.Assign) -> Value:
     if isinstance(node.target, typed.Narrow) and not is_one_member(node.target.type):
         return assign_narrowed(lowerer, node)
     target = locate(lowerer, node.target, to_change=True)
+    # Nothing can change the length of a fixed local, and asked now it does not keep the old value.
+    length = lowerer.length(target) if node.fixed and is_private(lowerer, target) else None
     if may_extend_itself(node) and not target.is_local_value:
         assert isinstance(node.value, typed.Concatenate)
         with lowerer.at(node.value):
@@ -43,9 +45,13 @@ def lower_assign(lowerer: Lowerer, node: typed.Assign) -> Value:
     else:
         value = lowerer.value(node.value)
     if node.fixed:
-        require_length(lowerer, Place(value), lowerer.length(lowerer.contents(target)))
+        require_length(lowerer, Place(value), length or lowerer.length(lowerer.contents(target)))
     lowerer.store(target, value)
     return value
+
+
+def is_private(lowerer: Lowerer, place: Place) -> bool:
+    return place.is_local_value and place.type not in lowerer.unit.shared
 
 
 def may_extend_itself(node: typed.Assign) -> bool:

@@ -1,6 +1,6 @@
 """Adds all reference counting. No other pass, and no lowering, ever counts.
 
-The rules, in the order in which they are applied:
+First `moves` empties the dead places whose values are wanted elsewhere. Then, in this order:
 1. A parameter is borrowed, unless the function changes it or keeps it.
 2. A variable that is assigned once, from a place that nothing changes before its last use, is
    borrowed. Its uses keep the place's root alive.
@@ -12,15 +12,12 @@ from __future__ import annotations
 
 from doxac.analysis.borrows import Borrows, choose_owned_parameters, taken
 from doxac.analysis.effects import Effects
+from doxac.analysis.liveness import Liveness, members
 from doxac.ir import ops
 from doxac.ir.nodes import (
-    Block,
     Function,
     If,
     Instruction,
-    Jump,
-    Label,
-    Loop,
     Place,
     Program,
     Statement,
@@ -28,13 +25,15 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
-from doxac.ir.walk import halts, is_counted, mentioned, places, rewrite
+from doxac.ir.walk import bodies, halts, is_counted, mentioned, places, rewrite
+from doxac.passes.moves import move_from_dead_places
 from doxac.source import Span
 
 
 def count_references(program: Program) -> None:
     release_globals_at_exit(program)
     effects = Effects(program)
+    move_from_dead_places(program, effects)
     choose_owned_parameters(program, effects)
     for function in program.functions:
         function.written = set(effects.summaries[function].lent_writes)
@@ -57,26 +56,20 @@ def release_globals_at_exit(program: Program) -> None:
 
 
 class Counting:
-    """A backward walk with the set of live owners, as the bits of an int."""
+    """Sets of owners are the bits of an int."""
 
     def __init__(self, function: Function, lenders: dict[Value, Value | None]) -> None:
         self.function = function
         self.lenders = lenders
         self.owners: list[Variable] = []
         self.bits: dict[Value, int] = {}
-        self.live_at: dict[Label | Loop, int] = {}
-        self.is_settled = False
-        self.is_rewriting = False
+        self.live = Liveness(function.body, self.uses_and_kills)
 
     def run(self) -> None:
         body = self.function.body
-        while not self.is_settled:
-            self.is_settled = True
-            self.body(body, 0)
-        self.is_rewriting = True
-        live = self.body(body, 0)
-        given = sum(map(self.bit, self.function.owned))
-        body[:0] = self.releases(given & ~live, self.function.site)
+        self.body(body)
+        given = sum(self.bit(each) for each in self.function.parameters)
+        body[:0] = self.releases(given & ~self.live.at_start, self.function.site)
 
     def bit(self, value: Value | None) -> int:
         """The bit of a local that owns what it holds, and 0 for any other value."""
@@ -94,61 +87,45 @@ class Counting:
         """The owner that a use of `value` keeps alive."""
         return self.bit(self.lenders.get(value, value))
 
+    def uses_and_kills(self, instruction: Instruction) -> tuple[int, int]:
+        uses = 0
+        for variable in mentioned(instruction):
+            uses |= self.needs(variable)
+        return uses, self.bit(instruction.target)
+
     def releases(self, dead: int, site: Span) -> list[Statement]:
-        found: list[Statement] = []
-        while dead and self.is_rewriting:
-            position = dead.bit_length() - 1
-            found.append(Instruction(ops.RELEASE, None, [self.owners[position]], site))
-            dead ^= 1 << position
-        return found
+        return [Instruction(ops.RELEASE, None, [each], site) for each in members(dead, self.owners)]
 
-    def body(self, body: list[Statement], live: int) -> int:
-        """Gives the owners that are live before `body`, from those that are live after it."""
-        backwards: list[Statement] = []
-        for statement in reversed(body):
-            if isinstance(statement, Instruction):
-                live, counted = self.instruction(statement, live)
-                if statement.op is ops.IN_SCOPE and halts(backwards[-1:]):
-                    counted = [statement]  # a debugger that stops at the panic finds them whole
-                backwards += reversed(counted)
+    def body(self, body: list[Statement]) -> None:
+        counted: list[Statement] = []
+        for position, statement in enumerate(body):
+            if not isinstance(statement, Instruction):
+                self.control(statement)
+                counted.append(statement)
+            elif statement.op is ops.IN_SCOPE and halts(body[position + 1 : position + 2]):
+                counted.append(statement)  # a debugger that stops at the panic finds them whole
             else:
-                live = self.control(statement, live)
-                backwards.append(statement)
-        if self.is_rewriting:
-            body[:] = reversed(backwards)
-        return live
+                counted += self.instruction(statement)
+        body[:] = counted
 
-    def control(self, statement: If | Block | Loop | Jump, live: int) -> int:
-        match statement:
-            case Jump(label):
-                return self.live_at[label]
-            case Block(label, body):
-                self.live_at[label] = live
-                return self.body(body, live)
-            case Loop(body):
-                assumed = self.live_at.get(statement, 0)
-                self.live_at[statement] = self.body(body, assumed)
-                self.is_settled &= self.live_at[statement] == assumed
-                return self.live_at[statement]
-            case If(_, then, otherwise):
-                entries = [(branch, self.body(branch, live)) for branch in (then, otherwise)]
-                live = entries[0][1] | entries[1][1]
-                for branch, needed in entries:
-                    if live != needed and not halts(branch):
-                        branch[:0] = self.releases(live & ~needed, self.function.site)
-                return live
+    def control(self, statement: Statement) -> None:
+        for inner in bodies(statement):
+            dying = 0
+            if isinstance(statement, If):
+                dying = self.live.before[statement] & ~self.live.on_entering(inner, statement)
+            self.body(inner)
+            if dying and not halts(inner):
+                inner[:0] = self.releases(dying, self.function.site)
 
-    def instruction(self, instruction: Instruction, after: int) -> tuple[int, list[Statement]]:
-        site, target = instruction.site, instruction.target
-        if instruction.op.ends:
-            after = 0
+    def instruction(self, instruction: Instruction) -> list[Statement]:
+        site, target, after = instruction.site, instruction.target, self.live.after[instruction]
         result = self.bit(target)
-        used = mentioned(instruction)
         consumed = [] if target in self.lenders else taken(instruction)
         consumed = [value for value in consumed if is_counted(value.type)]
-        if not (result or consumed or any(map(self.needs, used))):
-            return after, [instruction]
+        if not consumed and self.live.known[instruction] == (0, 0):
+            return [instruction]
 
+        used = mentioned(instruction)
         for value in consumed:
             if isinstance(value, Variable):
                 used.remove(value)
@@ -156,7 +133,6 @@ class Counting:
         for variable in used:
             borrowed |= self.needs(variable)
         survivors = after & ~result
-        before = survivors | borrowed
         retains: list[Statement] = []
         moved = 0
         for value in consumed:
@@ -165,14 +141,14 @@ class Counting:
                 moved |= bit
             elif isinstance(value, Variable):  # a constant's count is too large to run out
                 retains.append(Instruction(ops.RETAIN, None, [value], site))
-            before |= self.needs(value)
 
         # A lender that only a taken operand needed goes first, so that the operand may be unique.
+        before = self.live.before[instruction]
         counted = [*retains, *self.releases(before & ~(survivors | borrowed | moved), site)]
         counted.append(instruction)
         if instruction.op.ends:
-            return before, counted
+            return counted
         if result and instruction.op is ops.LOAD:
             counted.append(Instruction(ops.RETAIN, None, [target] if target else [], site))
         counted += self.releases(borrowed & ~survivors | result & ~after, site)
-        return before, counted
+        return counted

@@ -1,0 +1,119 @@
+"""What is promised to be changed in place, or never allocated, takes no blocks from the heap."""
+
+import re
+
+import pytest
+
+from tests.support import needs
+
+TURNS = 1000
+
+DECLARATIONS = """
+struct Bag {
+    items :: int[]
+    text :: string
+    turns :: int
+    method put(x :: int) { this.items is add(this.items, x) }
+    method counted(xs :: int[]) returns int[] { this.turns += 1; return add(xs, this.turns) }
+    method put_counted() { this.items is this.counted(this.items) }
+}
+struct Node { key :: int, next :: Node | nothing is nothing }
+var shared_bag :: Bag
+var shared_items :: int[]
+function add(xs :: int[], x :: int) returns int[] { @push(xs, x); return xs }
+function add_deep(xs :: int[], depth :: int) returns int[] {
+    return if depth == 0 then add(xs, 0) else add_deep(xs, depth - 1)
+}
+function add_noted(xs :: int[]) returns int[] { shared_bag.turns += 1; return add(xs, 1) }
+function same(xs :: int[]) returns int[] { return xs }
+function bumped(xs :: int[]) returns int[] { xs[0] += 1; return xs }
+function zero() returns int { shared_bag.turns += 1; return 0 }
+function apply(f :: function(int[], int) returns int[], xs :: int[]) returns int[] {
+    return f(xs, 1)
+}
+function stepped(either :: Bag | int) returns Bag | int {
+    return match either {
+        Bag { items, text } then $Bag { items is add(items, 1), text is text + "more", turns is 0 }
+        else 0
+    }
+}
+function last_bumped(list :: Node | nothing) returns Node {
+    var node is list as Node else { return $Node { key is 0 } }
+    if node.key < 5 then node.next is last_bumped(node.next) else node.key += 1
+    return node
+}
+"""
+LOCALS = """
+    const k is @input().len
+    var xs :: int[]
+    var bag :: Bag
+    var bags :: Bag[k + 2]
+    var grid :: int[k + 3][]
+    var sized :: int[k + 1][k + 9]
+    var table :: map[string, int[]]
+    var either :: Bag | int is bag
+    var list is $Node { key is 1, next is $Node { key is 2, next is $Node { key is 5 + k } } }
+"""
+MOVES = {
+    "field": "bag.items is add(bag.items, i)",
+    "element": "grid[k] is add(grid[k], i)",
+    "computed index": "grid[(i + k) % 2] is add(grid[(i + k) % 2], i)",
+    "index from a call": "grid[zero()] is add(grid[zero()], i)",
+    "another element is read": "grid[k] is add(grid[k], grid[k + 1].len)",
+    "entry": 'table["key {k}"] is add(table["key {k}"] else [], i)',
+    "field of this": "bag.put(i)",
+    "field of this through a method": "bag.put_counted()",
+    "field of an element": "bags[k].items is add(bags[k].items, i)",
+    "string": 'bag.text is bag.text + "more"',
+    "global": "shared_items is add(shared_items, i)",
+    "another field is used by the callee": "shared_bag.items is add_noted(shared_bag.items)",
+    "branch": "shared_items is if i % 9 > 0 then add(shared_items, 1) else shared_items",
+    "branch after the load": "const t is bag.items; bag.items is if i > 2 then add(t, i) else t",
+    "recursion": "bag.items is add_deep(bag.items, 3)",
+    "through a result": "bag.items is add(same(bag.items), i)",
+    "function value": "bag.items is apply(add, bag.items)",
+    "out and back": "var row is grid[k + 1]; each n in 1 to 2 { row.push(n) }; grid[k + 1] is row",
+    "entry out and back": 'var row is table["a"] else []; row.push(i); table["a"] is row',
+    "whole struct out and back": "var b is bags[k]; b.items.push(i); bags[k] is b",
+    "rebuilt global": "shared_bag is $Bag {"
+    ' items is add(shared_bag.items, i), text is "", turns is shared_bag.turns }',
+    "rebuilt element": "bags[k] is $Bag {"
+    ' items is add(bags[k].items, i), text is "", turns is bags[k].turns }',
+    "matched union": "either is stepped(either)",
+    "fixed array": "fixed is bumped(fixed)",
+    "boxed struct": "list is last_bumped(list)",
+}
+
+
+def program(turns):
+    """The first argument picks which loop runs."""
+    functions = "".join(
+        f"function loop_{number}() {{ {LOCALS} var fixed :: int[k + 9]\n"
+        f"each i in 1 to {TURNS} {{ {turn} }}\n"
+        '@println("{xs} {bag} {bags} {grid} {sized} {table} {either} {list} {fixed}".len) }\n'
+        f"if chosen == {number} then loop_{number}()\n"
+        for number, turn in enumerate(turns.values())
+    )
+    return f"const chosen is @int(@input())\n{DECLARATIONS}{functions}"
+
+
+def allocating(folder, turns, *flags):
+    """The names of the loops that allocate at most of their turns."""
+    folder.write({"main.doxa": program(turns)})
+    folder.doxac("compile", "--cpu=baseline", *flags, "main.doxa").succeeded()
+    found = []
+    for number, name in enumerate(turns):
+        command = f"echo {number} | valgrind ./main"
+        report = folder.execute("sh", "-c", command, env={"DOXA_DEBUG_HEAP": "1"}).stderr
+        assert "All heap blocks were freed" in report
+        assert "ERROR SUMMARY: 0 errors" in report
+        if int(re.search(r"([\d,]+) allocs", report)[1].replace(",", "")) > TURNS // 2:
+            found.append(name)
+    return found
+
+
+@needs("valgrind")
+@pytest.mark.parametrize("level", ["-O0", "-O2"])
+def test_a_value_is_moved_from_wherever_it_is_dead(folder, level):
+    kept = {"still needed": "xs is add(bag.items, i)"}
+    assert allocating(folder, MOVES | kept, level) == list(kept)
