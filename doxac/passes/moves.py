@@ -111,9 +111,10 @@ class Candidates:
         source = self.spellings[load]
         if source.root.storage is Storage.LOCAL:
             yield source
+        shallowest = 0  # a store over all of an earlier load's place is that load's concern
         for _ in range(LONGEST_CHAIN):
             shape = shape_of(source)
-            for depth in range(len(shape)):
+            for depth in range(shallowest, len(shape)):
                 stores = self.stores.get(shape[: depth + 1], [])
                 first = bisect_right(stores, self.positions[load], key=self.positions.__getitem__)
                 for store in stores[first : first + STORES_TRIED]:
@@ -123,6 +124,7 @@ class Candidates:
             ):
                 break
             source = Place(origin.root, origin.steps + source.steps)
+            shallowest = len(origin.steps) + 1
 
     def snapshots(self) -> dict[Value, Place]:
         found: dict[Value, Place] = {}
@@ -160,6 +162,7 @@ class Mover:
         self.spellings = spellings
         self.places = live
         self.loaded_by: dict[Instruction, int] = defaultdict(int)
+        self.assigned = set(function.parameters)  # so far, on every path
         self.bits: dict[Value, int] = {}
         for position, candidate in enumerate(candidates):
             for load in candidate.loads:
@@ -170,8 +173,12 @@ class Mover:
 
     def body(self, body: list[Statement]) -> None:
         rewritten: list[Statement] = []
+        added = []
         for statement in body:
             if isinstance(statement, Instruction):
+                if statement.target and statement.target not in self.assigned:
+                    added.append(statement.target)
+                    self.assigned.add(statement.target)
                 rewritten += self.instruction(statement)
                 continue
             for inner in bodies(statement):
@@ -180,6 +187,7 @@ class Mover:
                 inner[:0] = drops
             rewritten.append(statement)
         body[:] = rewritten
+        self.assigned.difference_update(added)
 
     def on_entering(self, arm: list[Statement], branch: If) -> list[Statement]:
         dying = self.places.before[branch] & ~self.places.on_entering(arm, branch)
@@ -195,23 +203,27 @@ class Mover:
         if not dying:
             return [instruction]
         spelling = self.spellings.get(instruction)
-        assigned = [*mentioned(instruction), *(locals_in(spelling) if spelling else ())]
         rewritten: list[Statement] = [instruction]
-        for place in self.worth_dropping(dying, self.variables.after[instruction], assigned):
+        for place in self.worth_dropping(
+            dying, self.variables.after[instruction], mentioned(instruction)
+        ):
             if instruction.op is ops.LOAD and spelling and can_take(instruction, spelling, place):
                 rewritten[:1] = self.take(instruction)
             else:
                 rewritten.append(drop(place, instruction.site))
         return rewritten
 
-    def worth_dropping(self, dying: int, live: int, assigned: list[Variable]) -> list[Place]:
-        """Those whose value is still held by a carrier, and whose variables all have values. A
-        variable that is `live` is sure to have been assigned."""
+    def worth_dropping(self, dying: int, live: int, used: list[Variable]) -> list[Place]:
+        """Those whose value is still held by a carrier, and whose variables all have values, as
+        any does that is `live` or has just been `used`."""
         return [
             each.place
             for each in members(dying, self.candidates)
             if any(live & self.bits[carrier] for carrier in each.carriers)
-            and all(live & self.bits[it] or it in assigned for it in locals_in(each.place))
+            and all(
+                live & self.bits[it] or it in self.assigned or it in used
+                for it in locals_in(each.place)
+            )
         ]
 
     def take(self, load: Instruction) -> list[Statement]:
