@@ -33,7 +33,7 @@ def generate(seed: int, sketches: Sequence[Sketch]) -> tree.Program:
     for number in range(1, count + 1):
         may_panic = number == count and random.random() < PANIC_RATE
         part = _part(random, random.choice(sketches), f"_{number}", wraps, may_panic)
-        parts.append(_housed(random, part, f"run_{number}"))
+        parts.append(_housed(random, part, f"sketch{number}"))
     return tree.Program(
         tuple(it for part in parts for it in part.functions),
         tuple(it for part in parts for it in part.top),

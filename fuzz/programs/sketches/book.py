@@ -4,7 +4,7 @@ A file holds rules, and sketches that each start with `=== name`. A rule holds i
 in its file if it stands before the first sketch, or everywhere if it is in `common.sketch`.
 A rule goes on over the indented lines below it.
 
-    «a ¦ b ¦! c»     one of these; those marked `!` are near misses, of which few are taken
+    «a ¦ b ¦! c»     one of these, the plainest first; those marked `!` are near misses
     «key: a ¦ b»     the same position in every choice with this key
     «3..9»           a number
     rule r = text    `«r»` or `«r(x, y)»` is this text, chosen anew, with x for #1 and y for #2
@@ -75,6 +75,8 @@ class _Chooser:
         self.random = random
         self.misses_taken = misses_taken
         self.misses_seen = 0
+        # Any one oddity can keep a pass from its work, so some programs lean to the first options.
+        self.plainness = random.choice((0, 0, 0.3, 0.6))
         self.positions: dict[str, int] = {}
         self.chosen: dict[str, str] = {}
 
@@ -113,7 +115,9 @@ class _Chooser:
         position = self.positions.get(key[0]) if key else None
         if position is None:
             misses = [at for at, it in enumerate(options) if it.startswith("!")]
-            position = self.random.choice([at for at in range(len(options)) if at not in misses])
+            sound = [at for at in range(len(options)) if at not in misses]
+            is_plain = self.random.random() < self.plainness
+            position = sound[0] if is_plain else self.random.choice(sound)
             for at in misses:
                 position = at if self.misses_seen in self.misses_taken else position
                 self.misses_seen += 1

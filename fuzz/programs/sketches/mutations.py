@@ -9,6 +9,7 @@ from random import Random
 from fuzz.programs import tree
 from fuzz.programs.leaves import plus
 from fuzz.programs.types import INT, TETRA
+from fuzz.programs.values import MAX_INT, MIN_INT
 
 _OTHER_OPERATORS = {
     "<": "<= != >",
@@ -56,6 +57,9 @@ def _mistakes(node: tree.Node) -> Iterator[tree.Node]:
     match node:
         case tree.Literal(of) | tree.Builtin(of, "@length" | ".len") if of == INT:
             yield from (plus(node, 1), plus(node, -1))
+        case tree.Input(_, line):
+            nearby = (int(line) + it for it in (1, -1))
+            yield from (replace(node, line=b"%d" % it) for it in nearby if MIN_INT <= it <= MAX_INT)
         case tree.Binary(_, operator, left, right) if left.type == right.type in (INT, TETRA):
             others = _OTHER_OPERATORS.get(operator, "") if _is_plain(node) else ""
             yield from (replace(node, operator=it) for it in others.split())
