@@ -121,13 +121,13 @@ static char *try_unshare(dx_array array, int64_t needed, int64_t size, dx_retain
     bool is_first_growth = array.length == 0 && needed > 0;
     char *data = try_new(is_first_growth ? max(needed, first_capacity(size)) : needed, size, false);
     if (!data) return NULL;
-    memcpy(data, array.data, array.length * size);
+    copy_bytes(data, array.data, array.length * size);
     if (retain && array.length) retain(data, array.length);
     header_of(array.data)->references--;
     return data;
 }
 
-char *dx_array_reserve(dx_array array, int64_t extra, int64_t size, dx_retainer retain) {
+static NOINLINE char *reserve(dx_array array, int64_t extra, int64_t size, dx_retainer retain) {
     if (extra > DX_MAX_LENGTH - array.length) {
         dx_failure = DX_CAPACITY_EXCEEDED;
         return NULL;
@@ -138,6 +138,28 @@ char *dx_array_reserve(dx_array array, int64_t extra, int64_t size, dx_retainer 
                  : header->capacity < needed ? try_enlarge(array, needed, size)
                                              : array.data;
     dx_failure = data ? DX_OK : DX_OUT_OF_MEMORY;
+    return data;
+}
+
+char *dx_array_reserve(dx_array array, int64_t extra, int64_t size, dx_retainer retain) {
+    /* Most arrays are small, and grow only once: from nothing. */
+    if (array.data == EMPTY_ARRAY.data && extra > 0 && extra <= DX_SMALL) {
+        int64_t capacity = max(extra, first_capacity(size)), bytes = HEADER_SIZE + capacity * size;
+        if (is_at_hand(bytes)) {
+            dx_failure = DX_OK;
+            return place_header(pop_block(bytes), 0, capacity);
+        }
+    }
+    return reserve(array, extra, size, retain);
+}
+
+char *dx_array_shrink(dx_array array, int64_t size, dx_retainer retain) {
+    /* Half of the new storage is free, so many changes pay for the next move, either way. */
+    char *data = try_new(max(2 * array.length, first_capacity(size)), size, false);
+    if (!data) return array.data;
+    memcpy(data, array.data, array.length * size);
+    if (--header_of(array.data)->references == 0) dx_array_free(array.data, size);
+    else if (retain) retain(data, array.length);
     return data;
 }
 

@@ -77,7 +77,9 @@ extern dx_header dx_empty_header;
  *
  * Multiplying spreads evenly spaced keys better than chance does, but each multiplier is bad for
  * some spacing. `strain` counts the taken slots that insertions passed. When DX_IS_STRAINED, a
- * rebuild picks another multiplier. */
+ * rebuild picks another multiplier. All are even, so the top bit of a hash makes no difference.
+ *
+ * The slots for up to 8 entries lie straight after the map, in the same block. */
 typedef struct {
     int64_t length;   /* live entries */
     int64_t used;     /* live and removed entries */
@@ -150,7 +152,7 @@ _Noreturn void dx_panic_unreachable(const char *site);
  * their first word. Generated code pops dx_free_lists[size / 8], and calls dx_allocate when that
  * is null. It pushes a block back itself unless dx_debug_heap is set; then the lists stay empty. */
 
-#define DX_SMALL 256
+#define DX_SMALL 512
 
 extern void *dx_free_lists[DX_SMALL / 8 + 1];
 extern int64_t dx_debug_heap;
@@ -178,6 +180,10 @@ char *dx_array_reserve(dx_array array, int64_t extra, int64_t size, dx_retainer 
 /* Takes `array` and gives storage with one reference and an unset element before the others, in
  * amortised constant time. */
 char *dx_array_open_front(dx_array array, int64_t size, dx_retainer retain, const char *site);
+/* For an array that has been cut down to under a quarter of its storage, by more than DX_SPARE
+ * bytes. Takes it, and gives storage with the same elements and less room, if memory allows. */
+#define DX_SPARE 4096
+char *dx_array_shrink(dx_array array, int64_t size, dx_retainer retain);
 /* Frees the storage alone. */
 void dx_array_free(char *data, int64_t size);
 
@@ -199,8 +205,12 @@ dx_string dx_append_quoted(dx_string text, dx_string piece);
 dx_string dx_append_int(dx_string text, int64_t value);
 dx_string dx_append_byte(dx_string text, int64_t value);
 dx_string dx_append_float(dx_string text, double value);
+dx_string dx_join(dx_string text, dx_array pieces, dx_string separator);
 /* Replaces `count` bytes at `start`, which are in range. Amortised constant time at the end. */
 dx_string dx_splice(dx_string text, int64_t start, int64_t count, dx_string piece);
+/* Gives unshared storage that starts with the bytes of `text`, and has room for `length`, which is
+ * above DX_SHORT. */
+char *dx_string_room(dx_string text, int64_t length);
 /* Makes sure that `extra` bytes can be added. Fails, giving `text` back. */
 dx_string dx_string_reserve(dx_string text, int64_t extra);
 /* For a long string whose count has reached 0. */
@@ -241,8 +251,10 @@ dx_string dx_upper(dx_string text);
 /* Numbers */
 
 int64_t dx_parse_int(dx_string text);     /* Fails: ParseFailed, Overflow, Underflow */
+int64_t dx_parse_byte(dx_string text);    /* the same, or the one byte after a byte-order mark */
 double dx_parse_float(dx_string text);    /* Fails: ParseFailed */
 int64_t dx_parse_decimal(dx_string text); /* `strint`: 0 for anything else */
+dx_string dx_int_text(int64_t value);
 dx_string dx_fixed(double value, int64_t digits); /* Fails: InvalidRange */
 
 /* Input and output */

@@ -37,12 +37,21 @@ static int64_t write_digits(char *target, uint64_t number) {
     return before + last.length;
 }
 
-dx_string dx_append_int(dx_string text, int64_t value) {
-    if (value >= 0 && value < EIGHT_DIGITS) return dx_append(text, up_to_eight_digits(value));
+static NOINLINE dx_string append_any_int(dx_string text, int64_t value) {
     char buffer[32] = "-";
     bool negative = value < 0;
     uint64_t magnitude = negative ? -(uint64_t)value : (uint64_t)value;
     return dx_append_bytes(text, buffer, negative + write_digits(buffer + negative, magnitude));
+}
+
+dx_string dx_append_int(dx_string text, int64_t value) {
+    if (value < 0 || value >= EIGHT_DIGITS) return append_any_int(text, value);
+    return dx_append(text, up_to_eight_digits(value));
+}
+
+dx_string dx_int_text(int64_t value) {
+    if (value < 0 || value >= EIGHT_DIGITS) return append_any_int(EMPTY_STRING, value);
+    return up_to_eight_digits(value);
 }
 
 dx_string dx_append_byte(dx_string text, int64_t value) {

@@ -2,15 +2,21 @@
 #include "private.h"
 
 #define FIRST_CAPACITY 4
+#define SMALL_CAPACITY 8
+#define LARGEST_SPARSE_CAPACITY ((int64_t)1 << 16)
 #define LARGEST_CAPACITY ((int64_t)1 << 31) /* a slot holds an entry's number in 32 bits */
 
 #define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
+#define TWICE_ODD(number) (((number) & ~UINT64_C(3)) | 2)
 #define MULTIPLIERS_TO_TRY 4
+
+/* A small map needs no block for its slots, and grows to SMALL_CAPACITY without filling them anew. */
+typedef struct { dx_map_object head; uint32_t slots[2 * SMALL_CAPACITY]; } map_block;
 
 static uint32_t no_slots[2];
 
 dx_map_object dx_empty_map = {
-    DX_IMMORTAL, {.mask = 1, .slots = no_slots, .multiplier = GOLDEN_RATIO, .shift = 31}};
+    DX_IMMORTAL, {.mask = 1, .slots = no_slots, .multiplier = TWICE_ODD(GOLDEN_RATIO), .shift = 31}};
 
 /* Every bit of both factors reaches every bit of the product's two halves, folded together. */
 static uint64_t fold(uint64_t a, uint64_t b) {
@@ -22,7 +28,37 @@ static dx_map_object *object_of(dx_map *map) {
     return (dx_map_object *)((char *)map - offsetof(dx_map_object, map));
 }
 
-static int64_t slots_size(int64_t capacity) { return 2 * capacity * (int64_t)sizeof(uint32_t); }
+static uint32_t *own_slots(dx_map *map) { return ((map_block *)object_of(map))->slots; }
+
+/* While the table fits in a cache, a search pays most for the mispredicted branch at a collision.
+ * After that it pays for the table's size. */
+static int64_t slot_count(int64_t capacity) {
+    if (capacity <= SMALL_CAPACITY) return 2 * SMALL_CAPACITY;
+    return (capacity <= LARGEST_SPARSE_CAPACITY ? 4 : 2) * capacity;
+}
+
+static int64_t slots_size(int64_t capacity) { return slot_count(capacity) * sizeof(uint32_t); }
+
+static inline void *allocate(int64_t size) {
+    return is_at_hand(size) ? pop_block(size) : dx_allocate(size);
+}
+
+static void set_mask(dx_map *map, int64_t capacity) {
+    map->mask = (uint64_t)slot_count(capacity) - 1;
+    map->shift = 32 - __builtin_ctzll(slot_count(capacity));
+}
+
+static dx_map *new_map(int64_t size) {
+    map_block *block = allocate(sizeof *block);
+    block->head = dx_empty_map;
+    block->head.references = 1;
+    dx_map *map = &block->head.map;
+    map->capacity = FIRST_CAPACITY;
+    map->entries = allocate(FIRST_CAPACITY * size);
+    map->slots = memset(block->slots, 0, sizeof block->slots);
+    set_mask(map, FIRST_CAPACITY);
+    return map;
+}
 
 static bool is_live(const dx_map *map, int64_t position, int64_t size) {
     return load_word(map->entries + position * size) != 0;
@@ -37,16 +73,16 @@ static void retain_entries(dx_map *map, int64_t size, dx_retainer retain) {
 
 dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain) {
     if (object_of(map)->references == 1) return map;
-    dx_map_object *object = dx_allocate(sizeof *object);
+    object_of(map)->references--;
+    if (!map->capacity) return new_map(size);
+    dx_map_object *object = allocate(sizeof(map_block));
     *object = (dx_map_object){1, *map};
     dx_map *copy = &object->map;
-    if (map->capacity) {
-        int64_t table = slots_size(map->capacity);
-        copy->entries = memcpy(dx_allocate(map->capacity * size), map->entries, map->used * size);
-        copy->slots = memcpy(dx_allocate(table), map->slots, table);
-        if (retain) retain_entries(copy, size, retain);
-    }
-    object_of(map)->references--;
+    int64_t table = slots_size(map->capacity);
+    copy->entries = memcpy(allocate(map->capacity * size), map->entries, map->used * size);
+    copy->slots = map->capacity > SMALL_CAPACITY ? allocate(table) : own_slots(copy);
+    memcpy(copy->slots, map->slots, table);
+    if (retain) retain_entries(copy, size, retain);
     return copy;
 }
 
@@ -63,23 +99,28 @@ static void drop_removed_entries(dx_map *map, int64_t size) {
     map->first = 0;
 }
 
+static void resize_entries(dx_map *map, int64_t capacity, int64_t size) {
+    map->entries = dx_try_reallocate(map->entries, map->capacity * size, capacity * size);
+    if (!map->entries) dx_out_of_memory();
+    map->capacity = capacity;
+}
+
+static void free_slots(dx_map *map) {
+    if (map->capacity > SMALL_CAPACITY) free_block(map->slots, slots_size(map->capacity));
+}
+
 /* Leaves the slots empty. */
 static void set_capacity(dx_map *map, int64_t capacity, int64_t size) {
     if (capacity == map->capacity) {
         memset(map->slots, 0, slots_size(capacity));
         return;
     }
-    if (map->capacity) {
-        free_block(map->slots, slots_size(map->capacity));
-        map->entries = dx_try_reallocate(map->entries, map->capacity * size, capacity * size);
-    } else {
-        map->entries = try_allocate(capacity * size);
-    }
-    map->slots = dx_try_allocate_zeroed(slots_size(capacity));
-    if (!map->entries || !map->slots) dx_out_of_memory();
-    map->capacity = capacity;
-    map->mask = 2 * (uint64_t)capacity - 1;
-    map->shift = 31 - __builtin_ctzll(capacity);
+    free_slots(map);
+    resize_entries(map, capacity, size);
+    map->slots = capacity > SMALL_CAPACITY ? dx_try_allocate_zeroed(slots_size(capacity))
+                                           : memset(own_slots(map), 0, slots_size(capacity));
+    if (!map->slots) dx_out_of_memory();
+    set_mask(map, capacity);
 }
 
 static uint64_t spread(const dx_map *map, const char *entry) {
@@ -102,7 +143,7 @@ static bool fill_slots(const dx_map *table, int64_t size, bool must_finish) {
     return true;
 }
 
-void dx_map_make_room(dx_map *map, int64_t size) {
+static NOINLINE void rebuild(dx_map *map, int64_t size) {
     bool is_strained = DX_IS_STRAINED(map->strain, map->used);
     drop_removed_entries(map, size);
     /* A third stays free, which pays for the next rebuild. After many removals the map shrinks. */
@@ -111,7 +152,7 @@ void dx_map_make_room(dx_map *map, int64_t size) {
     if (capacity > LARGEST_CAPACITY) dx_panic_error(NULL, DX_CAPACITY_EXCEEDED);
     set_capacity(map, capacity, size);
     for (int tries = 1;; tries++) {
-        if (is_strained) map->multiplier = fold(map->multiplier, GOLDEN_RATIO) | 1;
+        if (is_strained) map->multiplier = TWICE_ODD(fold(map->multiplier, GOLDEN_RATIO));
         /* Keys with equal hashes strain every multiplier, so the last try goes to the end. */
         is_strained = !fill_slots(map, size, tries == MULTIPLIERS_TO_TRY);
         if (!is_strained) break;
@@ -120,12 +161,16 @@ void dx_map_make_room(dx_map *map, int64_t size) {
     map->strain = 0;
 }
 
+void dx_map_make_room(dx_map *map, int64_t size) {
+    bool is_first_growth = map->capacity == FIRST_CAPACITY && map->length == FIRST_CAPACITY;
+    if (is_first_growth) resize_entries(map, SMALL_CAPACITY, size);
+    else rebuild(map, size);
+}
+
 void dx_map_free(dx_map *map, int64_t size) {
-    if (map->capacity) {
-        free_block(map->entries, map->capacity * size);
-        free_block(map->slots, slots_size(map->capacity));
-    }
-    free_block(object_of(map), sizeof(dx_map_object));
+    free_block(map->entries, map->capacity * size);
+    free_slots(map);
+    free_block(object_of(map), sizeof(map_block));
 }
 
 uint64_t dx_string_hash(dx_string text) {

@@ -9,7 +9,7 @@
 #include <malloc.h>
 #endif
 
-#define BATCH_SIZE (2 * KILOBYTE)
+#define BATCH_SIZE (4 * KILOBYTE)
 #define SMALLEST_CHUNK (64 * KILOBYTE)
 #define LARGEST_CHUNK (32 * MEGABYTE)
 #define HUGE_BLOCK (4 * MEGABYTE)
@@ -115,7 +115,7 @@ void *dx_try_allocate_slowly(int64_t size) {
 void *dx_try_allocate_zeroed(int64_t size) {
     if (is_from_malloc(size)) return from_malloc(calloc(1, size), size);
     void *block = try_allocate(size);
-    return block ? memset(block, 0, size) : NULL;
+    return block ? memset(block, 0, opaque(size)) : NULL;
 }
 
 void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size) {
@@ -123,7 +123,7 @@ void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size) {
         return advised(realloc(block, new_size), new_size);
     void *moved = try_allocate(new_size);
     if (!moved) return NULL;
-    memcpy(moved, block, min(old_size, new_size));
+    copy_bytes(moved, block, min(old_size, new_size));
     free_block(block, old_size);
     return moved;
 }

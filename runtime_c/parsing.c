@@ -186,3 +186,9 @@ double dx_parse_float(dx_string text) {
     if (spells(rest, "inf")) return negative ? -INFINITY : INFINITY;
     return refuse(text);
 }
+
+int64_t dx_parse_byte(dx_string text) {
+    if (text.length != 4 || !mark_size(text)) return dx_parse_int(text);
+    dx_failure = DX_OK;
+    return (int64_t)word_of(text, 3, 1);
+}

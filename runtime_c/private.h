@@ -40,6 +40,26 @@ static inline uint64_t load_word(const char *bytes) {
     return word;
 }
 
+/* Keeps the compiler from using what it knows of a size. gcc writes out a memset or a memcpy that
+ * it knows to be small as a `rep` instruction, which takes longer to start than the call takes. */
+static inline int64_t opaque(int64_t size) {
+    __asm__("" : "+r"(size));
+    return size;
+}
+
+/* Most copies are of a few words, for which calling memcpy costs more than the copy. */
+static inline void copy_bytes(char *target, const char *source, int64_t count) {
+    if (count >= 8 && count <= 16) {
+        memcpy(target, source, 8);
+        memcpy(target + count - 8, source + count - 8, 8);
+    } else if (count > 16 && count <= 32) {
+        memcpy(target, source, 16);
+        memcpy(target + count - 16, source + count - 16, 16);
+    } else {
+        memcpy(target, source, opaque(count));
+    }
+}
+
 /* start.c */
 
 extern const char *dx_program_name;
@@ -105,13 +125,17 @@ void dx_free_slowly(void *block, int64_t size);
 
 static inline void **free_list(int64_t size) { return &dx_free_lists[(uint64_t)(size + 7) / 8]; }
 
+static inline bool is_at_hand(int64_t size) { return LIKELY(size <= DX_SMALL && *free_list(size)); }
+
+/* For a size that `is_at_hand`. */
+static inline void *pop_block(int64_t size) {
+    void *block = *free_list(size);
+    memcpy(free_list(size), block, sizeof block);
+    return block;
+}
+
 static inline void *try_allocate(int64_t size) {
-    if (LIKELY(size <= DX_SMALL && *free_list(size))) {
-        void *block = *free_list(size);
-        memcpy(free_list(size), block, sizeof block);
-        return block;
-    }
-    return dx_try_allocate_slowly(size);
+    return is_at_hand(size) ? pop_block(size) : dx_try_allocate_slowly(size);
 }
 
 static inline void free_block(void *block, int64_t size) {

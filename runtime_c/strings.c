@@ -18,12 +18,15 @@ static dx_string long_string(char *bytes, int64_t length) {
     return (dx_string){(uintptr_t)bytes, length};
 }
 
+static inline char *place_header(dx_header *header, int64_t capacity) {
+    *header = (dx_header){0, capacity, 1};
+    return (char *)(header + 1);
+}
+
 static inline char *try_new_storage(int64_t capacity) {
     capacity = rounded(capacity);
     dx_header *header = try_allocate(OVERHEAD + capacity);
-    if (!header) return NULL;
-    *header = (dx_header){0, capacity, 1};
-    return (char *)(header + 1);
+    return header ? place_header(header, capacity) : NULL;
 }
 
 static char *try_resize_storage(char *bytes, int64_t capacity) {
@@ -35,20 +38,15 @@ static char *try_resize_storage(char *bytes, int64_t capacity) {
     return (char *)(header + 1);
 }
 
-void dx_string_free(char *bytes) {
-    dx_header *header = header_of(bytes);
-    if (header->extra > 0) dx_free_character_index(bytes);
-    free_block(header, OVERHEAD + header->capacity);
+static NOINLINE void free_with_index(char *bytes) {
+    dx_free_character_index(bytes);
+    dx_string_free(bytes);
 }
 
-/* Most copies are of a few words, for which calling memcpy costs more than the copy. */
-static inline void copy_bytes(char *target, const char *source, int64_t count) {
-    if (count >= 8 && count <= 16) {
-        memcpy(target, source, 8);
-        memcpy(target + count - 8, source + count - 8, 8);
-    } else {
-        memcpy(target, source, count);
-    }
+void dx_string_free(char *bytes) {
+    dx_header *header = header_of(bytes);
+    if (header->extra > 0) free_with_index(bytes);
+    else free_block(header, OVERHEAD + header->capacity);
 }
 
 char *dx_try_new_string(dx_string *text, int64_t length) {
@@ -66,7 +64,7 @@ char *dx_new_string(dx_string *text, int64_t length) {
     return bytes;
 }
 
-dx_string dx_from_bytes(const char *bytes, int64_t length) {
+static NOINLINE dx_string from_any_bytes(const char *bytes, int64_t length) {
     if (length <= DX_SHORT) {
         uint64_t word = 0;
         for (int64_t i = 0; i < length; i++) word |= (uint64_t)(uint8_t)bytes[i] << 8 * i;
@@ -74,6 +72,16 @@ dx_string dx_from_bytes(const char *bytes, int64_t length) {
     }
     char *copy = try_new_storage(length);
     if (!copy) dx_out_of_memory();
+    copy_bytes(copy, bytes, length);
+    return long_string(copy, length);
+}
+
+dx_string dx_from_bytes(const char *bytes, int64_t length) {
+    /* Names and words take this path, which calls nothing and so saves no registers. */
+    int64_t capacity = rounded(length);
+    if (length <= DX_SHORT || length > 32 || !is_at_hand(OVERHEAD + capacity))
+        return from_any_bytes(bytes, length);
+    char *copy = place_header(pop_block(OVERHEAD + capacity), capacity);
     copy_bytes(copy, bytes, length);
     return long_string(copy, length);
 }
@@ -115,6 +123,12 @@ static inline char *room_for(dx_string text, int64_t length) {
     dx_panic_error(NULL, length > DX_MAX_LENGTH ? DX_CAPACITY_EXCEEDED : DX_OUT_OF_MEMORY);
 }
 
+char *dx_string_room(dx_string text, int64_t length) {
+    int64_t capacity = rounded(max(length, FIRST_CAPACITY));
+    if (is_long(text) || !is_at_hand(OVERHEAD + capacity)) return room_for(text, length);
+    return memcpy(place_header(pop_block(OVERHEAD + capacity), capacity), &text.word, DX_SHORT);
+}
+
 dx_string dx_string_reserve(dx_string text, int64_t extra) {
     dx_failure = extra > DX_MAX_LENGTH - text.length ? DX_CAPACITY_EXCEEDED : DX_OK;
     int64_t length = dx_failure ? 0 : text.length + extra;
@@ -140,7 +154,7 @@ static inline dx_string append_short(dx_string text, dx_string piece) {
     return long_string(bytes, length);
 }
 
-dx_string dx_append(dx_string text, dx_string piece) {
+static NOINLINE dx_string append_any(dx_string text, dx_string piece) {
     if (!is_long(piece)) return append_short(text, piece);
     if (text.length == 0) return retain_string(piece);
     int64_t length = text.length + piece.length;
@@ -149,6 +163,13 @@ dx_string dx_append(dx_string text, dx_string piece) {
     bool is_itself = is_long(text) && piece.word == text.word;
     copy_bytes(bytes + text.length, is_itself ? bytes : long_bytes(piece), piece.length);
     return long_string(bytes, length);
+}
+
+dx_string dx_append(dx_string text, dx_string piece) {
+    int64_t length = text.length + piece.length;
+    if (is_long(piece) || !has_room(text, length)) return append_any(text, piece);
+    memcpy(long_bytes(text) + text.length, &piece.word, sizeof piece.word);
+    return (dx_string){text.word, length};
 }
 
 bool dx_try_append_bytes(dx_string *text, const char *bytes, int64_t count) {
@@ -165,6 +186,30 @@ bool dx_try_append_bytes(dx_string *text, const char *bytes, int64_t count) {
 dx_string dx_append_bytes(dx_string text, const char *bytes, int64_t count) {
     if (!dx_try_append_bytes(&text, bytes, count)) dx_out_of_memory();
     return text;
+}
+
+/* A short piece spills into the next one's place, or into the slack. */
+static inline char *write_piece(char *target, dx_string piece) {
+    if (is_long(piece)) copy_bytes(target, long_bytes(piece), piece.length);
+    else memcpy(target, &piece.word, sizeof piece.word);
+    return target + piece.length;
+}
+
+dx_string dx_join(dx_string text, dx_array pieces, dx_string separator) {
+    const dx_string *piece = (const dx_string *)pieces.data;
+    if (pieces.length < 2) return pieces.length ? dx_append(text, *piece) : text;
+    int64_t length = text.length - separator.length;
+    for (int64_t i = 0; i < pieces.length && length <= DX_MAX_LENGTH; i++)
+        length += separator.length + piece[i].length;
+    if (length <= DX_SHORT) {
+        for (int64_t i = 0; i < pieces.length; i++)
+            text = append_short(i ? append_short(text, separator) : text, piece[i]);
+        return text;
+    }
+    char *bytes = room_for(text, length), *next = write_piece(bytes + text.length, *piece);
+    for (int64_t i = 1; i < pieces.length; i++)
+        next = write_piece(write_piece(next, separator), piece[i]);
+    return long_string(bytes, length);
 }
 
 static char escape_of(char byte) {
@@ -211,6 +256,8 @@ dx_string dx_splice(dx_string text, int64_t start, int64_t count, dx_string piec
     int64_t length = text.length - count + piece.length;
     if (length <= DX_SHORT || !is_unshared(text) || (is_long(piece) && piece.word == text.word))
         return spliced_copy(text, start, count, piece);
+    bool is_mostly_room = header_of(long_bytes(text))->capacity > 4 * length + DX_SPARE;
+    if (is_mostly_room && length < text.length) return spliced_copy(text, start, count, piece);
     char *bytes = room_for(text, length);
     if (header_of(bytes)->extra) dx_forget_characters(bytes, start);
     memmove(bytes + start + piece.length, bytes + start + count, text.length - start - count);

@@ -7,9 +7,12 @@ a local array stays in registers.
 from __future__ import annotations
 
 from doxac.codegen.collections import element_at
-from doxac.codegen.layout import CAPACITY, EXTRA, REFERENCES, Word, Words
+from doxac.codegen.known import known_number
+from doxac.codegen.layout import CAPACITY, EXTRA, REFERENCES, Word, Words, layout
 from doxac.codegen.memory import Address, header, is_shared
+from doxac.codegen.numbers import panic_if
 from doxac.codegen.refcount import for_elements, release, retain, retain_elements, retainer
+from doxac.codegen.runtime import SMALL_BLOCK, SPARE_BYTES
 from doxac.codegen.storage import element_size, free_storage, new_storage
 from doxac.codegen.writer import NULL, Writer, generated, i64
 from doxac.ir.walk import is_counted
@@ -33,6 +36,20 @@ def reserve(writer: Writer, kind: Array, array: Words, extra: Word, site: Word) 
     return [data]
 
 
+@generated(["ptr"], "cold noinline")
+def grow(writer: Writer, kind: Array, array: Words, extra: Word, site: Word) -> Words:
+    """Pushes, one by one, would run out of memory before they made an array that is too long."""
+    data = try_reserve(writer, kind, array, extra)
+    panic_if(writer, writer.compare("eq", data, NULL), "OutOfMemory", site)
+    return [data]
+
+
+@generated(["ptr"], "cold noinline")
+def shrink(writer: Writer, kind: Array, array: Words) -> Words:
+    arguments = (*array, element_size(kind), retainer(writer, kind))
+    return writer.external("dx_array_shrink", ["ptr"], *arguments)
+
+
 def move_elements(writer: Writer, kind: Array, target: Word, source: Word, count: Word) -> None:
     size = writer.binary("mul", count, element_size(kind))
     writer.move_bytes(target, source, size, may_overlap=True)
@@ -46,7 +63,9 @@ def fill_with(writer: Writer, kind: Array, data: Word, count: Word, item: Words)
 
 
 def filled(writer: Writer, kind: Array, count: Word, item: Words, site: Word) -> Words:
-    if ZEROS.issuperset(item):
+    known = known_number(count)
+    is_small = known is not None and known * layout(kind.element).size < SMALL_BLOCK
+    if ZEROS.issuperset(item) and not is_small:
         size = element_size(kind)
         return [*writer.external("dx_array_new_zeroed", ["ptr"], count, size, site), count]
     data = new_storage(writer, kind, count, site)
@@ -94,7 +113,7 @@ class HeldArray:
         self.length = self.writer.binary("add nsw", self.length, change)
         self.holder.plus(8).store(self.length)
 
-    def own(self, extra: Word = ZERO) -> None:
+    def own(self, extra: Word = ZERO, is_for_pushes: bool = False) -> None:
         """Makes sure that nothing else holds the storage, and that it has room for `extra`."""
         writer = self.writer
         with writer.block() as owned:
@@ -110,7 +129,8 @@ class HeldArray:
                     writer.leave_if(is_full, must_copy)
                 writer.jump(owned)
             array = [self.data, self.length]
-            self.holder.store(*reserve(writer, self.kind, array, extra, self.site))
+            slowly = grow if is_for_pushes and extra != ONE else reserve
+            self.holder.store(*slowly(writer, self.kind, array, extra, self.site))
         self.data = self.holder.load("ptr")
 
     def own_elements(self) -> None:
@@ -118,6 +138,18 @@ class HeldArray:
         sharing that unless the elements are counted."""
         if is_counted(self.kind.element):
             self.own()
+
+    def give_back_room(self, at_front: bool = False) -> None:
+        """Moves an array that has been cut down to under a quarter of its storage."""
+        writer, size = self.writer, layout(self.kind.element).size
+        room = header(writer, self.data, CAPACITY)
+        if at_front:
+            before = writer.binary("udiv", header(writer, self.data, EXTRA), size)
+            room = writer.binary("add", room, before)
+        # New storage has a few spare elements, and padding, however large they are.
+        limit = writer.binary("add", writer.binary("shl", self.length, 2), SPARE_BYTES // size + 4)
+        with writer.when(writer.compare("sgt", room, limit), likely=False):
+            self.holder.store(*shrink(writer, self.kind, [self.data, self.length]))
 
     def try_reserve(self, extra: Word) -> None:
         data = try_reserve(self.writer, self.kind, [self.data, self.length], extra)
@@ -134,7 +166,9 @@ class HeldArray:
     def pop(self) -> Words:
         self.own_elements()
         self.resize(i64(-1))
-        return self.at(self.length).read(self.kind.element)
+        item = self.at(self.length).read(self.kind.element)
+        self.give_back_room()
+        return item
 
     def shift(self) -> Words:
         """The header moves up over the first element, so the others stay where they are."""
@@ -151,6 +185,7 @@ class HeldArray:
             # Volatile, as these bytes change from one alias class to another.
             writer.line(f"store volatile {value}, {writer.offset(self.data, field)}, align 1")
         self.resize(i64(-1))
+        self.give_back_room(at_front=True)
         return item
 
     def unshift(self, item: Words) -> None:
@@ -179,6 +214,7 @@ class HeldArray:
                 HeldArray(writer, self.kind, self.holder, self.site).shift()
             self.move_tail(writer.binary("add", index, 1), index)
             self.resize(i64(-1))
+            self.give_back_room()
         return item
 
     def append(self, other: Words) -> None:
@@ -192,14 +228,16 @@ class HeldArray:
         fill_with(self.writer, self.kind, self.at(self.length).pointer, count, item)
         self.resize(count)
 
-    def truncate(self, length: Word) -> None:
+    def truncate(self, length: Word, keeps_room: bool) -> None:
         writer = self.writer
         dropped = writer.binary("sub", self.length, length)
         with writer.when(writer.compare("ne", dropped, 0)):
             self.own_elements()
             tail = self.at(length).pointer
             for_elements(writer, self.kind, tail, dropped, lambda *item: release(writer, *item))
-            self.holder.plus(8).store(length)
+            self.resize(writer.binary("sub", ZERO, dropped))
+            if not keeps_room:
+                self.give_back_room(at_front=True)
 
     def trim(self) -> None:
         self.set_data(*trimmed(self.writer, self.kind, self.data, self.length, self.site))

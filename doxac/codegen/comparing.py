@@ -11,20 +11,55 @@ from doxac.codegen.collections import (
     map_field,
     opened,
 )
-from doxac.codegen.layout import Word, Words
+from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.probing import find
 from doxac.codegen.writer import Writer, generated
-from doxac.types import BYTE, FLOAT, NOTHING, STRING, Array, Map, Struct, Type, Union
+from doxac.ir.boxing import is_boxed
+from doxac.types import (
+    BYTE,
+    FLOAT,
+    INT,
+    NOTHING,
+    STRING,
+    TETRA,
+    Array,
+    Enum,
+    Map,
+    Struct,
+    Type,
+    Union,
+)
 
 FALSE, TRUE = "i1 false", "i1 true"
 
 
 def equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
     if kind is STRING:
-        return strings.strings_equal(writer, None, a, b)[0]
+        return strings.equal(writer, a, b)
     if isinstance(kind, Array | Map | Struct | Union):
-        return contents_equal(writer, kind, a, b)[0]
+        is_plain = isinstance(kind, Array) and is_equal_by_bytes(kind.element)
+        return (bytes_equal if is_plain else contents_equal)(writer, kind, a, b)[0]
     return writer.compare("oeq" if kind is FLOAT else "eq", a[0], b[0]) if a else TRUE
+
+
+def is_equal_by_bytes(kind: Type) -> bool:
+    """Floats are not, for 0.0 and nan, nor is a struct with gaps between its fields."""
+    if isinstance(kind, Struct) and not is_boxed(kind):
+        fields = kind.fields.values()
+        has_gaps = sum(layout(field).size for field in fields) != layout(kind).size
+        return not has_gaps and all(map(is_equal_by_bytes, fields))
+    return kind in (INT, BYTE, TETRA) or isinstance(kind, Enum)
+
+
+@generated(["i1"], "inlinehint")
+def bytes_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
+    assert isinstance(kind, Array)
+    a, b = opened(writer, kind, a), opened(writer, kind, b)
+    with writer.when(writer.compare("ne", a[1], b[1])):
+        writer.ret([FALSE])
+    size = writer.binary("mul", a[1], layout(kind.element).size)
+    (order,) = writer.external("memcmp", ["i32"], a[0], b[0], size)
+    return [writer.compare("eq", order, 0)]
 
 
 @generated(["i1"], "inlinehint")
@@ -64,7 +99,7 @@ def contents_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
 def ordered(writer: Writer, kind: Type, predicate: str, a: Words, b: Words) -> Word:
     """`predicate` is "lt" or "le"."""
     if kind is STRING:
-        return strings.strings_ordered(writer, predicate, a, b)[0]
+        return strings.ordered(writer, predicate, a, b)
     sign = "o" if kind is FLOAT else "u" if kind is BYTE else "s"
     return writer.compare(sign + predicate, a[0], b[0])
 

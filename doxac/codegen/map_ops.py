@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from doxac.codegen import probing
+from doxac.codegen import probing, strings
 from doxac.codegen.collections import FIRST, USED, Entry, map_field
 from doxac.codegen.frame import Frame, emits, tetra
 from doxac.codegen.layout import Words
@@ -11,11 +11,13 @@ from doxac.ir.nodes import Instruction
 from doxac.types import Map
 
 
-@emits(ops.FIND, ops.IS_LIVE)
+@emits(ops.FIND, ops.FIND_PART, ops.IS_LIVE)
 def in_map(frame: Frame, instruction: Instruction) -> Words:
     kind = instruction.operands[0].type
     assert isinstance(kind, Map)
     table, *wanted = frame.all_words(instruction.operands)
+    if instruction.op is ops.FIND_PART:
+        return [probing.find(frame, kind, table, strings.part_of(frame, wanted))]
     if instruction.op is ops.FIND:
         return [probing.find(frame, kind, table, wanted)]
     hashed = Entry(frame, kind, table, *wanted).hash.load("i64")

@@ -40,9 +40,20 @@ def make_room(writer: Writer, kind: Map, table: Word) -> None:
     writer.external("dx_map_make_room", [], table, i64(entry_layout(kind).size))
 
 
-@generated(["i64"], "noinline")
+@generated(["i64"], "inlinehint")
 def add_entry(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> Words:
     """Adds a key that is not there, and leaves its value unset."""
+    (position,) = claim_slot(writer, None, table, hashed, i64(entry_layout(kind).size))
+    entry = Entry(writer, kind, table, position)
+    entry.hash.store(writer.binary("or", hashed, -(2**63)))  # since 0 marks a removed entry
+    entry.key.write(kind.key, key)
+    retain(writer, kind.key, key)
+    return [position]
+
+
+@generated(["i64"], "noinline")
+def claim_slot(writer: Writer, _: None, table: Word, hashed: Word, size: Word) -> Words:
+    """Gives the position of a new entry, which is left unset."""
     used, room, strain = (
         map_field(writer, table, field).load("i64") for field in (USED, ROOM, STRAIN)
     )
@@ -51,12 +62,8 @@ def add_entry(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) 
         "sgt", strain, writer.binary("add", writer.binary("mul", used, 4), 64)
     )
     with writer.when(writer.binary("or", is_full, is_strained), likely=False):
-        make_room(writer, kind, table)
+        writer.external("dx_map_make_room", [], table, size)
     position = map_field(writer, table, USED).load("i64")
-    entry = Entry(writer, kind, table, position)
-    entry.hash.store(hashed)
-    entry.key.write(kind.key, key)
-    retain(writer, kind.key, key)
     add_to_field(writer, table, USED, 1)
     add_to_field(writer, table, LENGTH, 1)
     search = Search(writer, table, hashed)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.codegen import maps, numbers, sharing, sorting
 from doxac.codegen.arrays import HeldArray
-from doxac.codegen.collections import Entry
+from doxac.codegen.collections import Entry, element_at
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Words
 from doxac.codegen.memory import Address
@@ -75,6 +75,7 @@ def share(frame: Frame, instruction: Instruction) -> None:
 
 
 @emits(ops.APPEND, ops.SHOW, ops.SPLICE, ops.RESERVE, ops.REMOVE)
+@emits(ops.APPEND_ALL, ops.APPEND_PART, ops.JOIN)
 def change_any_collection(frame: Frame, instruction: Instruction) -> Words | None:
     if isinstance(instruction.operands[0].type, Array):
         return change_array(frame, instruction)
@@ -86,7 +87,7 @@ def change_any_collection(frame: Frame, instruction: Instruction) -> Words | Non
 
 
 @emits(ops.PUSH, ops.PUT, ops.PUT_IF, ops.UNSHIFT, ops.INSERT, ops.POP, ops.SHIFT)
-@emits(ops.TRUNCATE, ops.FILL, ops.TRIM, ops.REVERSE, ops.SORT, ops.UNSHARE)
+@emits(ops.TRUNCATE, ops.FILL, ops.TRIM, ops.REVERSE, ops.SORT, ops.UNSHARE, ops.GROW)
 def change_array(frame: Frame, instruction: Instruction) -> Words | None:
     kind, holder, words = prepare(frame, instruction)
     assert isinstance(kind, Array)
@@ -110,12 +111,17 @@ def change_array(frame: Frame, instruction: Instruction) -> Words | None:
             array.insert(words[0], words[1:])
         case ops.APPEND:
             array.append(words)
+        case ops.APPEND_PART:
+            start, count, data, _ = words
+            array.append([element_at(frame, kind, data, start).pointer, count])
+        case ops.GROW:
+            array.own(words[0], is_for_pushes=True)
         case ops.RESERVE:
             array.try_reserve(*words)
         case ops.FILL:
             array.fill(words[0], words[1:])
         case ops.TRUNCATE:
-            array.truncate(*words)
+            array.truncate(words[0], keeps_room=instruction.detail != "shrink")
         case ops.UNSHARE:
             array.own()
         case ops.TRIM:

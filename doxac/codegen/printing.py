@@ -5,7 +5,7 @@ from __future__ import annotations
 from doxac.codegen import structs, unions
 from doxac.codegen.collections import each_entry, element_at, opened
 from doxac.codegen.constants import string, variant_table
-from doxac.codegen.layout import Words, layout
+from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.strings import STRING_WORDS, append
 from doxac.codegen.writer import Writer, generated
@@ -40,10 +40,21 @@ def variant_text(writer: Writer, part: str, value: Words) -> Words:
     return Address(writer, row).read(STRING)
 
 
+def tetra_name(writer: Writer, value: Word) -> Words:
+    names = [string(writer.module, name.encode()) for name in TETRA_NAMES]
+    chosen = names[0]
+    for number, name in enumerate(names[1:], 1):
+        is_it = writer.compare("eq", value, number)
+        chosen = [writer.select(is_it, *pair) for pair in zip(name, chosen, strict=True)]
+    return chosen
+
+
 def show(writer: Writer, kind: Type, text: Words, value: Words) -> Words:
     """Takes `text`. A string is itself here, though it is quoted inside anything else."""
     if kind is STRING:
         return append(writer, None, text, value)
+    if kind is TETRA:
+        return append(writer, None, text, tetra_name(writer, *value))
     if isinstance(kind, Union) and STRING in kind.members:
         return show_union(writer, kind, text, value)
     return show_inside(writer, kind, text, value)
@@ -54,6 +65,20 @@ def show_union(writer: Writer, kind: Union, text: Words, value: Words) -> Words:
     with writer.when(unions.holds(writer, kind, value, STRING)):
         writer.ret(append(writer, None, text, unions.member_of(writer, kind, value, STRING)))
     return show_inside(writer, kind, text, value)
+
+
+@generated(STRING_WORDS, "noinline")
+def join(writer: Writer, kind: Array, start: Words, array: Words, separator: Words) -> Words:
+    """Takes `start`, and appends the printed elements with the separator between them."""
+    if kind.element is STRING:
+        return writer.external("dx_join", STRING_WORDS, *start, *array, *separator)
+    text = writer.local(*start)
+    with writer.counting(array[1]) as index:
+        with writer.when(writer.compare("ne", index, 0)):
+            text.set(*append(writer, None, text.words, separator))
+        item = element_at(writer, kind, array[0], index).read(kind.element)
+        text.set(*show(writer, kind.element, text.words, item))
+    return text.words
 
 
 def show_inside(writer: Writer, kind: Type, text: Words, value: Words) -> Words:
@@ -92,9 +117,7 @@ def show_contents(writer: Writer, kind: Type, start: Words, value: Words) -> Wor
         for member in unions.each_member(writer, kind, value, kind.members):
             text.show(member, unions.member_of(writer, kind, value, member))
     elif kind is TETRA:
-        for number, name in enumerate(TETRA_NAMES):
-            with writer.when(writer.compare("eq", value[0], number)):
-                text.add(name)
+        text.add(tetra_name(writer, *value))
     elif kind is NOTHING or isinstance(kind, Signature):
         text.add("nothing" if kind is NOTHING else "function")
     else:

@@ -18,13 +18,11 @@ def keys_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
 
 @generated(["i64"], "alwaysinline")
 def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
-    """A key of one word is its own hash. The top bit is set, since 0 marks a removed entry."""
-    top = -(2**63)
+    """A key of one word is its own hash."""
     if kind is STRING:
         with writer.when(strings.is_long(writer, key)):
-            (long_hash,) = writer.external("dx_string_hash", ["i64"], *key)
-            writer.ret([writer.binary("or", long_hash, top)])
-    return [writer.binary("or", writer.cast("zext", key[0], "i64"), top)]
+            writer.ret(writer.external("dx_string_hash", ["i64"], *key))
+    return [writer.cast("zext", key[0], "i64")]
 
 
 @generated(["i64"], "alwaysinline")
@@ -38,6 +36,7 @@ def probe(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> W
         number = writer.binary("xor", held, search.mark)
         with writer.when(writer.compare("ult", number, search.narrow_mask), likely=True):
             position = writer.binary("sub nuw", writer.cast("zext", number, "i64"), 1)
+            writer.external("llvm.assume", [], writer.compare("sge", position, 0))
             found = Entry(writer, kind, table, position).key.read(kind.key)
             with writer.when(keys_equal(writer, kind.key, found, key), likely=True):
                 writer.ret([position])

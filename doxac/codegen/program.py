@@ -33,7 +33,16 @@ from doxac.ir.walk import LARGE, referenced_functions, size
 TOP_LEVEL = "doxa.top level"
 
 # Importing these registers their rules.
-for _module in ("calls", "debug_variables", "foreign", "map_ops", "moves", "mutations", "values"):
+for _module in (
+    "calls",
+    "debug_variables",
+    "foreign",
+    "map_ops",
+    "moves",
+    "mutations",
+    "searching",
+    "values",
+):
     import_module(f"doxac.codegen.{_module}")
 
 

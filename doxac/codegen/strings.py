@@ -3,6 +3,7 @@ and `text[i] == "a"` comes down to comparing two."""
 
 from __future__ import annotations
 
+from doxac.codegen.known import known_number
 from doxac.codegen.layout import CAPACITY, SHORT_STRING, Word, Words
 from doxac.codegen.memory import header, is_shared
 from doxac.codegen.writer import Writer, generated, i64
@@ -68,6 +69,40 @@ def short_substring(writer: Writer, _: None, text: Words, start: Word, count: Wo
     return writer.external("dx_substring", STRING_WORDS, *text, start, count)[:1]
 
 
+def word_of(writer: Writer, text: Words, start: Word, count: Word) -> Word:
+    """Up to 8 bytes as a short string's word. A long string can be read 8 bytes past its end."""
+    shift = writer.binary("and", writer.binary("shl", start, 3), 63)
+    word = writer.local(writer.binary("lshr", text[0], shift))
+    with writer.when(is_long(writer, text), likely=True):
+        pointer = writer.index(bytes_of(writer, text), start, 1)
+        word.set(writer.load("i64", pointer, writer.module.alias_class("text"), alignment=1))
+    half = writer.binary("shl", count, 2)  # since one shift by 64 would be undefined
+    above = writer.binary("shl", writer.binary("shl", i64(-1), half), half)
+    return writer.binary("and", word.word, writer.binary("xor", above, -1))
+
+
+@generated(["i64"], "inlinehint")
+def substring(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
+    """Gives only the word."""
+    with writer.when(writer.compare("sgt", count, SHORT_STRING)):
+        writer.ret(writer.external("dx_substring", STRING_WORDS, *text, start, count)[:1])
+    return [word_of(writer, text, start, count)]
+
+
+@generated(["i64"], "alwaysinline")
+def borrowed_word(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
+    """A long slice points into `text` and has no header, so only its bytes may be read."""
+    with writer.when(writer.compare("sgt", count, SHORT_STRING)):
+        writer.ret([writer.binary("add", text[0], start)])
+    return [word_of(writer, text, start, count)]
+
+
+def part_of(writer: Writer, part: Words) -> Words:
+    """`part` is the start, the count and the whole string."""
+    start, count, *text = part
+    return [*borrowed_word(writer, None, text, start, count), count]
+
+
 @generated(STRING_WORDS, "inlinehint")
 def append(writer: Writer, _: None, text: Words, piece: Words) -> Words:
     """Takes `text`."""
@@ -94,6 +129,20 @@ def append_elsewhere(writer: Writer, _: None, text: Words, piece: Words) -> Word
     return writer.external("dx_append", STRING_WORDS, *text, *piece)[:1]
 
 
+def only_byte(text: Words) -> int | None:
+    """The byte of a constant that has just one. NUL is left out, as its word is that of ""."""
+    return (known_number(text[0]) or None) if text[1] == i64(1) else None
+
+
+def equal(writer: Writer, a: Words, b: Words) -> Word:
+    for text, other in ((a, b), (b, a)):
+        if known_number(other[1]) in range(SHORT_STRING + 1):
+            # LLVM knows that `s[i]` has at most one byte, and then drops the first test.
+            same_length = writer.compare("ule" if only_byte(other) else "eq", text[1], other[1])
+            return writer.binary("and", same_length, writer.compare("eq", text[0], other[0]))
+    return strings_equal(writer, None, a, b)[0]
+
+
 @generated(["i1"], "alwaysinline")
 def strings_equal(writer: Writer, _: None, a: Words, b: Words) -> Words:
     same_length = writer.compare("eq", a[1], b[1])
@@ -116,9 +165,32 @@ def short_keys(writer: Writer, a: Words, b: Words) -> tuple[Word, Word]:
     return keys[0], keys[1]
 
 
+def ordered(writer: Writer, predicate: str, a: Words, b: Words) -> Word:
+    """`predicate` is "lt" or "le"."""
+    if only_byte(a) and predicate == "le":
+        return writer.compare("ule", a[0], first_byte(writer, b))
+    if only_byte(b) and predicate == "lt":
+        return writer.compare("ult", first_byte(writer, a), b[0])
+    if only_byte(a):
+        return writer.compare("ult", a[0], rounded_up(writer, b))
+    if only_byte(b):
+        return writer.compare("ule", rounded_up(writer, a), b[0])
+    return strings_ordered(writer, predicate, a, b)[0]
+
+
+def first_byte(writer: Writer, text: Words) -> Word:
+    """Of an empty string, 0."""
+    return byte_at(writer, False, text, i64(0))[0]
+
+
+def rounded_up(writer: Writer, text: Words) -> Word:
+    """The least one-byte string that is not below `text`, as a number: "b" for "ab"."""
+    has_more = writer.cast("zext", writer.compare("ugt", text[1], 1), "i64")
+    return writer.binary("add", first_byte(writer, text), has_more)
+
+
 @generated(["i1"], "alwaysinline")
 def strings_ordered(writer: Writer, predicate: str, a: Words, b: Words) -> Words:
-    """`predicate` is "lt" or "le"."""
     with writer.when(writer.binary("or", is_long(writer, a), is_long(writer, b))):
         (order,) = writer.external("dx_string_compare", ["i64"], *a, *b)
         writer.ret([writer.compare(f"s{predicate}", order, 0)])

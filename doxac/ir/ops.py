@@ -136,8 +136,11 @@ CHARACTER = Op("character")  # string, index: one byte
 WHOLE_CHARACTER = Op("whole_character")  # string, index
 HAS_ONE_BYTE_CHARACTERS = Op("has_one_byte_characters")  # string
 FIRST_BYTE = Op("first_byte")  # a string of one byte
+SUBSTRING = Op("substring")  # string, start, count: in range
 APPEND = adding("append", takes=NONE)  # place, and a string or an array
 SHOW = Op("show", changes=True)  # place, value: appends its printed form; perhaps "quoted"
+APPEND_ALL = Op("append_all", changes=True)  # place, strings
+JOIN = Op("join", changes=True)  # place, array, separator: appends the printed elements
 SPLICE = Op("splice", changes=True)  # place, start, count, string
 
 # Arrays
@@ -146,9 +149,11 @@ ARRAY = Op("array", takes=ALL)  # the elements
 EMPTY_ARRAY = Op("empty_array")  # capacity: unchecked if another collection is that large
 FILLED = Op("filled")  # count, element
 SLICE = Op("slice")  # array, start, count
+CONTAINS = Op("contains")  # array, element
 IS_UNIQUE = Op("is_unique")  # place: neither the array nor what it lies in is shared
 UNSHARE = rearranging("unshare")  # place
 RESERVE = rearranging("reserve")  # place, count: of a string too. FAILURE follows
+GROW = rearranging("grow")  # place, count: makes it unique, with room for that many more
 PUSH = adding("push")  # place, element
 PUT = adding("put")  # place, element: the array is unique and has room
 PUT_IF = adding("put_if", takes=NONE)  # place, condition, element: the same, without a branch
@@ -157,12 +162,20 @@ INSERT = adding("insert")  # place, index, element
 POP = rearranging("pop")  # place
 SHIFT = rearranging("shift")  # place
 REMOVE = rearranging("remove")  # place, and an index or a position in a map
-TRUNCATE = rearranging("truncate")  # place, length
+TRUNCATE = rearranging("truncate")  # place, length; "shrink" if it may give back its room
 FILL = adding("fill", takes=NONE)  # place, count, element: appends copies
 TRIM = rearranging("trim")  # place: gives back room that is mostly unused
 REVERSE = rearranging("reverse")  # place
 SORT = rearranging("sort", observable=True)  # place, extras; before(a, b, *extras)
 SHARE = rearranging("share")  # place: makes each element one that its copies share
+
+# These do as the op that they are named after, with a slice for its last operand. The slice is
+# given as start, count and whole, and is never made.
+
+APPEND_PART = adding("append_part", takes=NONE)
+EQUAL_PART = Op("equal_part")
+CONTAINS_PART = Op("contains_part")
+FIND_PART = Op("find_part")
 
 # Flat arrays, whose elements lie in the value itself
 

@@ -14,6 +14,7 @@ from random import Random
 
 from fuzz.programs import (
     attempts,
+    building,
     calls,
     compounds,
     fixed,
@@ -41,6 +42,7 @@ PANIC_RATE = 0.35
 KERNEL_RATE = 0.25
 BALLAST_RATE = 0.08
 ROUNDS_RATE = 0.25
+BUILDING_EVERY = 5
 MODULES_RATE = 0.3
 PLAIN_STYLE_RATE = 0.4
 
@@ -145,6 +147,8 @@ def generate(seed: int) -> tree.Program:
     has_rounds = random.random() < ROUNDS_RATE
     for _ in range(random.choice((1, 2, 3)) * has_rounds):
         draft.add_extra(rounds.rounds)
+    for _ in range(2 * (seed % BUILDING_EVERY == 1)):
+        draft.add_extra(building.building)
     for _ in range(TRIES):
         if draft.lines < LINES:
             draft.extend(makers)

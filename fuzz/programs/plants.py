@@ -116,6 +116,36 @@ def call_scopes() -> None:
     patch(target, options).start()
 
 
+def stale_lookup() -> None:
+    """Lookups: a position is reused after a branch that may have changed the map or the key."""
+    _wrap("doxac.passes.collections.lookups.Numbering.forget", lambda *_: None)
+
+
+def one_separator() -> None:
+    """Joins: an array that is joined with two separators is built with one."""
+    _wrap("doxac.passes.collections.joins.is_same_text", lambda *_: True)
+
+
+def early_bytes() -> None:
+    """Destinations: a piece is built in place although its destination is used meanwhile."""
+    _wrap("doxac.passes.collections.destinations.Forwarding.is_in_the_way", lambda *_: False)
+
+
+def stale_slice() -> None:
+    """Slices: one is read where it lay after the whole has changed."""
+    _wrap("doxac.passes.collections.slices.is_undisturbed", lambda *_: True)
+
+
+def late_append() -> None:
+    """Appends: one waits for the next although its piece changes in between."""
+    _wrap("doxac.passes.collections.appends.may_change", lambda *_: False)
+
+
+def lost_room() -> None:
+    """Room: pushes go untested although the array is shared or replaced between them."""
+    _wrap("doxac.passes.collections.room.is_read", lambda *_: True)
+
+
 class _Scoped(NamedTuple):
     """The region of an address, which passes to the addresses of its parts, with more notes."""
 
@@ -141,4 +171,10 @@ PLANTS = {
     "not-undone": not_undone,
     "loop-scopes": loop_scopes,
     "call-scopes": call_scopes,
+    "stale-lookup": stale_lookup,
+    "one-separator": one_separator,
+    "early-bytes": early_bytes,
+    "stale-slice": stale_slice,
+    "late-append": late_append,
+    "lost-room": lost_room,
 }

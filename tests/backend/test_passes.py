@@ -69,6 +69,30 @@ EVIDENCE = {
         "@println(xs.filter(function(b) => b > 9).reduce(function(sum, b) => sum + b, 0))",
         r"\A(?!(?s:.*)empty_array)",
     ),
+    "lookups": (
+        'var ages is {"ann": 1}\nconst name is @input()\n'
+        "if @contains(ages, name) then @println(ages[name] else 0)",
+        r"\A(?!(?s:.*)= find (?s:.*)= find )",
+    ),
+    "joins": (
+        '@println(@input().words().map(function(word) => word.upper()).join("-"))',
+        r"\A(?!(?s:.*)join )",
+    ),
+    "destinations": (
+        "function nest(n :: int) returns string {\n"
+        '    return if n == 0 then "" else "(" + nest(n - 1) + ")"\n'
+        "}\n@println(nest(@input().len))",
+        r"function nest\(n: int, \^\S+ string\) -> nothing",
+    ),
+    "slices": (
+        'const text is @input()\neach i in 0 to 99 { @println(@slice(text, i, 9) == "a keyword") }',
+        r"equal_part",
+    ),
+    "appends": ('each i in 1 to 99 { @println("line {i} of 99") }', r"append_all"),
+    "room": (
+        "var xs :: int[]\neach b in @bytes(@input()) { xs.push(b); xs.push(0) }\n@println(xs)",
+        r"grow xs(?s:.*)loop(?s:.*)put xs(?s:.*)put xs",
+    ),
     "if_conversion": (
         'var n is 0\neach c in @input() { if c == "a" then n += 1 }\n@println(n)',
         r"select \S+, 1, 0",

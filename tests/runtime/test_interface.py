@@ -27,6 +27,8 @@ import file, host, io, process, random, time from @std()
 extern function strstr(text :: string, part :: string) returns string
 struct Link { next :: nothing | Link }
 var fixed :: int[2]
+var zeros :: int[1000]
+@println(zeros)
 var either :: int[] | int is [1]
 fixed is process.args().map(function(word) => word.len)
 @assert(fixed[0] > 0)
@@ -42,6 +44,7 @@ each character in line { @eprint(character) }
 @println([process.exec(""), process.execCapture(""), host.os(), host.arch(), host.abi()])
 time.sleep(time.tick() + time.monotonic() + random.between(1, 2))
 """
+ONLY_WHEN_OPTIMISED = 'each n in 1 to 99 { @println("number {n} of 99") }'
 
 
 def words_of(declaration):
@@ -73,7 +76,9 @@ def calls(tmp_path_factory):
     folder.write({f"{number}.doxa": example for number, example in enumerate(examples)})
     imports = "".join(f'module m{n} from "./{n}.doxa"\n' for n in range(len(examples)))
     folder.write({"main.doxa": imports})
+    folder.write({"hot.doxa": ONLY_WHEN_OPTIMISED})
     text = folder.doxac("compile", "-O0", "--emit=llvm", "-o", "-", "main.doxa").succeeded()
+    text += folder.doxac("compile", "--emit=llvm", "-o", "-", "hot.doxa").succeeded()
     found = re.findall(r"\bcall ([^@\n]*)@(dx_\w+)\((.*)\)", text)
     return [(name, types_in(result), types_in(arguments)) for result, name, arguments in found]
 

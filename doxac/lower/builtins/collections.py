@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import Constant, Into, Place, Value, integer, truth
+from doxac.ir.nodes import Constant, Into, Place, Value, integer
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
 from doxac.lower.control import over_entries
 from doxac.lower.filling import defaults
 from doxac.lower.places import at_position, locate
 from doxac.lower.purity import is_pure
-from doxac.lower.values import new_array, show_all, text
+from doxac.lower.values import new_array, text
 from doxac.types import INT, NOTHING, STRING, Array, Map, Type, atoms, can_be_deep, reachable
 
 ZERO, ONE = integer(0), integer(1)
@@ -109,7 +107,7 @@ def remove(lowerer: Lowerer, call: BuiltinCall) -> Value:
 def clear(lowerer: Lowerer, call: BuiltinCall) -> None:
     collection, _ = call.subject()
     if isinstance(collection.type, Array):
-        lowerer.do(ops.TRUNCATE, collection, ZERO)
+        lowerer.do(ops.TRUNCATE, collection, ZERO, detail="shrink")
     else:
         lowerer.do(ops.FIND_TO_CHANGE, collection)
         lowerer.store(collection, Constant(collection.type, None))
@@ -125,7 +123,7 @@ def resize(lowerer: Lowerer, call: BuiltinCall) -> None:
         make_room(lowerer, call, array, extra)
         add_defaults(lowerer, array, size, extra, call.node.arguments[-1])
     with lowerer.otherwise():
-        lowerer.do(ops.TRUNCATE, array, wanted)
+        lowerer.do(ops.TRUNCATE, array, wanted, detail="shrink")
 
 
 @inline("reset")
@@ -180,16 +178,6 @@ def at(lowerer: Lowerer, call: BuiltinCall) -> Value:
     return lowerer.load(lowerer.element(Place(array), index))
 
 
-def search(
-    lowerer: Lowerer, call: BuiltinCall, start: Value, found: Callable[[Value], Value], *at: Value
-) -> None:
-    array, wanted = at
-    with lowerer.counting(lowerer.length(Place(array)), start) as index:
-        item = lowerer.load(lowerer.element(Place(array), index))
-        with lowerer.when(lowerer.test(ops.EQUAL, item, wanted)):
-            call.finish(found(index))
-
-
 def collection_and_values(lowerer: Lowerer, call: BuiltinCall) -> list[Value]:
     first, *others = call.node.arguments
     return [lowerer.snapshot(lowerer.value(first)), *lowerer.values(others)]
@@ -199,7 +187,10 @@ def collection_and_values(lowerer: Lowerer, call: BuiltinCall) -> list[Value]:
 def index_of(lowerer: Lowerer, call: BuiltinCall) -> Value:
     array, wanted, start = collection_and_values(lowerer, call)
     start = clamped(lowerer, start, lowerer.length(Place(array)))
-    search(lowerer, call, start, lambda index: index, array, wanted)
+    with lowerer.counting(lowerer.length(Place(array)), start) as index:
+        item = lowerer.load(lowerer.element(Place(array), index))
+        with lowerer.when(lowerer.test(ops.EQUAL, item, wanted)):
+            call.finish(index)
     return integer(-1)
 
 
@@ -208,8 +199,7 @@ def contains(lowerer: Lowerer, call: BuiltinCall) -> Value:
     collection, wanted = collection_and_values(lowerer, call)
     if isinstance(collection.type, Map):
         return lowerer.test(ops.LESS_OR_EQUAL, ZERO, lowerer.integer(ops.FIND, collection, wanted))
-    search(lowerer, call, ZERO, lambda index: truth(True), collection, wanted)
-    return truth(False)
+    return lowerer.test(ops.CONTAINS, collection, wanted)
 
 
 @inline("slice")
@@ -221,9 +211,8 @@ def strict_slice(lowerer: Lowerer, call: BuiltinCall) -> Value:
     call.fail_if(lowerer.test(ops.LESS, count, ZERO), "InvalidRange")
     left = lowerer.integer(ops.SUBTRACT, size, start)
     call.require_index(lowerer.test(ops.LESS_OR_EQUAL, count, left), size, size)
-    if collection.type is STRING:
-        return lowerer.compute(ops.RUNTIME, STRING, collection, start, count, detail="dx_substring")
-    return lowerer.compute(ops.SLICE, collection.type, collection, start, count)
+    op = ops.SUBSTRING if collection.type is STRING else ops.SLICE
+    return lowerer.compute(op, collection.type, collection, start, count)
 
 
 @inline("clamped_slice")
@@ -276,10 +265,7 @@ def keys_or_values(lowerer: Lowerer, call: BuiltinCall) -> Value:
 def join(lowerer: Lowerer, call: BuiltinCall) -> Value:
     array, separator = call.arguments()
     joined = Place(lowerer.variable(text("")))
-    with lowerer.counting(lowerer.length(Place(array))) as index:
-        with lowerer.when(lowerer.test(ops.LESS, ZERO, index)):
-            show_all(lowerer, joined, [separator])
-        show_all(lowerer, joined, [lowerer.load(lowerer.element(Place(array), index))])
+    lowerer.do(ops.JOIN, joined, array, separator)
     return joined.root
 
 

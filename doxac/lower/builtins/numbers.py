@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.messages import MARKS, does_not_fit, with_article
 from doxac.ir.nodes import Constant, Place, Value, Variable, integer, known_integer
@@ -9,10 +10,9 @@ from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
 from doxac.lower.operators import coerce
 from doxac.lower.places import narrow
-from doxac.types import BYTE, FLOAT, INT, MIN_INT, STRING, TETRA, Union
+from doxac.types import BYTE, FLOAT, INT, MIN_INT, STRING, Union
 
 ZERO = integer(0)
-BYTE_ORDER_MARK = "\ufeff".encode()
 BINARY = {
     "min": ops.MINIMUM,
     "max": ops.MAXIMUM,
@@ -129,25 +129,23 @@ def has_length(lowerer: Lowerer, text: Value, length: int) -> Value:
     return lowerer.test(ops.EQUAL, lowerer.length(Place(text)), integer(length))
 
 
-def finish_with_only_byte(lowerer: Lowerer, call: BuiltinCall, text: Value) -> None:
-    """Ends the call if the text is one byte, with or without a byte-order mark before it."""
-    with lowerer.when(has_length(lowerer, text, 1)):
-        call.finish(lowerer.compute(ops.FIRST_BYTE, BYTE, text))
-    mark, size = Constant(STRING, BYTE_ORDER_MARK), len(BYTE_ORDER_MARK)
-    with lowerer.when(has_length(lowerer, text, size + 1)):
-        is_marked = lowerer.compute(ops.RUNTIME, TETRA, text, mark, detail="dx_starts_with")
-        with lowerer.when(is_marked):
-            span = integer(size), integer(1)
-            rest = lowerer.compute(ops.RUNTIME, STRING, text, *span, detail="dx_substring")
-            call.finish(lowerer.compute(ops.FIRST_BYTE, BYTE, rest))
+def only_byte(lowerer: Lowerer, call: BuiltinCall, text: Value) -> Value:
+    """Of a string that is one byte or empty."""
+    call.fail_if(has_length(lowerer, text, 0), "ParseFailed", '""', ZERO)
+    return lowerer.compute(ops.FIRST_BYTE, BYTE, text)
 
 
 def to_byte(lowerer: Lowerer, call: BuiltinCall, value: Value) -> Value:
     if value.type is BYTE:
         return value
+    if isinstance(call.node.arguments[0], typed.Character):
+        return only_byte(lowerer, call, value)
     if value.type is STRING:
-        finish_with_only_byte(lowerer, call, value)
-    number = to_int(lowerer, call, value)
+        with lowerer.when(lowerer.test(ops.LESS, lowerer.length(Place(value)), integer(2))):
+            call.finish(only_byte(lowerer, call, value))
+        number = call.runtime("dx_parse_byte", INT, value)
+    else:
+        number = to_int(lowerer, call, value)
     with lowerer.unless(lowerer.test(ops.IN_BOUNDS, number, integer(256))):
         detail = does_not_fit("%i", BYTE)
         call.fail_if(lowerer.test(ops.LESS, number, ZERO), "Underflow", detail, number)

@@ -1,0 +1,116 @@
+"""Looks a key up once, where the program asks twice: value numbering, for maps.
+
+    %1 = find table, key            %1 = find table, key
+    if ...                   ->     if ...
+        %2 = find table, key            %2 = copy %1
+
+Two values get the same number if one op made them from operands with the same numbers. A variable
+gets a new number whenever it, or any part of it, may have changed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from itertools import count
+
+from doxac.analysis.effects import Effects, Writes, is_volatile
+from doxac.ir import ops
+from doxac.ir.nodes import (
+    Constant,
+    Instruction,
+    Loop,
+    Operand,
+    Place,
+    Program,
+    Statement,
+    Value,
+    Variable,
+)
+from doxac.ir.walk import bodies, instructions
+from doxac.passes.collections.uses import has_aliases
+from doxac.types import BYTE, INT, STRING
+
+# What keys are commonly made with. Each gives the same result from the same operands.
+NUMBERED = {ops.FIND, ops.CHARACTER, ops.SUBSTRING, ops.CAST, ops.FIRST_BYTE}
+NUMBERED |= {ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.MODULO, ops.REMAINDER, ops.AND}
+
+
+def reuse_lookups(program: Program) -> None:
+    searching = [
+        function
+        for function in program.functions
+        if sum(each.op is ops.FIND for each in instructions(function.body)) > 1
+        and not has_aliases(function)
+    ]
+    if searching:
+        effects = Effects(program)
+        for function in searching:
+            Numbering(effects).body(function.body)
+
+
+class Numbering:
+    def __init__(self, effects: Effects) -> None:
+        self.effects = effects
+        self.fresh = count()
+        self.numbers: dict[Value, int] = {}
+        self.expressions: dict[Hashable, int] = {}
+        self.positions: dict[int, Variable] = {}  # where each lookup left its result
+
+    def body(self, body: list[Statement]) -> None:
+        for statement in body:
+            if isinstance(statement, Instruction):
+                self.instruction(statement)
+                continue
+            writes = self.effects.writes(statement)
+            if isinstance(statement, Loop):
+                self.forget(writes)
+            before = self.numbers
+            for inner in bodies(statement):
+                self.numbers = dict(before)
+                self.body(inner)
+            self.numbers = before
+            self.forget(writes)
+
+    def forget(self, writes: Writes) -> None:
+        for root in writes.paths:
+            self.numbers[root] = next(self.fresh)
+
+    def instruction(self, instruction: Instruction) -> None:
+        number, target = self.result_of(instruction), instruction.target
+        if changed := self.effects.changed(instruction):
+            self.forget(Writes(changed))
+        if not target:
+            return
+        if instruction.op is ops.FIND:
+            earlier = self.positions.get(number)
+            if earlier and self.numbers.get(earlier) == number:
+                instruction.op, instruction.operands = ops.COPY, [earlier]
+            else:
+                self.positions[number] = target
+        self.numbers[target] = number
+
+    def result_of(self, instruction: Instruction) -> int:
+        if instruction.op in (ops.COPY, ops.LOAD):
+            return self.number_of(instruction.operands[0])
+        if instruction.op in NUMBERED and instruction.target:
+            operands = map(self.number_of, instruction.operands)
+            return self.named((instruction.op, instruction.target.type, *operands))
+        return next(self.fresh)
+
+    def number_of(self, operand: Operand) -> int:
+        if isinstance(operand, Constant) and operand.type in (INT, BYTE, STRING):
+            return self.named((operand.type, operand.value))
+        if not isinstance(operand, Place):
+            return self.numbers[operand] if operand in self.numbers else self.named(operand)
+        if is_volatile(operand):
+            return next(self.fresh)
+        number = self.number_of(operand.root)
+        for step in operand.steps:
+            indexes = map(self.number_of, step.operands)
+            number = self.named((number, step.into, step.name, step.type, *indexes))
+        return number
+
+    def named(self, expression: Hashable) -> int:
+        if expression not in self.expressions:
+            self.expressions[expression] = next(self.fresh)
+        return self.expressions[expression]

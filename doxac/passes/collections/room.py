@@ -1,0 +1,238 @@
+"""Makes room in an array once for many pushes, which then need no test.
+
+                                    grow out, 2 * turns
+    loop                            loop
+        ...                             ...
+        push out, a          ->         put out, a
+        push out, b                     put out, b
+
+Room is made before a counted loop that pushes at every turn, or else before a run of statements
+that pushes more than once. Until the last push the array is only read by its length and elements,
+so nothing can share it or take its room away. Room is asked for only where a push is certain to
+follow, and never for much more than the pushes would have needed.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+from typing import NamedTuple
+
+from doxac.analysis.effects import Effects, path_of
+from doxac.analysis.loops import Count, LoopShape, occurrences
+from doxac.ir import ops
+from doxac.ir.builder import Builder
+from doxac.ir.nodes import (
+    Block,
+    Constant,
+    Function,
+    If,
+    Instruction,
+    Into,
+    Loop,
+    Operand,
+    Place,
+    Program,
+    Statement,
+    Value,
+    Variable,
+    integer,
+    known_integer,
+)
+from doxac.ir.walk import bodies, can_leave, can_panic, has_loop, instructions
+from doxac.passes.collections.uses import (
+    first_place,
+    has_aliases,
+    hot_bodies,
+    is_plain,
+    is_same,
+    may_change,
+    reaches,
+)
+from doxac.passes.loop_guard import Guard
+
+MOST_KNOWN_TURNS = 1 << 24
+ONE = integer(1)
+TOO_MANY = integer(1 << 40)  # for any array
+
+
+class Pushes(NamedTuple):
+    """How many pushes a path through some statements makes, at least and at most."""
+
+    least: int
+    most: int
+
+
+def make_room_early(program: Program) -> None:
+    effects = Effects(program)
+    for function in program.functions:
+        if pushed_arrays(function.body) and not has_aliases(function):
+            planner = Planner(function, effects)
+            planner.before_loops(function.body)
+            for body in hot_bodies(function.body, not function.is_cold):
+                planner.before_runs(body)
+
+
+def pushed_arrays(body: list[Statement]) -> list[Place]:
+    found: list[Place] = []
+    for each in instructions(body):
+        if each.op is ops.PUSH and is_plain(array := first_place(each)):
+            found += [] if any(is_same(array, other) for other in found) else [array]
+    return found
+
+
+def pushes_onto(array: Place, body: list[Statement]) -> list[Instruction]:
+    return [
+        each
+        for each in instructions(body)
+        if each.op is ops.PUSH and is_same(first_place(each), array)
+    ]
+
+
+class Planner:
+    def __init__(self, function: Function, effects: Effects) -> None:
+        self.effects = effects
+        self.function = function
+
+    @cached_property
+    def everywhere(self) -> Counter[Variable]:
+        return occurrences(self.function.body) + Counter(self.function.parameters)
+
+    def count(self, array: Place, body: list[Statement]) -> Pushes | None:
+        """None if `body` pushes in a loop, or does more to the array than read inside it."""
+        least = most = 0
+        may_have_left = False
+        for statement in body:
+            found = self.count_one(array, statement)
+            if found is None:
+                return None
+            least += 0 if may_have_left else found.least
+            most += found.most
+            may_have_left = may_have_left or can_leave(statement)
+        return Pushes(least, most)
+
+    def count_one(self, array: Place, statement: Statement) -> Pushes | None:
+        if isinstance(statement, Instruction):
+            if statement.op is ops.PUSH and is_same(first_place(statement), array):
+                return Pushes(1, 1)
+            is_harmless = not reaches(statement, array, self.effects) or is_read(statement, array)
+            return Pushes(0, 0) if is_harmless else None
+        counts = [self.count(array, inner) for inner in bodies(statement)]
+        known = [each for each in counts if each]
+        if len(known) < len(counts) or (isinstance(statement, Loop) and known[0].most):
+            return None
+        return Pushes(
+            min((each.least for each in known), default=0),
+            max((each.most for each in known), default=0),
+        )
+
+    def before_runs(self, body: list[Statement]) -> None:
+        for statement in body[:]:
+            is_branch = isinstance(statement, If) and statement.otherwise
+            if is_branch or (isinstance(statement, Instruction) and statement.op is ops.PUSH):
+                for array in pushed_arrays([statement]):
+                    self.before_run(array, body, body.index(statement))
+
+    def before_run(self, array: Place, body: list[Statement], start: int) -> None:
+        end = start
+        while end < len(body) and self.count_one(array, body[end]):
+            end += 1
+        pushes, total = pushes_onto(array, body[start:end]), self.count(array, body[start:end])
+        if len(pushes) > 1 and total and total.least:
+            operands: list[Operand] = [array, integer(total.most)]
+            body.insert(start, Instruction(ops.GROW, None, operands, pushes[0].site))
+            trust(pushes)
+
+    def before_loops(self, body: list[Statement]) -> None:
+        for statement in body[:]:
+            match statement:
+                case Block(_, [Loop() as loop]) if not has_loop(loop.body):
+                    position = body.index(statement)
+                    body[position:position] = self.before_loop(loop, body[:position])
+                case _:
+                    for inner in bodies(statement):
+                        self.before_loops(inner)
+
+    def before_loop(self, loop: Loop, earlier: list[Statement]) -> list[Statement]:
+        arrays = pushed_arrays(loop.body)
+        if not arrays:
+            return []
+        shape = LoopShape(loop, self.effects, self.everywhere)
+        count = shape.count
+        if not count or not runs_to_its_bound(loop, count):
+            return []
+        if not is_quiet(shape) and not is_modest(shape, count, earlier):
+            return []
+        guard = Guard(shape, shape.instructions[0].site)
+        bound = guard.at(count.bound)
+        if guard.failed in guard.aimed_at:
+            return []
+        turn = [each for each in loop.body if each is not count.test]
+        has_grown = False
+        for array in arrays:
+            pushes, each_turn = pushes_onto(array, turn), self.count(array, turn)
+            if not each_turn or each_turn.most > 2 * each_turn.least:
+                continue
+            if pushes == pushes_onto(array, shape.counted_statements()):
+                guard.site, has_grown = pushes[0].site, True
+                grow_for_loop(guard, array, count, bound, each_turn.most)
+                trust(pushes)
+        return guard.body if has_grown else []
+
+
+def trust(pushes: list[Instruction]) -> None:
+    for push in pushes:
+        push.op = ops.PUT
+
+
+def is_read(instruction: Instruction, array: Place) -> bool:
+    return instruction.op is ops.LOAD and len(path_of(first_place(instruction))) > len(array.steps)
+
+
+def runs_to_its_bound(loop: Loop, count: Count) -> bool:
+    exits = [each for each in loop.body if can_leave(each)]
+    return count.ascends and known_integer(count.stride) is not None and exits == [count.test]
+
+
+# Running out of memory before the loop must not take the place of anything that it would have done.
+
+
+def is_quiet(shape: LoopShape) -> bool:
+    return not any(each.op.observable or can_panic(each) for each in shape.instructions)
+
+
+def is_modest(shape: LoopShape, count: Count, earlier: list[Statement]) -> bool:
+    """Whether it counts from a small number up to one, or up to the length of what is in memory."""
+
+    def is_small(value: Operand) -> bool:
+        if isinstance(value, Place):
+            return bool(value.steps) and value.steps[-1].into is Into.LENGTH
+        if isinstance(value, Constant):
+            return abs(value.value or 0) <= MOST_KNOWN_TURNS
+        source = shape.invariant.get(value) or last_assignment(value, earlier)
+        if not source or source.op not in (ops.COPY, ops.LOAD):
+            return False
+        return not isinstance(source.operands[0], Variable) and is_small(source.operands[0])
+
+    return is_small(count.variable) and is_small(count.bound)
+
+
+def last_assignment(variable: Variable, body: list[Statement]) -> Instruction | None:
+    for statement in reversed(body):
+        if not isinstance(statement, Instruction):
+            break
+        if may_change(statement, variable):
+            return statement
+    return None
+
+
+def grow_for_loop(builder: Builder, array: Place, count: Count, bound: Value, most: int) -> None:
+    test = ops.LESS_OR_EQUAL if count.includes_bound else ops.LESS
+    with builder.when(builder.test(test, count.variable, bound)):
+        last = bound if count.includes_bound else builder.integer(ops.SUBTRACT, bound, ONE)
+        span = builder.integer(ops.RANGE_LENGTH, count.variable, last)
+        later = builder.integer(
+            ops.QUOTIENT, builder.integer(ops.SUBTRACT, span, ONE), count.stride
+        )
+        turns = builder.integer(ops.ADD, builder.integer(ops.MINIMUM, later, TOO_MANY), ONE)
+        builder.do(ops.GROW, array, builder.integer(ops.MULTIPLY, turns, integer(most)))
