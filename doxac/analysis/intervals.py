@@ -7,6 +7,7 @@ Within a function `relations` knows much more, and starts from these.
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
+from operator import and_, or_, xor
 
 from doxac.analysis.flows import Flow, Holder, Range
 from doxac.ir import ops
@@ -15,6 +16,7 @@ from doxac.types import MAX_INT, MIN_INT
 CHANGES_BEFORE_WIDENING = 4
 CEILINGS = (1, 2**8 - 1, 2**16, 2**31 - 1, 2**32 - 1, 2**48, MAX_INT)
 FLOORS = (0, -1, -(2**16), -(2**31), MIN_INT)
+BITWISE = {ops.AND: and_, ops.OR: or_, ops.XOR: xor}
 WRAPPING = {wrapping: op for op, wrapping in ops.WRAPPED.items()}
 
 
@@ -51,6 +53,12 @@ def result_range(op: ops.Op, given: list[Range], limits: Range) -> Range:
             return min(a[0], b[0]), min(a[1], b[1])
         case ops.MAXIMUM, [a, b]:
             return max(a[0], b[0]), max(a[1], b[1])
+        case _, [(a, same_a), (b, same_b)] if op in BITWISE and (a, b) == (same_a, same_b):
+            return BITWISE[op](a, b), BITWISE[op](a, b)
+        case ops.NOT, [a] if a[1] <= 1:
+            return 1 - a[1], 1 - a[0]
+        case ops.SELECT, [_, a, b]:
+            return min(a[0], b[0]), max(a[1], b[1])
         case ops.AND, [a, b] if a[0] >= 0 or b[0] >= 0:
             return 0, min(each[1] for each in (a, b) if each[0] >= 0)
         case ops.OR | ops.XOR, [a, b] if a[0] >= 0 and b[0] >= 0:

@@ -95,6 +95,14 @@ def bit_length(frame: Frame, instruction: Instruction) -> Words:
     return [frame.binary("sub", i64(64), zeros)]
 
 
+@emits(ops.ROTATE_32)
+def rotate_32(frame: Frame, instruction: Instruction) -> Words:
+    value, count = (
+        frame.cast("trunc", each, "i32") for each in frame.all_words(instruction.operands)
+    )
+    return [frame.cast("zext", frame.intrinsic("fshr", value, value, count), "i64")]
+
+
 @emits(ops.LOW_HALF)
 def low_half(frame: Frame, instruction: Instruction) -> Words:
     (value,) = frame.all_words(instruction.operands)

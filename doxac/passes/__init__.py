@@ -17,13 +17,15 @@ from doxac.passes.intervals import note_intervals
 from doxac.passes.loop_versioning import version_loops
 from doxac.passes.outlining import outline_loops
 from doxac.passes.ownership import count_references
+from doxac.passes.peeling import peel_loops
+from doxac.passes.prove import remove_checks
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
     *("cold", "inline", "globals", "recursion", "ascii", "simplify", "unroll"),
-    *("intervals", "fusion"),
+    *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
     *("if_conversion", "loop_versioning", "speculation", "outlining"),
 )
@@ -39,6 +41,7 @@ SYNONYMS = {
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
     improve = None if "speculation" in without else speculate
+    prepare = None if "peel" in without else peel_loops
     passes: dict[str, Callable[[Program], None]] = {
         "cold": mark_cold_functions,
         "inline": inline_calls,
@@ -50,6 +53,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "unroll": unroll_loops,
         "intervals": note_intervals,
         "fusion": fuse_loops,
+        "prove": lambda program: remove_checks(program, prepare, "rotate" not in without),
         **COLLECTION_PASSES,
         "if_conversion": remove_branches,
         "loop_versioning": lambda program: version_loops(program, improve),

@@ -9,7 +9,11 @@ from __future__ import annotations
 from collections import Counter
 
 from doxac.analysis.effects import Effects
-from doxac.analysis.loops import LoopShape, occurrences
+from doxac.analysis.invariants import Invariants
+from doxac.analysis.linear import number
+from doxac.analysis.loops import LoopVariables, occurrences
+from doxac.analysis.relations import Relations
+from doxac.analysis.trip_count import find_trip_count
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -120,7 +124,9 @@ class Fuser:
         puts = [each for each in instructions(producer.body) if each.op in PUTS]
         if len(puts) != 1 or places(puts[0])[0].root not in made:
             return []
-        fusion = Fusion(pair, puts[0], LoopShape(consumer, self.effects, self.everywhere))
+        variables = LoopVariables(consumer, self.effects, self.everywhere)
+        relations = Relations([consumer], self.effects, variables.temporaries)
+        fusion = Fusion(pair, puts[0], variables, relations)
         if not fusion.walks_the_array(self.everywhere) or not fusion.is_independent(self.effects):
             return []
         self.everywhere.subtract(occurrences(pair))
@@ -134,38 +140,44 @@ class Fuser:
 class Fusion:
     """A producer with its one `put`, the instructions that follow it, and a consumer."""
 
-    def __init__(self, pair: list[Statement], put: Instruction, consumer: LoopShape) -> None:
+    def __init__(
+        self, pair: list[Statement], put: Instruction, consumer: LoopVariables, relations: Relations
+    ) -> None:
         self.producer = pair[0]
         self.put = put
         self.array = places(put)[0].root
         self.between = instructions(pair[1:-1])
         self.trims = [each for each in self.between if each.op is ops.TRIM]
         self.consumer = consumer
+        self.relations = relations
+        self.count = find_trip_count(consumer.loop, relations, Invariants().holds)
         seen = self.between + consumer.instructions
         self.lengths = [each for each in seen if is_part(each, self.array, Into.LENGTH)]
         self.reads = [each for each in seen if is_part(each, self.array, Into.ELEMENT)]
 
     def walks_the_array(self, everywhere: Counter[Variable]) -> bool:
         """Whether the consumer reads each element in turn, and nothing else needs the array."""
-        count = self.consumer.count
+        count = self.count
         if not count or not self.between or not isinstance(self.array, Variable):
             return False
         start, lengths = self.between[-1], {each.target for each in self.lengths}
         sizes = [each for each in self.between if each.op is ops.EMPTY_ARRAY]
         length_uses = 1 + sum(each.operands[0] in lengths for each in sizes)
-        counted, body = self.consumer.counted_statements(), self.consumer.loop.body
-        before_comparison = body[: body.index(count.test) - 1]
+        body, points = self.consumer.loop.body, self.relations.points
+        split = body.index(count.test)
+        comparison, counted = body[split - 1], body[split + 1 :]
+        counter = self.relations.carried[self.consumer.loop].get(start.target or self.array)
         return (
-            (start.op, start.target) == (ops.COPY, count.variable)
-            and (known_integer(start.operands[0]), known_integer(count.stride)) == (0, 1)
-            and count.ascends
-            and not count.includes_bound
-            and count.bound in lengths
-            and count.advance is body[-1]
-            and set(before_comparison) <= set(self.lengths)
+            (start.op is ops.COPY and known_integer(start.operands[0]) == 0)
+            and (counter in count.counters and count.pace.equals(number(1)))
+            and isinstance(comparison, Instruction)
+            and (comparison.op, comparison.target) == (ops.LESS, count.test.condition)
+            and (comparison.operands[0] is start.target and comparison.operands[1] in lengths)
+            and bool(count.test.otherwise)
+            and set(body[: split - 1]) <= set(self.lengths)
             and not any(map(can_leave, counted))
-            and set(self.reads) <= set(instructions(counted))
-            and all(places(each)[0].steps[0].operands[0] is count.variable for each in self.reads)
+            and set(self.reads) <= set(instructions(counted)) & points.keys()
+            and all(points[each].accesses[0].index.symbol is counter for each in self.reads)
             and all(places(each)[0].root is self.array for each in self.trims)
             and sum(everywhere[each] - 1 for each in lengths if each) == length_uses
             and everywhere[self.array] == 2 + len(self.trims + self.lengths + self.reads)
@@ -184,7 +196,7 @@ class Fusion:
         )
 
     def joined(self, producer: Loop, capacity: Operand) -> list[Statement]:
-        count, loop = self.consumer.count, self.consumer.loop
+        count, loop = self.count, self.consumer.loop
         assert count
         *condition, item = self.put.operands[1:]
         assert not isinstance(item, Place)

@@ -1,30 +1,27 @@
-"""The test before a loop that proves its checks for every turn at once.
+"""Writes the test before a loop that stands for its checks at every turn.
 
-A value that is linear in the counter lies between its values at the first and the last turn. So
-the guard works both out, and if neither overflows or leaves an array, no turn does.
+`preconditions` says what is to be tested, as sums of invariant symbols. This works those out from
+the variables as they are before the loop. Whatever might panic on the way fails the test instead.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 
-from doxac.analysis.loops import Count, LoopShape
+from doxac.analysis.arithmetic import COMPARISONS
+from doxac.analysis.flows import LIMITS, Range
+from doxac.analysis.intervals import exact, fits, result_range
+from doxac.analysis.invariants import Choice, as_choice
+from doxac.analysis.linear import Sum, Symbol
+from doxac.analysis.memory import Part, Whole
 from doxac.ir import ops
 from doxac.ir.builder import Builder
-from doxac.ir.nodes import (
-    Constant,
-    Into,
-    Label,
-    Operand,
-    Place,
-    Value,
-    integer,
-    known_integer,
-)
+from doxac.ir.nodes import Into, Label, Operand, Place, Step, Value, integer, known_integer
 from doxac.ir.walk import altered
 from doxac.source import Span
+from doxac.types import INT, MAX_INT
 
-FIRST, LAST = 0, 1
+NEAR_A_LIMIT = 2**62
 
 
 def identity(operand: Operand) -> Hashable:
@@ -38,103 +35,118 @@ def identity(operand: Operand) -> Hashable:
 class Guard(Builder):
     """Its statements jump to `failed` unless all that was asked of it holds. They never panic."""
 
-    def __init__(self, shape: LoopShape, site: Span) -> None:
+    def __init__(self, site: Span) -> None:
         super().__init__([], site)
-        self.shape = shape
         self.failed = Label(is_rare=True)
-        self.values: dict[tuple[Value, int], Value] = {}
-        self.proved: set[Hashable] = set()
-        self.span: Value | None = None
+        self.values: dict[Hashable, Value] = {}
+        self.ranges: dict[Value, Range] = {}
+        self.done: set[Hashable] = set()
 
     def demand(self, op: ops.Op, *operands: Operand) -> None:
-        self.require(self.test(op, *operands), self.failed)
+        if self.is_new("demand", op, *map(identity, operands)):
+            self.require(self.test(op, *operands), self.failed)
+
+    def is_new(self, *task: Hashable) -> bool:
+        is_new = task not in self.done
+        self.done.add(task)
+        return is_new
+
+    def demand_not_negative(self, goal: Sum) -> None:
+        plus = Sum({each: factor for each, factor in goal.terms.items() if factor > 0})
+        minus = Sum({each: -factor for each, factor in goal.terms.items() if factor < 0})
+        if goal.constant >= MAX_INT:  # this asks only that the rest be an int
+            self.value(plus - minus if goal.constant > MAX_INT else minus - plus)
+        elif abs(goal.constant) > NEAR_A_LIMIT or not plus.terms:
+            self.demand(ops.LESS_OR_EQUAL, self.value(minus - plus), integer(goal.constant))
+        elif goal.constant < 0:
+            self.demand(ops.LESS, self.value(minus - goal.constant - 1), self.value(plus))
+        else:
+            self.demand(ops.LESS_OR_EQUAL, self.value(minus - goal.constant), self.value(plus))
+
+    def value(self, sum: Sum) -> Value:
+        if not sum.terms:
+            return integer(sum.constant)
+        if sum.key not in self.values:
+            self.values[sum.key] = self.symbol(sum.symbol) if sum.symbol else self.added_up(sum)
+        return self.values[sum.key]
+
+    def added_up(self, sum: Sum) -> Value:
+        """One step at a time, so that sums with a common start share it."""
+        if sum.constant:
+            return self.exact(ops.ADD, self.value(Sum(sum.terms)), integer(sum.constant))
+        last = max(sum.terms, key=lambda each: (sum.terms[each] < 0, each.rank))
+        factor = sum.terms[last]
+        if len(sum.terms) == 1:
+            return self.exact(ops.MULTIPLY, self.value(last.sum), integer(factor))
+        before, term = self.value(sum - last.sum * factor), self.value(last.sum * abs(factor))
+        return self.exact(ops.ADD if factor > 0 else ops.SUBTRACT, before, term)
+
+    def range_of(self, value: Value) -> Range:
+        number = known_integer(value)
+        return self.ranges.get(value, LIMITS[INT]) if number is None else (number, number)
 
     def exact(self, op: ops.Op, a: Value, b: Value) -> Value:
-        with self.when(self.test(ops.OVERFLOWS, a, b, detail=op)):
-            self.jump(self.failed)
-        return self.integer(op, a, b)
+        if not fits(exact(op, self.range_of(a), self.range_of(b)), LIMITS[INT]):
+            with self.when(self.test(ops.OVERFLOWS, a, b, detail=op)):
+                self.jump(self.failed)
+        return self.computed(op, a, b)
 
-    def turns_span(self) -> Value:
-        """How far the counter moves from the first turn to the last."""
-        if self.span is None:
-            assert self.shape.count
-            self.span = self.measure(self.shape.count)
-        return self.span
+    def computed(self, op: ops.Op, *operands: Value) -> Value:
+        result = self.integer(op, *operands)
+        self.ranges[result] = result_range(op, [*map(self.range_of, operands)], LIMITS[INT])
+        return result
 
-    def measure(self, count: Count) -> Value:
-        first, bound, stride = count.variable, self.at(count.bound), self.at(count.stride)
-        low, high = (first, bound) if count.ascends else (bound, first)
-        self.demand(ops.LESS_OR_EQUAL if count.includes_bound else ops.LESS, low, high)
-        span = self.exact(ops.SUBTRACT, high, low)
-        if not count.includes_bound:
-            span = self.integer(ops.SUBTRACT, span, integer(1))
-        if not isinstance(stride, Constant):
-            self.demand(ops.LESS, integer(0), stride)
-        elif known_integer(stride) != 1:
-            span = self.integer(ops.SUBTRACT, span, self.integer(ops.REMAINDER, span, stride))
-        return span
+    def symbol(self, symbol: Symbol) -> Value:
+        if symbol.op:
+            return self.operation(symbol.op, [*map(self.value, symbol.operands)])
+        if not symbol.origin:
+            return self.chosen(as_choice(symbol))
+        value = self.load(self.place(symbol))
+        value = value if value.type is INT else self.integer(ops.CAST, value)
+        self.ranges[value] = symbol.low, symbol.high
+        return value
 
-    def at(self, value: Value, end: int = FIRST) -> Value:
-        """An invariant or linear value as it will be at the first or last turn."""
-        shape = self.shape
-        if not shape.is_linear(value):
-            end = FIRST
-        if (value, end) not in self.values:
-            self.values[value, end] = self.replay(value, end)
-        return self.values[value, end]
+    def operation(self, op: ops.Op, operands: list[Value]) -> Value:
+        if op in COMPARISONS:
+            return self.integer(ops.CAST, self.test(op, *operands))
+        if op is ops.SELECT:
+            return self.select(*operands)
+        if op is ops.NOT:  # which swaps 0 and 1, and leaves 2 and 3
+            is_two_valued = self.operation(ops.LESS, [operands[0], integer(2)])
+            return self.computed(ops.XOR, operands[0], is_two_valued)
+        if op is ops.MULTIPLY:
+            return self.exact(op, *operands)
+        if op in ops.UNSIGNED and self.range_of(operands[1])[0] < 1:
+            self.demand(ops.LESS, integer(0), operands[1])
+        elif op in (ops.SHIFT_LEFT, ops.SHIFT_RIGHT):
+            self.demand(ops.IN_BOUNDS, operands[1], integer(64))
+        return self.computed(op, *operands)
 
-    def replay(self, value: Value, end: int) -> Value:
-        shape, count = self.shape, self.shape.count
-        if count and value is count.variable:
-            span = self.turns_span()
-            op = ops.ADD if count.ascends else ops.SUBTRACT
-            return self.integer(op, value, span) if end == LAST else value
-        source = shape.invariant.get(value) or shape.linear.get(value)
-        if not source:
-            return value
-        if isinstance(source.operands[0], Place):
-            return self.load(self.place(source.operands[0]))
-        operands = [self.at(each, end) for each in source.operands if not isinstance(each, Place)]
-        if source.op is ops.COPY:
-            return operands[0]
-        if source.op is ops.RANGE_ITEM:
-            return self.exact(ops.ADD, operands[0], operands[1])
-        if source.op in ops.WRAPPED:
-            return self.exact(source.op, *operands)
-        return self.integer(source.op, *operands)
+    def chosen(self, choice: Choice | Sum | None) -> Value:
+        if isinstance(choice, Sum):
+            return self.value(choice)
+        assert choice
+        return self.select(*map(self.chosen, (choice.condition, choice.if_true, choice.if_false)))
 
-    def place(self, place: Place) -> Place:
-        """An invariant place, shown to be there."""
-        found = Place(self.at(place.root))
-        for step in place.steps:
-            if step.into is Into.ELEMENT:
-                self.prove_index(found, step.operands[0])
-            indexes = tuple(map(self.at, step.operands))
-            found = found.then(altered(step, operands=indexes, checked=False))
-        return found
+    def select(self, condition: Value, a: Value, b: Value) -> Value:
+        low_bit = self.integer(ops.AND, condition, integer(1))
+        result = self.integer(ops.SELECT, self.test(ops.EQUAL, low_bit, integer(1)), a, b)
+        lows, highs = zip(self.range_of(a), self.range_of(b), strict=True)
+        self.ranges[result] = min(lows), max(highs)
+        return result
 
-    def prove_value(self, value: Value) -> None:
-        self.at(value, FIRST)
-        self.at(value, LAST)
+    def place(self, value: Symbol | Whole) -> Place:
+        """Where an invariant value can be read, which is shown to be there."""
+        part = value.origin
+        if isinstance(part, Part):
+            return self.step(self.place(part.whole), part.step, part.index)
+        assert part
+        return Place(part)
 
-    def prove_index(self, sequence: Place, index: Value) -> None:
-        """`sequence` comes from `place`."""
-        for end in (FIRST, LAST):
-            position = self.at(index, end)
-            if self.is_new(identity(sequence), identity(position)):
-                self.demand(ops.IN_BOUNDS, position, self.length(sequence))
-
-    def prove_unique(self, array: Place, is_sure_to_be_written: bool) -> None:
-        if not self.is_new(identity(array)):
-            return
-        if not is_sure_to_be_written:
-            self.demand(ops.IS_UNIQUE, array)
-            return
-        if self.shape.count:
-            self.turns_span()  # there is a first turn, which would have made this copy
-        self.do(ops.UNSHARE, array)
-
-    def is_new(self, *fact: Hashable) -> bool:
-        is_new = fact not in self.proved
-        self.proved.add(fact)
-        return is_new
+    def step(self, whole: Place, step: Step, index: Sum | None) -> Place:
+        if not index:
+            return whole.then(step)
+        position = self.value(index)
+        if self.is_new(Into.ELEMENT, identity(whole), identity(position)):
+            self.demand(ops.IN_BOUNDS, position, self.length(whole))
+        return whole.then(altered(step, operands=(position,), checked=False))

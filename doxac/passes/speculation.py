@@ -8,17 +8,13 @@ them again. An addition to an element, as in `xs[i] += k`, is undone by a loop t
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
+from doxac.analysis.trip_count import way_out
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
     Block,
-    Constant,
     If,
     Instruction,
-    Jump,
     Label,
     Loop,
     Operand,
@@ -30,7 +26,8 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.ops import WRAPPED
 from doxac.ir.walk import Copier, instructions, places, rewrite, statements
-from doxac.passes.loop_versioning import Version
+from doxac.passes.loop_checks import Version, is_int_arithmetic
+from doxac.passes.trust import Trust
 from doxac.passes.vectorisable import (
     Addition,
     carried_variables,
@@ -38,14 +35,13 @@ from doxac.passes.vectorisable import (
     find_sums,
     is_vectorisable,
 )
-from doxac.types import INT
 
 FACTOR_LIMIT, TERM_LIMIT, START_LIMIT = integer(2**31), integer(2**55), integer(2**61)
 OPPOSITES = {ops.WRAPPING_ADD: ops.WRAPPING_SUBTRACT, ops.WRAPPING_SUBTRACT: ops.WRAPPING_ADD}
 
 
 def speculate(version: Version) -> bool:
-    if not version.shape.count or not is_vectorisable(version):
+    if not version.needs.count or not is_vectorisable(version):
         return False
     carried = carried_variables(version)
     checks = [each for each in instructions(version.fast.body) if each.checked]
@@ -55,58 +51,40 @@ def speculate(version: Version) -> bool:
     sums = None if additions is None else find_sums(version, carried)
     if additions is None or sums is None:
         return False
-    Speculation(version, sums, additions).write(carried)
+    trust = Trust(version)
+    if not trust.is_safe_on_wrong_values():
+        return False
+    Speculation(version, trust, sums, additions).write(carried)
     return True
 
 
-def make_wrapping(version: Version) -> None:
+def make_wrapping(version: Version, trust: Trust) -> None:
     """What was proved of the other instructions may rest on the checks that are now gone."""
-    shape = version.shape
-    safe = {version.copier.copies[each] for each in (shape.linear | shape.invariant).values()}
     for instruction in instructions(version.fast.body):
         if instruction.op is ops.LOAD:
             instruction.detail = None
-        is_exposed = instruction.checked or instruction not in safe
-        if is_exposed and instruction.op in WRAPPED and instruction.operands[0].type is INT:
+        if is_int_arithmetic(instruction) and instruction not in trust.exact:
             instruction.op, instruction.checked = WRAPPED[instruction.op], False
 
 
-def loop_test(loop: Loop) -> If:
-    return next(each for each in loop.body if isinstance(each, If))
-
-
-@contextmanager
-def after_the_loop(version: Version) -> Iterator[Label]:
-    """Writes the copy, and then what the caller adds. Gives the label where the loop would end."""
-    guard = version.guard
-    make_wrapping(version)
-    test = loop_test(version.fast)
-    (leave,) = test.otherwise
-    assert isinstance(leave, Jump)
-    with guard.block() as finished:
-        guard.aimed_at.add(finished)
-        test.otherwise = [Jump(finished)]
-        guard.body.append(version.fast)
-    with guard.inside(guard.body):
-        yield leave.label
-
-
 class Speculation:
-    def __init__(self, version: Version, sums: list[Addition], additions: list[Addition]) -> None:
-        self.version, self.guard = version, version.guard
+    def __init__(
+        self, version: Version, trust: Trust, sums: list[Addition], additions: list[Addition]
+    ) -> None:
+        self.version, self.guard, self.trust = version, version.guard, trust
         self.sums = {each.instruction: each for each in sums}
         self.additions = additions
         self.witnesses: dict[Value, Variable] = {}  # by limit
         self.sum_limit: Value = TERM_LIMIT
         self.terms: dict[Operand | None, int] = {}  # how many watched terms each result adds up
         self.has_branches = sum(isinstance(each, If) for each in statements(version.fast.body)) > 1
-        shape = version.shape
-        self.originals = {
-            version.copier.value(value): value for value in [*shape.invariant, *shape.linear]
-        }
+        assert version.needs.count
+        self.count = version.needs.count
+        self.test = version.fast.body[version.loop.body.index(self.count.test)]
 
     def write(self, carried: list[Variable]) -> None:
         guard, body = self.guard, self.version.fast.body
+        self.version.write_guard()
         if self.sums:
             self.limit_sums()
         rewrite(body, self.watched)
@@ -120,7 +98,12 @@ class Speculation:
             for array, length in lengths:
                 guard.do(ops.TRUNCATE, array, length)
 
-        with after_the_loop(self.version) as done:
+        make_wrapping(self.version, self.trust)
+        with guard.block() as finished:
+            guard.aimed_at.add(finished)
+            done = self.leave_for(finished, self.version.fast)
+            guard.body.append(self.version.fast)
+        with guard.inside(guard.body):
             with guard.block() as wrapped:
                 wrapped.is_rare = True
                 for limit, witness in self.witnesses.items():
@@ -135,10 +118,10 @@ class Speculation:
         """The copy once more, taking from each element what it added."""
         version = self.version
         assigned = {each.target for each in instructions(version.fast.body)}
-        temporaries = assigned - {*version.shape.assignments, *self.witnesses.values()}
+        temporaries = assigned - {*version.variables.assignments, *self.witnesses.values()}
         copier = Copier(temporaries.__contains__)
         loop, end = Loop(copier.body(version.fast.body), is_fallback=True), Label()
-        loop_test(loop).otherwise = [Jump(end)]
+        self.leave_for(end, loop)
         for addition in self.additions:
             twin = copier.copies[addition.instruction]
             twin.operands = [
@@ -147,10 +130,18 @@ class Speculation:
             twin.op = OPPOSITES[twin.op]
         return Block(end, [loop])
 
+    def leave_for(self, label: Label, copy: Loop) -> Label:
+        """Aims the one exit of a copy of the loop at `label`. Gives where it went before."""
+        test = copy.body[self.version.fast.body.index(self.test)]
+        jump = way_out(test) if isinstance(test, If) else None
+        assert jump
+        before, jump.label = jump.label, label
+        return before
+
     def limit_sums(self) -> None:
         """All the terms of all the turns together stay under 2**61, and so does each start."""
         guard = self.guard
-        span = guard.turns_span()
+        span = guard.value(self.count.first_slack)
         guard.demand(ops.LESS, span, integer(2**40))
         per_turn = integer(2**61 >> len(self.sums).bit_length())
         turn_bits = guard.integer(ops.BIT_LENGTH, span)
@@ -169,33 +160,31 @@ class Speculation:
         before = Builder([], instruction.site)
         operands = instruction.operands
         if instruction in self.sums:
-            self.watch(before, self.sums[instruction].term, self.sum_limit)
+            self.watch(before, instruction, self.sums[instruction].term, self.sum_limit)
         elif instruction.checked and instruction.op is ops.MULTIPLY:
             for factor in operands:
-                self.watch(before, factor, FACTOR_LIMIT)
+                self.watch(before, instruction, factor, FACTOR_LIMIT)
             if not self.has_branches:  # or a wrong product might take one that cannot be undone
                 operands[:] = [before.integer(ops.LOW_HALF, factor) for factor in operands]
         elif instruction.checked:
-            count = sum(self.count_terms(before, term) for term in operands)
-            if self.version.is_assigned_once(instruction.target):
+            count = sum(self.count_terms(before, instruction, term) for term in operands)
+            if instruction.target in self.version.temporaries:
                 self.terms[instruction.target] = count
         return [*before.body, instruction]
 
-    def count_terms(self, loop: Builder, term: Operand) -> int:
+    def count_terms(self, loop: Builder, user: Instruction, term: Operand) -> int:
         """A sum of a few terms within their limit needs no watching of its own."""
         if self.terms.get(term, 64) < 64:
             return self.terms[term]
-        self.watch(loop, term, TERM_LIMIT)
+        self.watch(loop, user, term, TERM_LIMIT)
         return 1
 
-    def watch(self, loop: Builder, value: Operand, limit: Value) -> None:
+    def watch(self, loop: Builder, user: Instruction, value: Operand, limit: Value) -> None:
         assert not isinstance(value, Place)
-        guard, original = self.guard, self.originals.get(value)
-        if original:
-            for end in (0, 1):
-                self.demand_within(guard.at(original, end), limit)
-        elif isinstance(value, Constant) or self.version.is_from_outside(value):
-            self.demand_within(value, limit)
+        guard = self.guard
+        if ends := self.trust.ends_of(value, user):
+            for end in ends:
+                self.demand_within(guard.value(end), limit)
         else:
             if limit not in self.witnesses:
                 self.witnesses[limit] = guard.variable(integer(0))

@@ -6,7 +6,7 @@ from collections.abc import Container
 from itertools import takewhile
 
 from doxac.analysis.effects import Writes, region_of
-from doxac.analysis.loops import PLAIN_STEPS
+from doxac.analysis.invariants import PLAIN_STEPS
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -30,8 +30,8 @@ from doxac.ir.walk import (
     statements,
 )
 from doxac.nodes import node
+from doxac.passes.loop_checks import Version
 from doxac.passes.loop_guard import identity
-from doxac.passes.loop_versioning import Version
 from doxac.types import BYTE, INT, STRING
 
 # These are safe on any operands, and have vector forms.
@@ -112,7 +112,7 @@ def find_element_additions(version: Version) -> list[Addition] | None:
     for load in loads:
         addition = addition_in_place(load, straight_line_after(load, body))
         results = [load.target, addition.instruction.target] if addition else []
-        if not addition or not all(version.is_assigned_once(each) for each in results):
+        if not addition or not all(each in version.temporaries for each in results):
             return None
         if any(each and reads[each] != 1 for each in results):
             return None
@@ -149,13 +149,11 @@ def addition_in_place(load: Instruction, following: list[Instruction]) -> Additi
 
 def waits_for_its_stores(version: Version) -> bool:
     """Whether it reads one fixed place that a store may hit, which no vector loop can do."""
-    shape = version.shape
     return any(
-        shape.writes.touches(place)
-        and all(shape.is_invariant(index) for step in place.steps for index in step.operands)
-        for instruction in shape.instructions
-        if instruction.op is ops.LOAD
-        for place in places(instruction)
+        version.writes.touches(places(load)[0])
+        and all(version.needs.invariants.holds(each.index) for each in point.accesses)
+        for load, point in version.points.items()
+        if load.op is ops.LOAD
     )
 
 
@@ -166,18 +164,20 @@ def whole_values(instruction: Instruction) -> list[Operand | None]:
 
 def carried_variables(version: Version) -> list[Variable] | None:
     """The variables that go from turn to turn, or None if one might be unassigned at the start."""
-    shape = version.shape
+    variables = version.variables
     read_first: dict[Variable, bool] = {}
-    for statement in statements(shape.loop.body):
+    for statement in statements(variables.loop.body):
         for variable in mentioned(statement):
             read_first.setdefault(variable, True)
         if isinstance(statement, Instruction) and statement.target:
             read_first.setdefault(statement.target, False)
-    read = count_mentions(shape.loop.body)
+    read = count_mentions(variables.loop.body)
     carried = [
         variable
         for variable in read_first
-        if variable in shape.assignments and read[variable] and variable not in shape.private
+        if variable in variables.assignments
+        and read[variable]
+        and variable not in variables.private
     ]
     return carried if all(read_first[variable] for variable in carried) else None
 
@@ -185,11 +185,10 @@ def carried_variables(version: Version) -> list[Variable] | None:
 def find_sums(version: Version, carried: list[Variable]) -> list[Addition] | None:
     """Each `total += term`. None if a checked op reads a carried variable in any other way."""
     copied, reads = instructions(version.fast.body), count_mentions(version.fast.body)
-    assert version.shape.count
     sums: list[Addition] = []
     for total in carried:
         is_checked = any(each.checked and total in each.operands for each in copied)
-        if total is version.shape.count.variable or not is_checked:
+        if not is_checked:
             continue
         partial, uses = {total}, 0  # the total, and the sums on the way to its next value
         for each in copied:
@@ -198,7 +197,7 @@ def find_sums(version: Version, carried: list[Variable]) -> list[Addition] | Non
             if each.target is total and not (is_use and each.op is ops.COPY):
                 return None
             if is_use and each.target is not total:
-                if not (term and each.target and version.is_assigned_once(each.target)):
+                if not (term and each.target and each.target in version.temporaries):
                     return None
                 partial.add(each.target)
                 sums.append(Addition(each, total, term))
