@@ -84,8 +84,12 @@ HUNTS = {
     "stale-borrow": ("passes", 0),
     "lost-release": ("valgrind", 31),
     "last-turn": ("passes", 8),
+    "loose-branch": ("passes", 0, "proofs"),
+    "stale-length": ("passes", 2, "proofs"),
+    "wide-rotation": ("passes", 0, "rotations"),
+    "long-middle": ("passes", 0, "clamped-and-wrapped"),
     "one-past": ("passes", 163),
-    "not-undone": ("passes", 10),
+    "not-undone": ("passes", 46),
     "loop-scopes": ("jit", 10),
     "call-scopes": ("jit", 57),
 }

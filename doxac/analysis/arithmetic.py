@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from doxac.analysis.facts import ALWAYS, Facts, Join, LoopHead, define
+from doxac.analysis.facts import ALWAYS, QUICK, Facts, Join, LoopHead, define
 from doxac.analysis.flows import Range
 from doxac.analysis.intervals import WRAPPING, fits, result_range
 from doxac.analysis.linear import Sum, Symbol, number
@@ -111,7 +111,7 @@ class Arithmetic:
         """What a comparison gives, if that is sure. With no context it only looks at bounds."""
 
         def holds(goal: Sum) -> bool:
-            return self.facts.proves(goal, context) if context else goal.bounds[0] >= 0
+            return self.facts.proves(goal, context, QUICK) if context else goal.bounds[0] >= 0
 
         goals = must_hold(ops.EQUAL if op is ops.NOT_EQUAL else op, a, b)
         if op is ops.IN_BOUNDS and not holds(b):

@@ -27,7 +27,8 @@ from doxac.ir.nodes import If
 from doxac.nodes import node
 
 ALWAYS = 1  # the bit of a fact that holds wherever its symbol exists, and the emptiest context
-STEPS, DEPTH = 60, 8  # how far one search may go
+STEPS, DEPTH = 32, 8  # how far one search may go
+QUICK = 10  # the steps for a question whose answer is usually no
 
 # The branches that were taken on the way to a point: each with its condition, and which way.
 Decisions = tuple[tuple[If, Sum, bool], ...]
@@ -88,8 +89,10 @@ class Facts:
 
     def learn(self, fact: Sum, premise: Sum | None = None) -> int:
         """Gives the bit to add to the contexts in which it holds."""
-        if not fact.terms:
+        if not fact.terms or (premise and premise.bounds[1] < 0):
             return 0
+        if premise and premise.bounds[0] >= 0:
+            premise = None
         key = fact.key, premise and premise.key
         if key not in self.bits:
             self.bits[key] = bit = 2 << len(self.bits)
@@ -97,9 +100,9 @@ class Facts:
                 attach(Fact(fact, bit, premise), symbol)
         return self.bits[key]
 
-    def proves(self, goal: Sum, context: int) -> bool:
+    def proves(self, goal: Sum, context: int, steps: int = STEPS) -> bool:
         """Whether `goal` is sure not to be negative."""
-        self.steps_left = STEPS
+        self.steps_left = steps
         return self.shows(goal, context, DEPTH)
 
     def is_within(self, value: Sum, limits: Range, context: int) -> bool:
@@ -107,9 +110,9 @@ class Facts:
 
     def bounds(self, value: Sum, context: int) -> Range:
         low, high = value.bounds
-        self.steps_left = STEPS // 2
+        self.steps_left = QUICK
         low = self.least(value, context, low, high, DEPTH // 2, ())
-        self.steps_left = STEPS // 2
+        self.steps_left = QUICK
         return low, -self.least(-value, context, -high, -low, DEPTH // 2, ())
 
     def shows(self, goal: Sum, context: int, depth: int) -> bool:
@@ -136,9 +139,10 @@ class Facts:
         for fact in usable(symbol, factor, context, gone):
             scale = abs(fact.sum.terms[symbol])
             rest = (sum * scale).plus(fact.sum, -abs(factor))
-            found = self.least(rest, context, best * scale, (enough - 1) * scale + 1, depth, gone)
+            others = context & ~fact.bit | ALWAYS  # or it might be used to prove its own premise
+            found = self.least(rest, others, best * scale, (enough - 1) * scale + 1, depth, gone)
             found = -(-found // scale)
-            if found > best and (not fact.premise or self.shows(fact.premise, context, depth)):
+            if found > best and (not fact.premise or self.shows(fact.premise, others, depth)):
                 best = found
                 if best >= enough:
                     return best

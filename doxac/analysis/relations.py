@@ -56,6 +56,7 @@ from doxac.ir.nodes import (
 from doxac.nodes import node
 from doxac.types import TETRA, Array, Struct
 
+MOST_CHOICES = 8
 GROWTH = {ops.PUSH: 1, ops.PUT: 1, ops.UNSHIFT: 1, ops.INSERT: 1, ops.POP: -1, ops.SHIFT: -1}
 
 
@@ -275,16 +276,17 @@ class Relations(Forward[State]):
 
     def join(self, states: list[State]) -> State:
         first, *others = states
-        context, shared = first.context, len(first.decisions)
+        context = first.context
+        shared = min(shared_length(first.decisions, each.decisions) for each in others)
         differing: dict[Value, None] = {}
         for other in others:
             context &= other.context
-            while first.decisions[:shared] != other.decisions[:shared]:
-                shared -= 1
             mine, theirs = first.values, other.values
             differing |= {each: None for each in mine if mine[each] is not theirs.get(each)}
             differing |= {each: None for each in theirs if each not in mine}
-        join = Join([each.context for each in states], [each.decisions[shared:] for each in states])
+        is_choice = len(states) <= MOST_CHOICES
+        decisions = [each.decisions[shared:] for each in states] if is_choice else None
+        join = Join([each.context for each in states], decisions)
         for variable in differing:
             incoming = [self.value(variable, each) for each in states]
             first.values[variable] = merged(join, incoming, limits_of(variable))
@@ -310,6 +312,11 @@ class Relations(Forward[State]):
             assert isinstance(after, Sum)
             symbol.incoming += (after,)
         self.finished[loop] = None
+
+
+def shared_length(first: Decisions, last: Decisions) -> int:
+    differences = (n for n, (a, b) in enumerate(zip(first, last, strict=False)) if a is not b)
+    return next(differences, min(len(first), len(last)))
 
 
 def limits_of(value: Value) -> Range | None:

@@ -112,4 +112,4 @@ class Outliner:
 def is_whole_loop(block: Block) -> bool:
     """Whether it is a loop, perhaps with a fast copy, that is left only for the block's end."""
     is_loop = bool(block.body) and isinstance(block.body[-1], Loop)
-    return is_loop and size(block.body) <= LARGE and completes([block]) and not can_leave(block)
+    return is_loop and 0 < size(block.body) <= LARGE and completes([block]) and not can_leave(block)

@@ -34,13 +34,48 @@ def lost_release() -> None:
 
 def last_turn() -> None:
     """Check removal: a loop's guard proves an index for the first turn, and not for the last."""
+    from doxac.analysis.preconditions import Turn
 
-    def prove_index(real: Callable[..., None], guard: Any, *arguments: object) -> None:
-        at_first_turn = guard.at
-        with patch.object(guard, "at", lambda value, end=None: at_first_turn(value)):
-            real(guard, *arguments)
+    _wrap("doxac.analysis.preconditions.Preconditions.last_turn", lambda *_: Turn.FIRST)
 
-    _wrap("doxac.passes.loop_guard.Guard.prove_index", prove_index)
+
+def loose_branch() -> None:
+    """Relations: where `a < b` is false, `a` is taken to be greater than `b`."""
+    from doxac.ir import ops
+
+    def comparing(real: Callable[..., int], this: Any, op: Any, a: Any, b: Any, holds: bool) -> int:
+        return real(this, ops.LESS_OR_EQUAL if op is ops.LESS and not holds else op, a, b, holds)
+
+    _wrap("doxac.analysis.arithmetic.Arithmetic.comparing", comparing)
+
+
+def stale_length() -> None:
+    """Relations: an array that a loop changes keeps the length that it had before the loop."""
+
+    def written(real: Callable[..., Any], before: Any, kind: Any, paths: Any, bounds: Any) -> Any:
+        return real(before, kind, {path or ("*",) for path in paths}, bounds)
+
+    _wrap("doxac.analysis.relations.written", written)
+
+
+def wide_rotation() -> None:
+    """Rotations: two shifts count as one even of a number that has more than 32 bits."""
+
+    def rotates(real: Callable[..., bool], finder: Any, *shifts: object) -> bool:
+        with patch.object(finder.relations.facts, "is_within", lambda *_: True):
+            return real(finder, *shifts)
+
+    _wrap("doxac.passes.rotations.Finder.rotates", rotates)
+
+
+def long_middle() -> None:
+    """Peeling: the copy for the middle of a loop runs past the end, not short of it."""
+
+    def apply(real: Callable[..., Any], peeling: Any, *arguments: object) -> Any:
+        peeling.tail = -peeling.tail
+        return real(peeling, *arguments)
+
+    _wrap("doxac.passes.peeling.Peeling.apply", apply)
 
 
 def one_past() -> None:
@@ -167,6 +202,10 @@ PLANTS = {
     "stale-borrow": stale_borrow,
     "lost-release": lost_release,
     "last-turn": last_turn,
+    "loose-branch": loose_branch,
+    "stale-length": stale_length,
+    "wide-rotation": wide_rotation,
+    "long-middle": long_middle,
     "one-past": one_past,
     "not-undone": not_undone,
     "loop-scopes": loop_scopes,

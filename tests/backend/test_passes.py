@@ -64,6 +64,19 @@ EVIDENCE = {
         r"show \S+, 1(?s:.*)show \S+, 2(?s:.*)show \S+, 3",
     ),
     "intervals": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
+    "prove": (
+        "const xs is @bytes(@input())\nfor i while i + 1 < xs.len do i += 2 { @println(xs[i + 1]) }",
+        r"load \S+\[%\d+\]\n",
+    ),
+    "peel": (
+        "const xs is @bytes(@input())\nvar sum is 0\n"
+        "for i while i < xs.len do i += 1 { sum += xs[@min(i + 3, xs.len - 1)] }\n@println(sum)",
+        r"= add %\d+, -3\n",
+    ),
+    "rotate": (
+        "each i in 1 to 99 { @println(@band(@bor(@shr(i, 7), @shl(i, 25)), 0xFFFFFFFF)) }",
+        r"rotate_32 \S+, 7",
+    ),
     "fusion": (
         "const xs is @bytes(@input())\n"
         "@println(xs.filter(function(b) => b > 9).reduce(function(sum, b) => sum + b, 0))",
