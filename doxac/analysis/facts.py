@@ -18,6 +18,7 @@ turn of a loop is tried by induction. The search gives up early, so "no" means o
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from itertools import islice
 from operator import attrgetter
 
 from doxac.analysis.flows import Range
@@ -27,7 +28,8 @@ from doxac.ir.nodes import If
 from doxac.nodes import node
 
 ALWAYS = 1  # the bit of a fact that holds wherever its symbol exists, and the emptiest context
-STEPS, DEPTH = 32, 8  # how far one search may go
+STEPS, DEPTH, WIDTH = 32, 8, 6  # how far one search may go
+MOST_FACTS, MOST_PATHS = 32, 16  # of one symbol, so that a long `match` costs no more for each arm
 QUICK = 10  # the steps for a question whose answer is usually no
 
 # The branches that were taken on the way to a point: each with its condition, and which way.
@@ -60,7 +62,9 @@ class LoopHead(Join):
 
 def attach(fact: Fact, symbol: Symbol) -> None:
     if factor := fact.sum.terms.get(symbol):
-        (symbol.floors if factor > 0 else symbol.ceilings).append(fact)
+        known = symbol.floors if factor > 0 else symbol.ceilings
+        if len(known) < MOST_FACTS:
+            known.append(fact)
 
 
 def define(symbol: Symbol, fact: Sum, premise: Sum | None = None) -> None:
@@ -136,7 +140,7 @@ class Facts:
         factor, depth, gone = sum.terms[symbol], depth - 1, (*gone, symbol)
 
         # With `scale * symbol` in the fact and `factor * symbol` in the sum, this cancels it.
-        for fact in usable(symbol, factor, context, gone):
+        for fact in islice(usable(symbol, factor, context, gone), WIDTH):
             scale = abs(fact.sum.terms[symbol])
             rest = (sum * scale).plus(fact.sum, -abs(factor))
             others = context & ~fact.bit | ALWAYS  # or it might be used to prove its own premise

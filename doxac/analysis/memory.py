@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 
 from doxac.analysis.effects import PATH_MARKS, Path
-from doxac.analysis.facts import Join
+from doxac.analysis.facts import MOST_PATHS, Join
 from doxac.analysis.flows import LENGTHS, LIMITS, Range
 from doxac.analysis.linear import Sum, Symbol, clock
 from doxac.ir.nodes import Into, Step, Value
@@ -144,5 +144,6 @@ def merged(join: Join, incoming: list[Known], limits: Range | None) -> Known:
     lows, highs = zip(*(each.bounds for each in sums), strict=True)
     born = max(join.born, *(each.born for each in sums))
     symbol = Symbol((max(min(lows), limits[0]), min(max(highs), limits[1])), born)
-    symbol.join, symbol.incoming = join, sums
+    if len(sums) <= MOST_PATHS:
+        symbol.join, symbol.incoming = join, sums
     return symbol.sum

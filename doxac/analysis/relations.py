@@ -22,7 +22,7 @@ from collections.abc import Container
 from doxac.analysis.arithmetic import MODELLED, Arithmetic
 from doxac.analysis.dataflow import Forward
 from doxac.analysis.effects import Effects, Writes
-from doxac.analysis.facts import ALWAYS, Decisions, Facts, Join, LoopHead, define
+from doxac.analysis.facts import ALWAYS, MOST_PATHS, Decisions, Facts, Join, LoopHead, define
 from doxac.analysis.flows import LENGTHS, Range
 from doxac.analysis.induction import relate_turns
 from doxac.analysis.linear import Sum, Symbol, number
@@ -56,7 +56,6 @@ from doxac.ir.nodes import (
 from doxac.nodes import node
 from doxac.types import TETRA, Array, Struct
 
-MOST_CHOICES = 8
 GROWTH = {ops.PUSH: 1, ops.PUT: 1, ops.UNSHIFT: 1, ops.INSERT: 1, ops.POP: -1, ops.SHIFT: -1}
 
 
@@ -284,7 +283,7 @@ class Relations(Forward[State]):
             mine, theirs = first.values, other.values
             differing |= {each: None for each in mine if mine[each] is not theirs.get(each)}
             differing |= {each: None for each in theirs if each not in mine}
-        is_choice = len(states) <= MOST_CHOICES
+        is_choice = len(states) <= MOST_PATHS
         decisions = [each.decisions[shared:] for each in states] if is_choice else None
         join = Join([each.context for each in states], decisions)
         for variable in differing:

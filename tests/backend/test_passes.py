@@ -65,7 +65,8 @@ EVIDENCE = {
     ),
     "intervals": ("@println(@input().len % 9 + @length(@input()) % 7)", r"remainder \S+, 7"),
     "prove": (
-        "const xs is @bytes(@input())\nfor i while i + 1 < xs.len do i += 2 { @println(xs[i + 1]) }",
+        "const xs is @bytes(@input())\n"
+        "for i while i + 1 < xs.len do i += 2 { @println(xs[i + 1]) }",
         r"load \S+\[%\d+\]\n",
     ),
     "peel": (
