@@ -114,6 +114,12 @@ class Sum:
         return low, high
 
     @property
+    def sides(self) -> tuple[Sum, Sum]:
+        """The terms that are added and those that are taken away, without the constant."""
+        plus = Sum({each: factor for each, factor in self.terms.items() if factor > 0})
+        return plus, plus - Sum(self.terms)
+
+    @property
     def born(self) -> int:
         return max((symbol.born for symbol in self.terms), default=-1)
 

@@ -25,13 +25,14 @@ from doxac.nodes import node
 class TripCount:
     """Each turn takes `pace` from `slack`, and `test` leaves when it falls below 0.
 
-    That is so only if the pace is positive and the slack does not start below 0.
+    A pace that is not a constant may turn out not to be positive.
     """
 
     test: If
     slack: Sum
     pace: Sum
     counters: list[Symbol]
+    must_meet: bool  # it leaves only at exactly -1
 
     @property
     def first_slack(self) -> Sum:
@@ -59,7 +60,7 @@ def find_trip_count(
                 rest = slack.replacing(dict.fromkeys(counters, ZERO))
                 is_paced = pace.constant == 1 if must_meet else pace.constant > 0
                 if is_invariant(rest) and (not must_meet if pace.terms else is_paced):
-                    return TripCount(test, slack, pace, counters)
+                    return TripCount(test, slack, pace, counters, must_meet)
     return None
 
 

@@ -52,8 +52,7 @@ class Guard(Builder):
         return is_new
 
     def demand_not_negative(self, goal: Sum) -> None:
-        plus = Sum({each: factor for each, factor in goal.terms.items() if factor > 0})
-        minus = Sum({each: -factor for each, factor in goal.terms.items() if factor < 0})
+        plus, minus = goal.sides
         if goal.constant >= MAX_INT:  # this asks only that the rest be an int
             self.value(plus - minus if goal.constant > MAX_INT else minus - plus)
         elif abs(goal.constant) > NEAR_A_LIMIT or not plus.terms:

@@ -19,7 +19,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from doxac.analysis.effects import Effects, path_of
-from doxac.analysis.loops import Count, LoopShape, occurrences
+from doxac.analysis.flows import LENGTHS
+from doxac.analysis.linear import Sum, Symbol
+from doxac.analysis.loops import LoopVariables, occurrences
+from doxac.analysis.preconditions import Preconditions
+from doxac.analysis.trip_count import TripCount
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -37,7 +41,6 @@ from doxac.ir.nodes import (
     Value,
     Variable,
     integer,
-    known_integer,
 )
 from doxac.ir.walk import bodies, can_leave, can_panic, has_loop, instructions
 from doxac.passes.collections.uses import (
@@ -157,25 +160,26 @@ class Planner:
         arrays = pushed_arrays(loop.body)
         if not arrays:
             return []
-        shape = LoopShape(loop, self.effects, self.everywhere)
-        count = shape.count
+        variables = LoopVariables(loop, self.effects, self.everywhere)
+        count = Preconditions(loop, self.effects, variables.temporaries).count
         if not count or not runs_to_its_bound(loop, count):
             return []
-        if not is_quiet(shape) and not is_modest(shape, count, earlier):
+        if not is_quiet(loop) and not is_modest(count.first_slack, earlier):
             return []
-        guard = Guard(shape, shape.instructions[0].site)
-        bound = guard.at(count.bound)
+        guard = Guard(variables.instructions[0].site)
+        span = span_of(guard, count.first_slack)
         if guard.failed in guard.aimed_at:
             return []
+        counted = loop.body[loop.body.index(count.test) :]
         turn = [each for each in loop.body if each is not count.test]
         has_grown = False
         for array in arrays:
             pushes, each_turn = pushes_onto(array, turn), self.count(array, turn)
             if not each_turn or each_turn.most > 2 * each_turn.least:
                 continue
-            if pushes == pushes_onto(array, shape.counted_statements()):
+            if pushes == pushes_onto(array, counted):
                 guard.site, has_grown = pushes[0].site, True
-                grow_for_loop(guard, array, count, bound, each_turn.most)
+                grow_for_loop(guard, array, span, count.pace.constant, each_turn.most)
                 trust(pushes)
         return guard.body if has_grown else []
 
@@ -189,32 +193,33 @@ def is_read(instruction: Instruction, array: Place) -> bool:
     return instruction.op is ops.LOAD and len(path_of(first_place(instruction))) > len(array.steps)
 
 
-def runs_to_its_bound(loop: Loop, count: Count) -> bool:
+def runs_to_its_bound(loop: Loop, count: TripCount) -> bool:
     exits = [each for each in loop.body if can_leave(each)]
-    return count.ascends and known_integer(count.stride) is not None and exits == [count.test]
+    return not (count.pace.terms or count.must_meet) and exits == [count.test]
 
 
 # Running out of memory before the loop must not take the place of anything that it would have done.
 
 
-def is_quiet(shape: LoopShape) -> bool:
-    return not any(each.op.observable or can_panic(each) for each in shape.instructions)
+def is_quiet(loop: Loop) -> bool:
+    return not any(each.op.observable or can_panic(each) for each in instructions(loop.body))
 
 
-def is_modest(shape: LoopShape, count: Count, earlier: list[Statement]) -> bool:
+def is_modest(slack: Sum, earlier: list[Statement]) -> bool:
     """Whether it counts from a small number up to one, or up to the length of what is in memory."""
 
-    def is_small(value: Operand) -> bool:
+    def is_small(symbol: Symbol) -> bool:
+        origin = symbol.origin
+        if not isinstance(origin, Variable):
+            return origin is not None and (symbol.low, symbol.high) == LENGTHS
+        source = last_assignment(origin, earlier)
+        value = source.operands[0] if source and source.op in (ops.COPY, ops.LOAD) else None
         if isinstance(value, Place):
             return bool(value.steps) and value.steps[-1].into is Into.LENGTH
-        if isinstance(value, Constant):
-            return abs(value.value or 0) <= MOST_KNOWN_TURNS
-        source = shape.invariant.get(value) or last_assignment(value, earlier)
-        if not source or source.op not in (ops.COPY, ops.LOAD):
-            return False
-        return not isinstance(source.operands[0], Variable) and is_small(source.operands[0])
+        return isinstance(value, Constant) and abs(value.value or 0) <= MOST_KNOWN_TURNS
 
-    return is_small(count.variable) and is_small(count.bound)
+    is_plain_sum = all(abs(factor) == 1 for factor in slack.terms.values())
+    return is_plain_sum and slack.constant <= MOST_KNOWN_TURNS and all(map(is_small, slack.terms))
 
 
 def last_assignment(variable: Variable, body: list[Statement]) -> Instruction | None:
@@ -226,13 +231,18 @@ def last_assignment(variable: Variable, body: list[Statement]) -> Instruction | 
     return None
 
 
-def grow_for_loop(builder: Builder, array: Place, count: Count, bound: Value, most: int) -> None:
-    test = ops.LESS_OR_EQUAL if count.includes_bound else ops.LESS
-    with builder.when(builder.test(test, count.variable, bound)):
-        last = bound if count.includes_bound else builder.integer(ops.SUBTRACT, bound, ONE)
-        span = builder.integer(ops.RANGE_LENGTH, count.variable, last)
+def span_of(guard: Guard, slack: Sum) -> Value:
+    """One more than the slack, up to MaxInt. It is not positive if there is no turn."""
+    plus, minus = slack.sides
+    spare = max(slack.constant, 0)
+    span = guard.integer(ops.RANGE_LENGTH, guard.value(minus), guard.value(plus + spare))
+    return guard.integer(ops.ADD, span, integer(slack.constant - spare))
+
+
+def grow_for_loop(builder: Builder, array: Place, span: Value, pace: int, most: int) -> None:
+    with builder.when(builder.test(ops.LESS, integer(0), span)):
         later = builder.integer(
-            ops.QUOTIENT, builder.integer(ops.SUBTRACT, span, ONE), count.stride
+            ops.QUOTIENT, builder.integer(ops.SUBTRACT, span, ONE), integer(pace)
         )
         turns = builder.integer(ops.ADD, builder.integer(ops.MINIMUM, later, TOO_MANY), ONE)
         builder.do(ops.GROW, array, builder.integer(ops.MULTIPLY, turns, integer(most)))
