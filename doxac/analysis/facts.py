@@ -18,7 +18,6 @@ turn of a loop is tried by induction. The search gives up early, so "no" means o
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from itertools import islice
 from operator import attrgetter
 
 from doxac.analysis.flows import Range
@@ -30,6 +29,7 @@ from doxac.nodes import node
 ALWAYS = 1  # the bit of a fact that holds wherever its symbol exists, and the emptiest context
 STEPS, DEPTH, WIDTH = 32, 8, 6  # how far one search may go
 MOST_FACTS, MOST_PATHS = 32, 16  # of one symbol, so that a long `match` costs no more for each arm
+HUGE = 2**62
 QUICK = 10  # the steps for a question whose answer is usually no
 
 # The branches that were taken on the way to a point: each with its condition, and which way.
@@ -140,7 +140,7 @@ class Facts:
         factor, depth, gone = sum.terms[symbol], depth - 1, (*gone, symbol)
 
         # With `scale * symbol` in the fact and `factor * symbol` in the sum, this cancels it.
-        for fact in islice(usable(symbol, factor, context, gone), WIDTH):
+        for fact in most_promising(usable(symbol, factor, context, gone), sum):
             scale = abs(fact.sum.terms[symbol])
             rest = (sum * scale).plus(fact.sum, -abs(factor))
             others = context & ~fact.bit | ALWAYS  # or it might be used to prove its own premise
@@ -151,8 +151,11 @@ class Facts:
                 if best >= enough:
                     return best
 
-        extreme = Sum({}, symbol.low if factor > 0 else symbol.high)
-        best = self.least(sum.replacing({symbol: extreme}), context, best, enough, depth, gone)
+        extreme = symbol.low if factor > 0 else symbol.high
+        # That it is an int says something only about overflow.
+        if abs(extreme) < HUGE or sum.constant - best > HUGE:
+            rest = sum.replacing({symbol: Sum({}, extreme)})
+            best = self.least(rest, context, best, enough, depth, gone)
         join = symbol.join
         if best >= enough or not join:
             return best
@@ -199,6 +202,14 @@ class Facts:
         self.steps_left = steps_left
         self.narrowed.append(symbol)
         symbol.low, symbol.high = max(low, symbol.low), min(high, symbol.high)
+
+
+def most_promising(facts: Iterator[Fact], sum: Sum) -> list[Fact]:
+    """First those that have most in common with the sum, then those that say what a symbol is."""
+    found = list(facts)
+    if len(found) > 1:
+        found.sort(key=lambda each: (-len(each.sum.terms.keys() & sum.terms), each.bit != ALWAYS))
+    return found[:WIDTH]
 
 
 def usable(symbol: Symbol, factor: int, context: int, gone: tuple[Symbol, ...]) -> Iterator[Fact]:

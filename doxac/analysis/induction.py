@@ -7,7 +7,7 @@
 
 from __future__ import annotations
 
-from doxac.analysis.facts import QUICK, Facts, LoopHead, define
+from doxac.analysis.facts import Facts, LoopHead, define
 from doxac.analysis.linear import Sum, Symbol
 
 LONGEST_STEP = 2**40  # a longer one says nothing of use
@@ -34,8 +34,8 @@ def relate_turns(loops: list[tuple[LoopHead, list[Symbol]]], facts: Facts) -> No
         way_round = head.contexts[1]
         for symbol, step in steps.items():
             if step.terms:
-                rises = facts.proves(step, way_round, QUICK)
-                note_direction(symbol, rises, not rises and facts.proves(-step, way_round, QUICK))
+                rises = facts.proves(step, way_round)
+                note_direction(symbol, rises, not rises and facts.proves(-step, way_round))
             if counters and symbol is not counters[0]:
                 keep_pace(symbol, facts.bounds(step, way_round), counters[0])
 

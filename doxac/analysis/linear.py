@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from itertools import count
+from math import gcd
 from typing import TYPE_CHECKING
 
 from doxac.analysis.flows import Range
@@ -93,6 +94,14 @@ class Sum:
             if symbol in replacements:
                 result = result.plus(replacements[symbol], factor)
         return result
+
+    def reduced(self) -> Sum:
+        """The smallest sum that is negative just when this is: `a - 1` for `2 * a - 1`."""
+        common = gcd(*self.terms.values())
+        if common <= 1:
+            return self
+        terms = {symbol: factor // common for symbol, factor in self.terms.items()}
+        return Sum(terms, self.constant // common)
 
     def equals(self, other: Sum) -> bool:
         return self.constant == other.constant and self.terms == other.terms

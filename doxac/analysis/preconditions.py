@@ -207,7 +207,7 @@ class Preconditions:
 
     def adopt(self, goals: list[Sum]) -> None:
         """The guard is to test them, so later questions may take them for granted."""
-        for goal in goals:
+        for goal in map(Sum.reduced, goals):
             if not self.facts.proves(goal, self.assumed):
                 self.adopted[frozenset(goal.terms.items())] = goal
                 self.assumed |= self.facts.learn(goal)

@@ -10,6 +10,9 @@ ModuleRef = llvm.ModuleRef
 LLVM_OPTIONS = (
     # A few comparisons are predicted better than one jump through a table.
     "-min-jump-table-entries=8",
+    # LLVM would turn a conditional move back into a branch, though it cannot know if that is easy
+    # to predict. A `@min` in a table's recurrence is not.
+    "-x86-cmov-converter=false",
     # A loop with a float sum can still be vectorised, if the sum keeps its order.
     "-force-ordered-reductions",
     # A `noalias` parameter promises something about one call. Inlining would turn it into a scope,

@@ -94,8 +94,6 @@ class FunctionWriter:
         attributes = ATTRIBUTES
         if is_unoptimised(function):
             attributes += " noinline optnone"
-        if frame.module.debug and frame.module.debug.is_for_debugger:
-            attributes += ' "frame-pointer"="all"'
         result = result_type(layout(function.result).types)
         symbol = function_symbol(frame.module, function)
         frame.finish(f"internal {result} {symbol}({', '.join(parameters)}) {attributes}")

@@ -1,4 +1,4 @@
-"""Arithmetic on constants, and the code that a constant condition cuts off."""
+"""Arithmetic on constants, reads from them, and the code that a constant condition cuts off."""
 
 from __future__ import annotations
 
@@ -7,8 +7,23 @@ from collections.abc import Callable
 from operator import add, and_, eq, le, lt, mul, ne, sub
 
 from doxac.ir import ops
-from doxac.ir.nodes import Block, Constant, If, Instruction, Jump, Label, Loop, Statement
-from doxac.types import INT, MAX_INT, MIN_INT, TETRA
+from doxac.ir.nodes import (
+    Block,
+    Constant,
+    If,
+    Instruction,
+    Into,
+    Jump,
+    Label,
+    Loop,
+    Place,
+    Statement,
+    Step,
+    integer,
+    known_integer,
+)
+from doxac.ir.walk import normalised
+from doxac.types import INT, MAX_INT, MIN_INT, TETRA, Struct
 
 FOLDS: dict[ops.Op, Callable[..., int]] = {
     ops.ADD: add,
@@ -26,6 +41,8 @@ FOLDS: dict[ops.Op, Callable[..., int]] = {
 
 def fold(instruction: Instruction) -> None:
     """A result that does not fit is left for the program to panic on."""
+    if instruction.op is ops.LOAD:
+        fold_load(instruction)
     if instruction.op not in FOLDS or not instruction.target:
         return
     numbers = [
@@ -38,6 +55,35 @@ def fold(instruction: Instruction) -> None:
         if MIN_INT <= result <= MAX_INT:
             instruction.op, instruction.checked = ops.COPY, False
             instruction.operands = [Constant(instruction.target.type, result)]
+
+
+def fold_load(load: Instruction) -> None:
+    """Reads from a constant array, string or struct, as far as the indexes are known."""
+    place = load.operands[0]
+    if not isinstance(place, Place) or not isinstance(place.root, Constant) or not place.steps:
+        return
+    root, steps = place.root, place.steps
+    while steps and (part := part_of(root, steps[0])):
+        root, steps = part, steps[1:]
+    load.operands = [Place(root, steps)]
+    if not steps:
+        load.detail = None
+        normalised(load)
+
+
+def part_of(whole: Constant, step: Step) -> Constant | None:
+    parts = whole.value
+    if step.into is Into.LENGTH and isinstance(parts, tuple | bytes):
+        return integer(len(parts))
+    if not isinstance(parts, tuple):
+        return None
+    position = None
+    if step.into is Into.FIELD and isinstance(whole.type, Struct):
+        position = list(whole.type.fields).index(step.name)
+    elif step.into is Into.ELEMENT:
+        position = known_integer(step.operands[0])
+    part = parts[position] if position is not None and 0 <= position < len(parts) else None
+    return part if isinstance(part, Constant) and part.value is not None else None
 
 
 def drop_unreachable_code(body: list[Statement], aimed_at: Counter[Label] | None = None) -> bool:

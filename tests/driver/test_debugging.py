@@ -117,3 +117,14 @@ def test_the_debug_heap_gives_every_value_a_block_and_frees_them_all(folder):
     report = folder.execute("valgrind", "./main", env={"DOXA_DEBUG_HEAP": "1"}).stderr
     assert "All heap blocks were freed" in report
     assert int(re.search(r"([\d,]+) allocs", report)[1].replace(",", "")) > 500
+
+
+@needs("objdump")
+def test_line_tables_leave_the_code_as_it_is(folder):
+    source = ROOT / "benchmarks" / "vm.doxa"
+    listings = []
+    for flags in ([], ["-g"]):
+        folder.doxac("compile", "--emit=obj", *flags, str(source), "-o", "vm.o").succeeded()
+        listings.append(folder.execute("objdump", "-d", "vm.o").stdout)
+    assert "doxa." in listings[0]
+    assert listings[0] == listings[1]
