@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from doxac.ir import ops
-from doxac.ir.nodes import Block, Function, If, Instruction, Jump, Statement
+from doxac.ir.nodes import Block, Function, If, Instruction, Jump, Loop, Statement
 from doxac.ir.walk import HUGE, halts, has_loop, size
 
 MANY_ARMS = 6
+TIGHT_LOOP = 12
 
 
 def is_unoptimised(function: Function) -> bool:
     return (function.is_cold and not has_loop(function.body)) or size(function.body) > HUGE
+
+
+def is_worth_unrolling(loop: Loop) -> bool:
+    """For an unknown number of turns. In a larger loop the counting is cheap beside the work, and
+    if it often turns only once or twice, the extra tests on the way in cost more than they save."""
+    return not loop.is_fallback and size(loop.body) <= TIGHT_LOOP
 
 
 def is_dispatch(block: Block) -> bool:

@@ -8,7 +8,13 @@ from doxac.codegen.call_table import EMPTY_TABLE
 from doxac.codegen.constants import define_variant_tables
 from doxac.codegen.cpus import BASELINE_CPU
 from doxac.codegen.frame import RULES, Frame
-from doxac.codegen.hints import is_dispatch, is_likely, is_unoptimised, only_assigns
+from doxac.codegen.hints import (
+    is_dispatch,
+    is_likely,
+    is_unoptimised,
+    is_worth_unrolling,
+    only_assigns,
+)
 from doxac.codegen.layout import Role, Word, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.module import Module, quoted
@@ -155,7 +161,7 @@ class FunctionWriter:
         frame = self.frame
         outside = frame.may_inline, self.is_dispatching
         frame.may_inline, self.is_dispatching = not self.is_large, False
-        with frame.loop(may_unroll=not loop.is_fallback):
+        with frame.loop(may_unroll=is_worth_unrolling(loop)):
             self.body(loop.body)
         frame.may_inline, self.is_dispatching = outside
 
