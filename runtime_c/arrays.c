@@ -142,15 +142,20 @@ static NOINLINE char *reserve(dx_array array, int64_t extra, int64_t size, dx_re
 }
 
 char *dx_array_reserve(dx_array array, int64_t extra, int64_t size, dx_retainer retain) {
-    /* Most arrays are small, and grow only once: from nothing. */
-    if (array.data == EMPTY_ARRAY.data && extra > 0 && extra <= DX_SMALL) {
-        int64_t capacity = max(extra, first_capacity(size)), bytes = HEADER_SIZE + capacity * size;
-        if (is_at_hand(bytes)) {
-            dx_failure = DX_OK;
-            return place_header(pop_block(bytes), 0, capacity);
-        }
-    }
-    return reserve(array, extra, size, retain);
+    /* Most arrays are small, and grow from nothing or from one free list to another. */
+    dx_header old = *header_of(array.data);
+    bool is_new = array.data == EMPTY_ARRAY.data;
+    bool is_plain = is_new || (old.references == 1 && old.extra == 0);
+    if (!is_plain || extra > DX_SMALL || extra <= old.capacity - array.length)
+        return reserve(array, extra, size, retain);
+    int64_t capacity = max(array.length + extra, max(2 * array.length, first_capacity(size)));
+    if (!is_at_hand(HEADER_SIZE + capacity * size)) return reserve(array, extra, size, retain);
+    char *data = place_header(pop_block(HEADER_SIZE + capacity * size), 0, capacity);
+    dx_failure = DX_OK;
+    if (is_new) return data;
+    copy_words(data, array.data, array.length * size);
+    push_block(array.data - HEADER_SIZE, HEADER_SIZE + old.capacity * size);
+    return data;
 }
 
 char *dx_array_shrink(dx_array array, int64_t size, dx_retainer retain) {

@@ -155,7 +155,17 @@ static int64_t plain_value(dx_string text) {
     return value;
 }
 
-int64_t dx_parse_int(dx_string text) {
+/* Up to eight digits and nothing else, or -1. Each step joins all pairs of neighbours at once. */
+static inline int64_t short_number(dx_string text) {
+    if (text.length < 1 || is_long(text)) return -1;
+    uint64_t digits = (text.word ^ EVERY_BYTE('0')) << 8 * (DX_SHORT - text.length);
+    if ((digits | (digits + EVERY_BYTE(0x80 - 10))) & EVERY_BYTE(0x80)) return -1;
+    uint64_t twos = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;
+    uint64_t fours = (twos * 100 + (twos >> 16)) & 0x0000FFFF0000FFFF;
+    return (uint32_t)(fours * 10000 + (fours >> 32));
+}
+
+static NOINLINE int64_t parse_any_int(dx_string text) {
     int64_t value = plain_value(text);
     dx_failure = DX_OK;
     if (value >= 0) return value;
@@ -185,6 +195,13 @@ double dx_parse_float(dx_string text) {
     bool negative = take_sign(&rest);
     if (spells(rest, "inf")) return negative ? -INFINITY : INFINITY;
     return refuse(text);
+}
+
+int64_t dx_parse_int(dx_string text) {
+    int64_t number = short_number(text);
+    if (number < 0) return parse_any_int(text);
+    dx_failure = DX_OK;
+    return number;
 }
 
 int64_t dx_parse_byte(dx_string text) {

@@ -138,13 +138,21 @@ static inline void *try_allocate(int64_t size) {
     return is_at_hand(size) ? pop_block(size) : dx_try_allocate_slowly(size);
 }
 
+static inline void push_block(void *block, int64_t size) {
+    memcpy(block, free_list(size), sizeof block);
+    *free_list(size) = block;
+}
+
 static inline void free_block(void *block, int64_t size) {
-    if (LIKELY(size <= DX_SMALL && !dx_debug_heap)) {
-        memcpy(block, free_list(size), sizeof block);
-        *free_list(size) = block;
-    } else {
-        dx_free_slowly(block, size);
-    }
+    if (LIKELY(size <= DX_SMALL && !dx_debug_heap)) push_block(block, size);
+    else dx_free_slowly(block, size);
+}
+
+/* Between blocks of the free lists, whose sizes are whole words. It calls nothing, so a function
+ * that uses it need not save registers. */
+static inline void copy_words(char *target, const char *source, int64_t count) {
+    for (int64_t done = 0; done < count; done = opaque(done + 8))
+        memcpy(target + done, source + done, 8);
 }
 
 /* ledger.c */

@@ -39,6 +39,10 @@ int64_t dx_ends_with(dx_string text, dx_string part) {
 
 #define WINDOW 64
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 /* Bit i tells whether byte i of the word is `byte`. */
 static inline uint64_t matches_in_word(uint64_t word, uint8_t byte) {
     const uint64_t low_bits = EVERY_BYTE(0x7F);
@@ -47,12 +51,28 @@ static inline uint64_t matches_in_word(uint64_t word, uint8_t byte) {
     return top_bits * 0x0002040810204081 >> 56; /* gathers them in the highest byte */
 }
 
+static inline uint64_t matches_in_sixteen(const char *bytes, uint8_t byte) {
+#ifdef __SSE2__
+    __m128i all = _mm_loadu_si128((const __m128i *)bytes);
+    return (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(all, _mm_set1_epi8((char)byte)));
+#else
+    return matches_in_word(load_word(bytes), byte) | matches_in_word(load_word(bytes + 8), byte) << 8;
+#endif
+}
+
+/* The CPUs that the runtime is built for have no instruction for this, and gcc would call. */
+static inline int64_t count_bits(uint64_t bits) {
+    bits -= bits >> 1 & EVERY_BYTE(0x55);
+    bits = (bits & EVERY_BYTE(0x33)) + (bits >> 2 & EVERY_BYTE(0x33));
+    return (int64_t)(((bits + (bits >> 4)) & EVERY_BYTE(0x0F)) * EVERY_BYTE(1) >> 56);
+}
+
 static inline uint64_t matches_in_window(dx_string text, int64_t start, uint8_t byte) {
     uint64_t matches = 0;
     if (text.length - start >= WINDOW) {
-#pragma GCC unroll 8
-        for (int64_t i = 0; i < WINDOW; i += 8)
-            matches |= matches_in_word(load_word(long_bytes(text) + start + i), byte) << i;
+#pragma GCC unroll 4
+        for (int64_t i = 0; i < WINDOW; i += 16)
+            matches |= matches_in_sixteen(long_bytes(text) + start + i, byte) << i;
         return matches;
     }
     int64_t count = text.length - start;
@@ -64,7 +84,7 @@ static inline uint64_t matches_in_window(dx_string text, int64_t start, uint8_t 
 static dx_array split_at_byte(dx_string text, uint8_t separator) {
     int64_t count = 1;
     for (int64_t window = 0; window < text.length; window += WINDOW)
-        count += __builtin_popcountll(matches_in_window(text, window, separator));
+        count += count_bits(matches_in_window(text, window, separator));
 
     dx_array pieces = {dx_array_new(count, sizeof text, NULL), count};
     dx_string *piece = (dx_string *)pieces.data;

@@ -113,6 +113,13 @@ static NOINLINE char *try_make_room(dx_string text, int64_t length) {
     return bytes;
 }
 
+/* Most strings that outgrow their word stay small. Gives null if no block is at hand. */
+static inline char *first_room_for(dx_string text, int64_t length) {
+    int64_t capacity = rounded(max(length, FIRST_CAPACITY));
+    if (is_long(text) || !is_at_hand(OVERHEAD + capacity)) return NULL;
+    return memcpy(place_header(pop_block(OVERHEAD + capacity), capacity), &text.word, DX_SHORT);
+}
+
 static inline char *try_room_for(dx_string text, int64_t length) {
     return LIKELY(has_room(text, length)) ? long_bytes(text) : try_make_room(text, length);
 }
@@ -124,9 +131,8 @@ static inline char *room_for(dx_string text, int64_t length) {
 }
 
 char *dx_string_room(dx_string text, int64_t length) {
-    int64_t capacity = rounded(max(length, FIRST_CAPACITY));
-    if (is_long(text) || !is_at_hand(OVERHEAD + capacity)) return room_for(text, length);
-    return memcpy(place_header(pop_block(OVERHEAD + capacity), capacity), &text.word, DX_SHORT);
+    char *bytes = first_room_for(text, length);
+    return bytes ? bytes : room_for(text, length);
 }
 
 dx_string dx_string_reserve(dx_string text, int64_t extra) {
@@ -167,9 +173,11 @@ static NOINLINE dx_string append_any(dx_string text, dx_string piece) {
 
 dx_string dx_append(dx_string text, dx_string piece) {
     int64_t length = text.length + piece.length;
-    if (is_long(piece) || !has_room(text, length)) return append_any(text, piece);
-    memcpy(long_bytes(text) + text.length, &piece.word, sizeof piece.word);
-    return (dx_string){text.word, length};
+    if (is_long(piece) || length <= DX_SHORT) return append_any(text, piece);
+    char *bytes = has_room(text, length) ? long_bytes(text) : first_room_for(text, length);
+    if (!bytes) return append_any(text, piece);
+    memcpy(bytes + text.length, &piece.word, sizeof piece.word);
+    return long_string(bytes, length);
 }
 
 bool dx_try_append_bytes(dx_string *text, const char *bytes, int64_t count) {
@@ -284,6 +292,10 @@ int64_t dx_string_compare(dx_string a, dx_string b) {
 
 void dx_fill(char *target, int64_t size, dx_string piece) {
     if (size == 0) return;
+    if (piece.length == 1) {
+        memset(target, (int)piece.word, size);
+        return;
+    }
     memcpy(target, bytes_of(&piece), piece.length);
     for (int64_t done = piece.length; done < size; done *= 2)
         memcpy(target + done, target, min(done, size - done));
@@ -293,11 +305,14 @@ dx_string dx_repeat(dx_string text, int64_t times) {
     dx_string result = EMPTY_STRING;
     dx_failure = DX_OK;
     if (times < 1 || text.length == 0) return result;
-    if (times > DX_MAX_LENGTH / text.length) {
+    if (text.length == 1 && times <= DX_SHORT)
+        return (dx_string){EVERY_BYTE(text.word) >> 8 * (DX_SHORT - times), times};
+    int64_t length;
+    if (__builtin_mul_overflow(times, text.length, &length) || length > DX_MAX_LENGTH) {
         dx_failure = DX_CAPACITY_EXCEEDED;
         return result;
     }
-    char *target = dx_try_new_string(&result, times * text.length);
+    char *target = dx_try_new_string(&result, length);
     if (target) dx_fill(target, result.length, text);
     else dx_failure = DX_OUT_OF_MEMORY;
     return result;

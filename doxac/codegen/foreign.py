@@ -5,6 +5,7 @@ from __future__ import annotations
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.numbers import call_libm
+from doxac.codegen.shortcuts import shortcut
 from doxac.codegen.strings import STRING_WORDS, view_of
 from doxac.codegen.writer import bare, result_type, type_of
 from doxac.ir import ops
@@ -38,7 +39,9 @@ def runtime(frame: Frame, instruction: Instruction) -> Words:
     gives = layout(instruction.target.type).types if instruction.target else []
     widened = ["i64" if type == "i8" else type for type in gives]
     symbol = instruction.detail_as(str)
-    words = frame.external(symbol, widened, *runtime_arguments(frame, instruction))
+    words = shortcut(frame, instruction)
+    if words is None:
+        words = frame.external(symbol, widened, *runtime_arguments(frame, instruction))
     return [frame.cast("trunc", word, type) for word, type in zip(words, gives, strict=True)]
 
 

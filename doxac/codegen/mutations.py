@@ -8,6 +8,7 @@ from doxac.codegen.collections import Entry, element_at
 from doxac.codegen.frame import Frame, emits
 from doxac.codegen.layout import Words
 from doxac.codegen.memory import Address
+from doxac.codegen.probing import hash_of
 from doxac.codegen.refcount import release
 from doxac.codegen.string_ops import change_string
 from doxac.ir import ops
@@ -50,6 +51,19 @@ def store(frame: Frame, instruction: Instruction) -> None:
         with frame.when(is_new, then_to=stored):
             holder.write(kind.value, words)
         replace(frame, kind.value, holder, words)
+
+
+@emits(ops.STORE_AT)
+def store_at(frame: Frame, instruction: Instruction) -> None:
+    """A copy of a map has its entries in the same positions."""
+    place, *others = instruction.operands
+    kind, (key, (found,), value) = place.type, map(frame.words, others)
+    assert isinstance(kind, Map)
+    table = maps.unshared_map(frame, kind, frame.holder(place))
+    position = frame.local(found)
+    with frame.when(frame.compare("slt", found, 0)):
+        position.set(*maps.add_entry(frame, kind, table, key, *hash_of(frame, kind.key, key)))
+    Entry(frame, kind, table, position.word).value.write(kind.value, value)
 
 
 @emits(ops.FIND_TO_CHANGE)

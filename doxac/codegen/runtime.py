@@ -22,6 +22,8 @@ RUNTIME_ATTRIBUTES = {
     "dx_string_compare": _READS,
     "dx_character_size": _READS,
     "dx_last_character_size": _READS,
+    "dx_contains": _READS,
+    "dx_find": _READS,
     "dx_starts_with": _READS,
     "dx_ends_with": _READS,
 }

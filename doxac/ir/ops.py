@@ -187,6 +187,7 @@ SET_ALL = adding("set_all", takes=NONE)  # place, element
 # Maps. A position counts entries in insertion order, removed ones too.
 
 FIND = Op("find")  # map, key: its position, or -1
+STORE_AT = Op("store_at", changes=True)  # place, key, its position or -1, an uncounted value
 FIRST_POSITION = Op("first_position")  # map
 END_POSITION = Op("end_position")  # map
 IS_LIVE = Op("is_live")  # map, position

@@ -3,6 +3,7 @@
     %1 = find table, key            %1 = find table, key
     if ...                   ->     if ...
         %2 = find table, key            %2 = copy %1
+    store table[key], n             store_at table, key, %1, n
 
 Two values get the same number if one op made them from operands with the same numbers. A variable
 gets a new number whenever it, or any part of it, may have changed.
@@ -17,7 +18,9 @@ from doxac.analysis.effects import Effects, Writes, is_volatile
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
+    Function,
     Instruction,
+    Into,
     Loop,
     Operand,
     Place,
@@ -26,8 +29,8 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
-from doxac.ir.walk import bodies, instructions
-from doxac.passes.collections.uses import has_aliases
+from doxac.ir.walk import bodies, instructions, is_counted
+from doxac.passes.collections.uses import first_place, has_aliases
 from doxac.types import BYTE, INT, STRING
 
 # What keys are commonly made with. Each gives the same result from the same operands.
@@ -39,13 +42,27 @@ def reuse_lookups(program: Program) -> None:
     searching = [
         function
         for function in program.functions
-        if sum(each.op is ops.FIND for each in instructions(function.body)) > 1
-        and not has_aliases(function)
+        if searches_again(function) and not has_aliases(function)
     ]
     if searching:
         effects = Effects(program)
         for function in searching:
             Numbering(effects).body(function.body)
+
+
+def searches_again(function: Function) -> bool:
+    ops_used = [
+        it.op for it in instructions(function.body) if it.op is ops.FIND or is_entry_store(it)
+    ]
+    return ops.FIND in ops_used[:-1]
+
+
+def is_entry_store(instruction: Instruction) -> bool:
+    """A counted value is left to the pass that moves it out of the entry that it will replace."""
+    if instruction.op is not ops.STORE:
+        return False
+    place = first_place(instruction)
+    return bool(place.steps) and place.steps[-1].into is Into.ENTRY and not is_counted(place.type)
 
 
 class Numbering:
@@ -77,17 +94,30 @@ class Numbering:
 
     def instruction(self, instruction: Instruction) -> None:
         number, target = self.result_of(instruction), instruction.target
-        if changed := self.effects.changed(instruction):
+        changed = self.effects.changed(instruction)
+        if is_entry_store(instruction):
+            self.store_by_position(instruction)
+        if changed:
             self.forget(Writes(changed))
         if not target:
             return
         if instruction.op is ops.FIND:
-            earlier = self.positions.get(number)
-            if earlier and self.numbers.get(earlier) == number:
+            if earlier := self.holder_of(number):
                 instruction.op, instruction.operands = ops.COPY, [earlier]
             else:
                 self.positions[number] = target
         self.numbers[target] = number
+
+    def holder_of(self, lookup: int) -> Variable | None:
+        earlier = self.positions.get(lookup)
+        return earlier if earlier and self.numbers.get(earlier) == lookup else None
+
+    def store_by_position(self, store: Instruction) -> None:
+        entry = first_place(store)
+        table, key = Place(entry.root, entry.steps[:-1]), entry.steps[-1].operands[0]
+        lookup = self.named((ops.FIND, INT, self.number_of(table), self.number_of(key)))
+        if position := self.holder_of(lookup):
+            store.op, store.operands = ops.STORE_AT, [table, key, position, store.operands[1]]
 
     def result_of(self, instruction: Instruction) -> int:
         if instruction.op in (ops.COPY, ops.LOAD):
