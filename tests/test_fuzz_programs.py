@@ -92,6 +92,12 @@ HUNTS = {
     "not-undone": ("passes", 46),
     "loop-scopes": ("jit", 10),
     "call-scopes": ("jit", 57),
+    "stale-lookup": ("jit", 0, "test-then-lookup"),
+    "one-separator": ("jit", 0, "filled-and-joined"),
+    "early-bytes": ("jit", 0),
+    "stale-slice": ("jit", 0),
+    "late-append": ("jit", 20, "text"),
+    "lost-room": ("jit", 29, "pushes-in-loops"),
 }
 
 
