@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 
-from fuzz.programs import layout, library, tree, values
+from fuzz.programs import inputs, layout, library, tree, values
 from fuzz.programs.evaluator import evaluate
 from fuzz.programs.generator import generate
 from fuzz.programs.leaves import binary, from_input, number
@@ -75,7 +75,7 @@ def cases(programs):
 def test_doxac_agrees_with_the_evaluator(tmp_path):
     done = hunt("--seed=0", "--count=30", "--shrink-seconds=10", "--output", tmp_path)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "runs: 30 jit, 5 jit-O0, 2 exe, " in done.stdout
+    assert "runs: 30 jit, 5 jit-O0, 3 inputs, 2 exe, " in done.stdout
 
 
 # The mode in which each plant shows, and a seed from which it soon does. The programs are grown
@@ -331,6 +331,15 @@ def test_the_input_is_what_the_evaluator_reads_in_order():
     twice = tree.Each("x", None, ints(0, 0), False, (show(from_input(4)),))
     unread = tree.If(binary(number(1), "<", 0), (show(from_input(5)),))
     assert Case.of(program(twice, unread, show(from_input(6)))).stdin == "4\n4\n6\n"
+
+
+def test_other_inputs_keep_the_source_and_get_their_own_results():
+    reading = program(declare(XS, ints(4, 5)), show(tree.Index(INT, XS, from_input(1))))
+    variants = [case for _, case in inputs.cases_of(reading, 25)]
+    assert {it.source for it in variants} == {Case.of(reading).source}
+    results = {it.stdin: it.panic[1] if it.panic else it.stdout for it in variants}
+    assert (results["0\n"], results["1\n"]) == ("is 4\n", "is 5\n")
+    assert results["2\n"] == "IndexOutOfRange: index 2, length 2"
 
 
 def test_a_failed_assertion_shows_its_text_and_both_values():

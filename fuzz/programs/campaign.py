@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 
-from fuzz.programs import modes, plants
+from fuzz.programs import inputs, modes, plants
 from fuzz.programs.modes import Mode
 from fuzz.programs.shrinker import shrink
 from fuzz.programs.sources import program_of
@@ -22,6 +22,7 @@ class Failure:
 
     seed: int
     source: str
+    variant: int  # of the input
     mode: Mode
     case: Case
     fault: Fault
@@ -84,14 +85,19 @@ def trials(
 
 
 def try_seed(seed: int, source: str, chosen: list[Mode]) -> Trial:
-    case = Case.of(program_of(seed, source))
+    program = program_of(seed, source)
+    case = Case.of(program)
     ending = case.panic[1].partition(":")[0] if case.panic else "normal"
     names = []
     for mode in chosen:
         if mode.period and seed % mode.period == 0:
             names.append(mode.name)
-            if fault := judge(case, modes.run(case, mode)):
-                return Trial(names, ending, Failure(seed, source, mode, case, fault))
+            cases = inputs.cases_of(program, mode.inputs) if mode.inputs > 1 else [(0, case)]
+            with modes.runner(case, mode) as run:
+                for variant, each in cases:
+                    if fault := judge(each, run(each)):
+                        failure = Failure(seed, source, variant, mode, each, fault)
+                        return Trial(names, ending, failure)
     return Trial(names, ending, None)
 
 
@@ -106,5 +112,6 @@ def shrunk(failure: Failure, seconds: float) -> Failure:
         smallest = replace(failure, case=case, fault=fault)
         return True
 
-    shrink(program_of(failure.seed, failure.source), fails, seconds)
+    program = program_of(failure.seed, failure.source)
+    shrink(inputs.with_other_input(program, failure.variant), fails, seconds)
     return smallest

@@ -15,7 +15,8 @@ import signal
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -44,6 +45,7 @@ class Mode:
     is_executable: bool = False
     uses_valgrind: bool = False
     skips_llvm: bool = False
+    inputs: int = 1  # how many an executable is tried on
 
     @property
     def is_available(self) -> bool:
@@ -57,6 +59,7 @@ MODES = (
     Mode("exe", 19, is_executable=True),
     Mode("exe-O0", 53, ("-O0",), is_executable=True),
     Mode("valgrind", 41, ("--cpu=baseline",), is_executable=True, uses_valgrind=True),
+    Mode("inputs", 11, is_executable=True, inputs=25),
     Mode("passes", 0, skips_llvm=True),
 )
 
@@ -79,16 +82,29 @@ def load_compiler() -> None:
 
 
 def run(case: Case, mode: Mode) -> Outcome:
+    with runner(case, mode) as run_with:
+        return run_with(case)
+
+
+@contextmanager
+def runner(case: Case, mode: Mode) -> Iterator[Callable[[Case], Outcome]]:
+    """Gives a function that runs cases with these files. An executable is built only once."""
     options = ["--no-cache", *mode.flags, *case.flags, MAIN_FILE]
     with tempfile.TemporaryDirectory(prefix="doxa-fuzz-") as folder:
         for path, text in (*case.files.items(), (INPUT, case.stdin)):
             Path(folder, path).parent.mkdir(exist_ok=True)
             Path(folder, path).write_text(text, encoding="utf-8")
-        if not mode.is_executable:
-            be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
-            return _in_child(folder, partial(be_doxac, ["run", *options]))
-        built = _in_child(folder, partial(_be_doxac, ["compile", *options, "-o", "program"]))
-        return built if built.status else _in_child(folder, partial(_be_program, case, mode))
+        build = partial(_be_doxac, ["compile", *options, "-o", "program"])
+        built = _in_child(folder, build) if mode.is_executable else None
+
+        def run_with(given: Case) -> Outcome:
+            Path(folder, INPUT).write_text(given.stdin, encoding="utf-8")
+            if not built:
+                be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
+                return _in_child(folder, partial(be_doxac, ["run", *options]))
+            return built if built.status else _in_child(folder, partial(_be_program, given, mode))
+
+        yield run_with
 
 
 def _be_doxac(words: list[str]) -> None:

@@ -5,7 +5,7 @@ Nodes never change and compare by identity. Every expression carries its type.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar, dataclass_transform
@@ -613,13 +613,18 @@ def renamed(root: N, old: str, new: str) -> N:
 
 def replaced(root: N, old: Node, new: Node) -> N:
     """A copy with `new` wherever that very node `old` was."""
+    return all_replaced(root, {old: new})
 
+
+def all_replaced(root: N, replacements: Mapping[Any, Node]) -> N:
     def visit(held: Any) -> Any:
         if isinstance(held, tuple):
             return tuple(map(visit, held))
-        if isinstance(held, Node) and held is not old:
-            return replace(held, **{name: visit(part) for name, part in vars(held).items()})
-        return new if held is old else held
+        if not isinstance(held, Node):
+            return held
+        if held in replacements:
+            return replacements[held]
+        return replace(held, **{name: visit(part) for name, part in vars(held).items()})
 
     copy: N = visit(root)
     return copy
