@@ -17,7 +17,7 @@ from collections.abc import Hashable, Iterable
 from doxac.analysis.effects import PATH_MARKS, Path
 from doxac.analysis.facts import MOST_PATHS, Join
 from doxac.analysis.flows import LENGTHS, LIMITS, Range
-from doxac.analysis.linear import Sum, Symbol, clock
+from doxac.analysis.linear import Sum, Symbol, clock, number
 from doxac.ir.nodes import Into, Step, Value
 from doxac.nodes import node
 from doxac.source import Span
@@ -121,6 +121,8 @@ def key_of(step: Step, index: Sum | None) -> Hashable:
 def unknown(
     kind: Type, bounds: Range | None = None, born: int | None = None, origin: Origin | None = None
 ) -> Known:
+    if bounds and bounds[0] == bounds[1]:
+        return number(bounds[0])
     made = Symbol(bounds or NUMBERS[kind], born) if kind in NUMBERS else Whole(born)
     made.origin = origin
     return made.sum if isinstance(made, Symbol) else made

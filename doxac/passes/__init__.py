@@ -50,7 +50,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "aliasing": separate_aliases,
         "ascii": split_ascii_loops,
         "simplify": simplify,
-        "unroll": unroll_loops,
+        "unroll": lambda program: unroll_loops(program, "inline" not in without),
         "intervals": note_intervals,
         "fusion": fuse_loops,
         "prove": lambda program: remove_checks(program, prepare, "rotate" not in without),

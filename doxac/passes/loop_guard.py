@@ -85,10 +85,13 @@ class Guard(Builder):
         return self.ranges.get(value, LIMITS[INT]) if number is None else (number, number)
 
     def exact(self, op: ops.Op, a: Value, b: Value) -> Value:
-        if not fits(exact(op, self.range_of(a), self.range_of(b)), LIMITS[INT]):
-            with self.when(self.test(ops.OVERFLOWS, a, b, detail=op)):
-                self.jump(self.failed)
-        return self.computed(op, a, b)
+        key = op, identity(a), identity(b)
+        if key not in self.values:
+            if not fits(exact(op, self.range_of(a), self.range_of(b)), LIMITS[INT]):
+                with self.when(self.test(ops.OVERFLOWS, a, b, detail=op)):
+                    self.jump(self.failed)
+            self.values[key] = self.computed(op, a, b)
+        return self.values[key]
 
     def computed(self, op: ops.Op, *operands: Value) -> Value:
         result = self.integer(op, *operands)

@@ -21,7 +21,7 @@ from doxac.ir.nodes import Block, Loop, Program, Statement, Storage, Variable
 from doxac.ir.walk import bodies, completes, has_loop, size
 from doxac.passes.loop_checks import CheckRemoval, Version
 
-LARGEST_COUNTED, LARGEST_UNCOUNTED = 200, 60
+LARGEST_COUNTED, LARGEST_UNCOUNTED = 300, 60
 FEW_TURNS = 4
 
 

@@ -1,6 +1,7 @@
 """Writes out a short loop of a few known turns, such as one over a cell's neighbours.
 
 LLVM would do so too, but only this makes the loop around it innermost, and so open to versioning.
+For the same reason a function that is left with no loop is inlined into a loop that calls it.
 """
 
 from __future__ import annotations
@@ -16,29 +17,69 @@ from doxac.analysis.trip_count import find_trip_count, way_out
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
+    Function,
     Instruction,
     Loop,
     Program,
     Statement,
+    Storage,
     Variable,
     known_integer,
 )
-from doxac.ir.walk import Copier, bodies, has_loop, size
+from doxac.ir.walk import (
+    Copier,
+    bodies,
+    drop_unreachable,
+    has_loop,
+    instructions,
+    referenced_functions,
+    size,
+    statements,
+)
+from doxac.passes.inlining import inline_into
 from doxac.passes.simplify import simplify_function
 
 MOST_TURNS = 8
-LARGEST_UNROLLED = 160
+LARGEST_UNROLLED = 320
 
 
-def unroll_loops(program: Program) -> None:
+def unroll_loops(program: Program, may_inline: bool) -> None:
     effects = Effects(program)
+    straight: set[Function] = set()  # those that had loops, and so were not inlined before
     for function in program.functions:
-        if has_loop(function.body):
-            unroller = Unroller(effects, occurrences(function.body) + Counter(function.parameters))
-            unroller.body(function.body, is_in_loop=False)
-            if unroller.has_unrolled:
-                effects.remembered.clear()
-                simplify_function(function, effects)
+        if not has_loop(function.body):
+            continue
+        unroller = Unroller(effects, occurrences(function.body) + Counter(function.parameters))
+        unroller.body(function.body, is_hot=not function.is_cold)
+        has_inlined = bool(straight) and inline_into_innermost(function.body, straight)
+        if unroller.has_unrolled or has_inlined:
+            effects.remembered.clear()
+            simplify_function(function, effects)
+            if may_inline and is_worth_inlining(function):
+                straight.add(function)
+    if straight:
+        drop_unreachable(program)
+
+
+def is_worth_inlining(function: Function) -> bool:
+    return (
+        not has_loop(function.body)
+        and size(function.body) <= LARGEST_UNROLLED
+        and function not in referenced_functions(function)
+        and all(each.storage is not Storage.ALIASED for each in function.parameters)
+    )
+
+
+def inline_into_innermost(body: list[Statement], callees: set[Function]) -> bool:
+    """Only there can the loop passes make use of it. Says whether it found a call."""
+    found = False
+    for loop in statements(body):
+        if isinstance(loop, Loop) and not has_loop(loop.body):
+            calls = [each for each in instructions(loop.body) if each.op is ops.CALL]
+            if sum(each.callee in callees for each in calls) == 1:
+                inline_into(loop.body, callees, is_hot=True)
+                found = True
+    return found
 
 
 def has_fixed_bound(loop: Loop) -> bool:
@@ -57,12 +98,12 @@ class Unroller:
         self.everywhere = everywhere
         self.has_unrolled = False
 
-    def body(self, body: list[Statement], is_in_loop: bool) -> None:
+    def body(self, body: list[Statement], is_hot: bool) -> None:
         for position, statement in enumerate(body):
             for inner in bodies(statement):
-                self.body(inner, is_in_loop or isinstance(statement, Loop))
+                self.body(inner, is_hot or isinstance(statement, Loop))
             match statement:
-                case Block(_, [Loop() as loop]) if is_in_loop and position:
+                case Block(_, [Loop() as loop]) if is_hot and position:
                     if turns := self.written_out(body[position - 1], loop):
                         statement.body = turns
 

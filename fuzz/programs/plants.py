@@ -72,7 +72,7 @@ def long_middle() -> None:
     """Peeling: the copy for the middle of a loop runs past the end, not short of it."""
 
     def apply(real: Callable[..., Any], peeling: Any, *arguments: object) -> Any:
-        peeling.tail = -peeling.tail
+        peeling.margins[0].widths[1] *= -1
         return real(peeling, *arguments)
 
     _wrap("doxac.passes.peeling.Peeling.apply", apply)
