@@ -76,6 +76,21 @@ class Array(Structural):
         return f"({self.element})[]" if grouped else f"{self.element}[]"
 
 
+class Flat(Structural):
+    """An array whose elements lie in the value itself. No program can write this type: the
+    optimiser gives it to some arrays of constant length."""
+
+    __match_args__ = ("element", "length")
+
+    def __init__(self, element: Type, length: int) -> None:
+        super().__init__((element, length))
+        self.element = element
+        self.length = length
+
+    def __str__(self) -> str:
+        return f"flat({self.length} of {self.element})"
+
+
 class Map(Structural):
     __match_args__ = ("key", "value")
 
@@ -204,7 +219,7 @@ def without(whole: Type, part: Type) -> Type:
 def components(whole: Type) -> tuple[Type, ...]:
     """The types of the values that lie directly inside a value of `whole`."""
     match whole:
-        case Array(element):
+        case Array(element) | Flat(element):
             return (element,)
         case Map(key, value):
             return (key, value)

@@ -83,6 +83,12 @@ def test_doxac_agrees_with_the_evaluator(tmp_path):
 HUNTS = {
     "stale-borrow": ("passes", 0),
     "lost-release": ("valgrind", 31),
+    "seen-by-callee": ("passes", 27, "moves"),
+    "taken-from-shared": ("passes", 0, "moves"),
+    "shared-box": ("passes", 0, "moves"),
+    "kept-argument": ("passes", 11, "moves"),
+    "never-resized": ("passes", 0, "arrays"),
+    "stale-address": ("passes", 0, "arrays"),
     "last-turn": ("passes", 5, "bounds-from-input"),
     "loose-branch": ("passes", 5, "guards"),
     "stale-length": ("passes", 0, "changing-lengths"),

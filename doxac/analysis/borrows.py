@@ -10,6 +10,7 @@ from operator import itemgetter
 from doxac.analysis.effects import Effects, Region, Writes, is_volatile, single_assignments
 from doxac.analysis.uniqueness import calling_convention
 from doxac.ir import ops
+from doxac.ir.boxing import holds_flat, part_in_root, width
 from doxac.ir.nodes import (
     Constant,
     Function,
@@ -25,6 +26,8 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import bodies, instructions, is_counted, mentioned
+
+FEW_WORDS = 4  # which are better passed in registers
 
 
 def taken(instruction: Instruction) -> list[Value]:
@@ -72,6 +75,25 @@ def choose_owned_parameters(program: Program, effects: Effects) -> None:
                 has_grown = True
 
 
+def choose_addressed_parameters(program: Program, effects: Effects) -> None:
+    """A flat array that is only read is passed by its address, where every call can know that."""
+    chosen = {
+        function: found
+        for function in program.functions
+        if (found := {each for each in function.parameters if is_bulky(each)} - function.owned)
+    }
+    for function in program.functions if chosen else ():
+        for instruction in instructions(function.body):
+            if instruction.op in (ops.CLOSURE, ops.SORT):
+                chosen.pop(instruction.callee, None)
+    for function, found in chosen.items():
+        function.by_address = found.intersection(single_assignments(function, effects))
+
+
+def is_bulky(parameter: Variable) -> bool:
+    return holds_flat(parameter.type) and width(parameter.type) > FEW_WORDS
+
+
 class Convention:
     """The function values of one kind, and their calls. A call cannot tell which it will reach, so
     if one of them owns a parameter, they all do."""
@@ -100,6 +122,8 @@ class Convention:
 class Borrows:
     """`lenders` maps each borrowed variable to the local that must outlive it, if there is one.
 
+    One that holds a flat array may borrow its very memory, and is then `by_address`.
+
     Statements are numbered in the order written. A variable is in use from its assignment to its
     last mention, or to the end of a loop that mentions it and began after the assignment.
     """
@@ -109,14 +133,16 @@ class Borrows:
         self.lenders: dict[Value, Value | None] = {
             each: None for each in function.parameters if each not in function.owned
         }
+        self.by_address: set[Variable] = set()
         self.sources: dict[Value, Place] = {}
+        self.viewed: dict[Variable, Variable] = {}  # a use of the view is one of its array
         self.order: list[Instruction] = []
         self.assigned_at: dict[Value, int] = {}
         self.last_use: dict[Value, int] = {}
         self.number(function.body, [])
         self.threats = self.find_threats()
         for variable, assignment in single_assignments(function, effects).items():
-            if assignment and is_counted(variable.type):
+            if assignment and (is_counted(variable.type) or holds_flat(variable.type)):
                 self.try_borrowing(variable, assignment)
 
     def number(self, body: list[Statement], loops: list[tuple[int, set[Value]]]) -> None:
@@ -131,7 +157,8 @@ class Borrows:
             self.last_use.update(dict.fromkeys(outliving, len(self.order) - 1))
 
     def note_uses(self, instruction: Instruction, loops: list[tuple[int, set[Value]]]) -> None:
-        for variable in mentioned(instruction):
+        used = mentioned(instruction)
+        for variable in used + [self.viewed[each] for each in used if each in self.viewed]:
             self.last_use[variable] = len(self.order)
             assigned_at = self.assigned_at.get(variable, -1)
             for start, outliving in loops:
@@ -140,6 +167,8 @@ class Borrows:
                     break
         if instruction.target:
             self.assigned_at[instruction.target] = len(self.order)
+            if instruction.op is ops.VIEW and used:
+                self.viewed[instruction.target] = used[0]
         self.order.append(instruction)
 
     def find_threats(self) -> dict[Value | None, list[tuple[int, Region]]]:
@@ -147,7 +176,8 @@ class Borrows:
         threats: dict[Value | None, list[tuple[int, Region]]] = {}
         for position, instruction in enumerate(self.order):
             regions = self.effects.changed(instruction)
-            regions += [(each, ()) for each in taken(instruction) if each not in self.lenders]
+            given = (each for each in taken(instruction) if is_counted(each.type))
+            regions += [(each, ()) for each in given if each not in self.lenders]
             regions += [(instruction.target, ())] if instruction.target else []
             for region in regions:
                 root = None if region[0].storage is Storage.ALIASED else region[0]
@@ -155,10 +185,13 @@ class Borrows:
         return threats
 
     def try_borrowing(self, variable: Value, assignment: Instruction) -> None:
-        if assignment.op not in (ops.LOAD, ops.COPY):
+        if assignment.op not in (ops.LOAD, ops.COPY, ops.VIEW):
             return
         operand = assignment.operands[0]
         source = operand if isinstance(operand, Place) else Place(operand)
+        if assignment.op is ops.VIEW:
+            self.lenders[variable] = self.lenders.get(source.root, source.root)
+            return
         if any(step.into is Into.ENTRY for step in source.steps) or is_volatile(source):
             return
         if outer := self.sources.get(source.root):
@@ -166,6 +199,13 @@ class Borrows:
         if isinstance(source.root, Constant) or not self.is_threatened(variable, source):
             self.sources[variable] = source
             self.lenders[variable] = self.lenders.get(source.root, source.root)
+            if holds_flat(variable.type) and self.stays_in_place(variable, source):
+                assert isinstance(variable, Variable)
+                self.by_address.add(variable)
+
+    def stays_in_place(self, variable: Value, source: Place) -> bool:
+        """A change to any part of an array or a box can move the rest of it."""
+        return not self.is_threatened(variable, part_in_root(source))
 
     def is_threatened(self, variable: Value, source: Place) -> bool:
         start = self.assigned_at[variable]

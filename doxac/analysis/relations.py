@@ -145,6 +145,8 @@ class Relations(Forward[State]):
         known = self.value(place.root, state)
         for depth, step in enumerate(place.steps):
             assert isinstance(known, Whole)
+            if step.length is not None:
+                known.parts[LENGTH] = number(step.length)
             index = self.index_of(step, state)
             if index and point:
                 access = Access(len(point.operands), depth, known, index, state.context)

@@ -16,8 +16,8 @@ from collections.abc import Hashable
 from functools import cache
 
 from doxac.ir import ops
-from doxac.ir.boxing import is_boxed
-from doxac.ir.nodes import Constant, Function, Instruction, Into, Operand, Place, Program
+from doxac.ir.boxing import enters_heap
+from doxac.ir.nodes import Constant, Function, Instruction, Operand, Place, Program
 from doxac.ir.walk import instructions, is_counted
 from doxac.types import Signature, Type, reachable
 
@@ -80,7 +80,7 @@ class Uniqueness:
     def change(self, place: Place, is_replaced: bool) -> None:
         changed, whole = self.changed_types[place.root], place.root.type
         for step in place.steps:
-            if step.into in (Into.ELEMENT, Into.ENTRY) or is_boxed(whole):
+            if enters_heap(whole, step):
                 changed.add(whole)
             whole = step.type
         if not is_replaced:

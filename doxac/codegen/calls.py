@@ -11,6 +11,7 @@ from doxac.codegen.refcount import destructor_of, retain
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import Writer, bare, name_of
 from doxac.ir import ops
+from doxac.ir.boxing import holds_flat
 from doxac.ir.nodes import Function, Instruction, Into, Place, Storage, Value
 from doxac.ir.walk import places, without_defaults
 from doxac.nodes import node
@@ -24,24 +25,32 @@ def call(frame: Frame, instruction: Instruction) -> Words:
     copies: list[tuple[Type, Address, Address]] = []
     unshare_boxes(frame, instruction)
     for position, argument in enumerate(instruction.operands):
+        if callee.parameters[position] in callee.by_address:
+            arguments.append(frame.address(argument).pointer)
+            continue
         if not isinstance(argument, Place):
             arguments += frame.words(argument)
             continue
         location = frame.locate(argument, is_written(instruction, position))
         if callee.parameters[position].storage is Storage.ALIASED:
             arguments.append(directions_to(frame, without_defaults(argument)))
-        elif not frame.may_inline and isinstance(location, Address) and location.region == STACK:
-            # A copy is lent, so that the variable itself can stay in registers in the loops nearby.
+        elif isinstance(location, Address) and is_better_copied(frame, argument, location):
             copy = spill(frame, argument.type, location.read(argument.type))
             copies.append((argument.type, location, copy))
             arguments.append(copy.pointer)
         else:
             arguments.append(address_of(frame, location, argument.type).pointer)
     symbol = function_symbol(frame.module, callee)
-    result = frame.call(symbol, layout(callee.result).types, arguments)
+    wish = " noinline" * callee.has_large_frame
+    result = frame.call(symbol, layout(callee.result).types, arguments, wish)
     for kind, original, copy in copies:
         original.write(kind, copy.read(kind))
     return result
+
+
+def is_better_copied(frame: Frame, lent: Place, address: Address) -> bool:
+    """If a copy is lent, the variable itself can stay in registers in the loops nearby."""
+    return not frame.may_inline and address.region == STACK and not holds_flat(lent.type)
 
 
 def unshare_boxes(frame: Frame, call: Instruction) -> None:
@@ -113,7 +122,7 @@ def closure(frame: Frame, instruction: Instruction) -> Words:
     if not captured:
         return [f"ptr {code}", no_storage(frame.module)]
     shape = record(INT, *captured)
-    environment = new_box(frame, shape.size)
+    environment = new_box(frame, shape)
     destructor = f"ptr {destructor_of(frame, captured)}"
     environment.write(shape, [destructor, *frame.all_words(instruction.operands)])
     return [f"ptr {code}", environment.pointer]

@@ -12,6 +12,7 @@ from doxac.codegen.collections import (
     opened,
 )
 from doxac.codegen.layout import Word, Words, layout
+from doxac.codegen.memory import viewed
 from doxac.codegen.probing import find
 from doxac.codegen.writer import Writer, generated
 from doxac.ir.boxing import is_boxed
@@ -24,6 +25,7 @@ from doxac.types import (
     TETRA,
     Array,
     Enum,
+    Flat,
     Map,
     Struct,
     Type,
@@ -34,6 +36,8 @@ FALSE, TRUE = "i1 false", "i1 true"
 
 
 def equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
+    if isinstance(kind, Flat):
+        return equal(writer, Array(kind.element), viewed(writer, kind, a), viewed(writer, kind, b))
     if kind is STRING:
         return strings.equal(writer, a, b)
     if isinstance(kind, Array | Map | Struct | Union):

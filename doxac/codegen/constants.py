@@ -14,13 +14,12 @@ from doxac.codegen.layout import (
     Words,
     fields_layout,
     layout,
-    nullable,
     payload_words,
 )
 from doxac.codegen.module import Module, quoted
 from doxac.codegen.runtime import IMMORTAL
 from doxac.codegen.writer import NULL, bare, i64, type_of
-from doxac.ir.boxing import is_boxed
+from doxac.ir.boxing import is_boxed, nullable
 from doxac.ir.nodes import Constant
 from doxac.types import (
     FLOAT,
@@ -28,6 +27,7 @@ from doxac.types import (
     STRING,
     Array,
     Enum,
+    Flat,
     Map,
     Signature,
     Struct,
@@ -109,6 +109,9 @@ def constant_words(module: Module, constant: Constant) -> Words:
             return [module.names[constant], i64(len(value))]
         case Array():
             return [no_storage(module), i64(0)]
+        case Flat(element, length):
+            items = value or [Constant(element, None)] * length
+            return [word for item in items for word in constant_words(module, item)]
         case Map():
             return [past(module.runtime_variable("dx_empty_map"), -REFERENCES)]
         case Signature():
@@ -121,6 +124,14 @@ def constant_words(module: Module, constant: Constant) -> Words:
             return union_words(module, kind, value)
     number = module.tag(value) if isinstance(value, Variant) else value or 0
     return [f"{type} {number}" for type in layout(kind).types]
+
+
+def constant_address(module: Module, constant: Constant) -> Word:
+    def definition() -> str:
+        contents = in_memory(constant.type, constant_words(module, constant))
+        return f"private unnamed_addr constant {' '.join(contents)}, align 8"
+
+    return module.static(("in memory", constant), "constant", definition)
 
 
 def struct_words(module: Module, kind: Struct, constant: Constant) -> Words:

@@ -8,9 +8,9 @@ So whatever lies inside an array is described *plainly*, as the words that it is
 from __future__ import annotations
 
 from doxac.codegen.collections import ENTRIES, USED, entry_layout
-from doxac.codegen.layout import SHORT_STRING, fields_layout, layout, nullable
+from doxac.codegen.layout import SHORT_STRING, fields_layout, layout
 from doxac.codegen.module import Module, quoted
-from doxac.ir.boxing import is_boxed
+from doxac.ir.boxing import is_boxed, nullable
 from doxac.types import (
     BYTE,
     FLOAT,

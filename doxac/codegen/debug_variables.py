@@ -6,7 +6,7 @@ from doxac.codegen.frame import Frame, emits
 from doxac.codegen.module import quoted
 from doxac.codegen.places import address_of
 from doxac.ir import ops
-from doxac.ir.boxing import is_inside_root
+from doxac.ir.boxing import part_in_root
 from doxac.ir.nodes import Declaration, Instruction, Place, Storage
 
 
@@ -30,7 +30,7 @@ def declare(frame: Frame, instruction: Instruction) -> None:
             frame.scopes.append(scope)
         elif site.source is not debug.main:
             return  # the top level shows the main file's globals as its locals
-    if storage is Storage.ALIASED or not is_inside_root(place):
+    if storage is Storage.ALIASED or part_in_root(place) is not place:
         return  # it has no fixed address
     with frame.at(None):
         pointer = address_of(frame, frame.locate(place, to_write=False), place.type).pointer

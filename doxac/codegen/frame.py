@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from doxac.codegen.constants import constant_words
+from doxac.codegen.constants import constant_address, constant_words
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import STACK, Address
 from doxac.codegen.module import Module
-from doxac.codegen.places import Location, Walker, read
+from doxac.codegen.places import Location, Walker, address_of, read
 from doxac.codegen.strings import view_of
 from doxac.codegen.symbols import global_symbol
 from doxac.codegen.writer import Writer, bare
 from doxac.ir import ops
+from doxac.ir.boxing import holds_flat
 from doxac.ir.nodes import Constant, Function, Instruction, Operand, Place, Storage, Value, Variable
 from doxac.ir.ops import Op
 from doxac.ir.walk import has_default, instructions
@@ -79,7 +80,8 @@ def follow_directions(writer: Writer, directions: Word, to_write: bool, site: Wo
 
 
 class Frame(Writer):
-    """A variable that never changes is just its words. Any other gets a stack slot."""
+    """A variable that never changes is just its words. Any other gets a stack slot, and so does
+    one that holds a flat array, unless it is `by_address`."""
 
     def __init__(self, module: Module, function: Function) -> None:
         super().__init__(module)
@@ -96,6 +98,8 @@ class Frame(Writer):
 
     def root(self, value: Value, to_write: bool = False) -> Location:
         if isinstance(value, Constant):
+            if holds_flat(value.type):
+                return Address(self, constant_address(self.module, value))
             return constant_words(self.module, value)
         if value.storage is Storage.GLOBAL:
             return Address(self, global_symbol(self.module, value), value)
@@ -121,16 +125,27 @@ class Frame(Writer):
     def words(self, operand: Operand) -> Words:
         if isinstance(operand, Place):
             return read(self.locate(operand, to_write=False), operand.type)
+        if isinstance(operand, Constant):
+            return constant_words(self.module, operand)
         return read(self.root(operand), operand.type)
+
+    def address(self, operand: Operand) -> Address:
+        """Where an operand can be read."""
+        place = operand if isinstance(operand, Place) else Place(operand)
+        return address_of(self, self.locate(place, to_write=False), place.type)
 
     def all_words(self, operands: list[Operand]) -> Words:
         return [word for operand in operands for word in self.words(operand)]
 
     def assign(self, variable: Variable, words: Words) -> None:
-        if variable in self.changing:
+        """A rule gives no words if it has put the value in the variable's slot itself."""
+        if variable in self.function.by_address:
+            self.locations[variable] = Address(self, words[0])
+        elif variable in self.changing or holds_flat(variable.type):
             address = self.root(variable)
             assert isinstance(address, Address)
-            address.write(variable.type, words)
+            if words:
+                address.write(variable.type, words)
         else:
             self.locations[variable] = words
             if variable in self.scanned:

@@ -4,6 +4,7 @@ In registers a value is a flat list of LLVM scalars, its *words*. In memory each
 
     string       | word | length |        up to 8 bytes lie in the word; else it points at them
     array        | data | length |        the count, and more, lie before the data (see doxa.h)
+    flat array   its elements, in order
     map          | map |
     function     | code | environment |
     struct       its fields, in order     or a pointer to them, if it is boxed (see ir/boxing.py)
@@ -18,7 +19,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from doxac.ir.boxing import is_boxed
+from doxac.ir.boxing import holds_flat, is_boxed, nullable
 from doxac.types import (
     BYTE,
     FLOAT,
@@ -28,6 +29,7 @@ from doxac.types import (
     TETRA,
     Array,
     Enum,
+    Flat,
     Map,
     Signature,
     Struct,
@@ -39,6 +41,7 @@ from doxac.types import (
 Word = str  # an LLVM operand with its type, such as "i64 %5"
 Words = list[Word]
 Role = str | Enum  # "length", "tetra", or the enum whose tag a word is
+Home = tuple[Type | None, int] | None
 
 SIZES = {"i8": 1, "i32": 4, "i64": 8, "double": 8, "ptr": 8}
 SHORT_STRING = 8
@@ -46,12 +49,17 @@ REFERENCES, CAPACITY, EXTRA = -8, -16, -24  # the header's offsets
 
 
 class Leaf:
-    """One word. Its `role` lets LLVM be told which values it can have."""
+    """One word. Its `role` lets LLVM be told which values it can have.
 
-    def __init__(self, type: str, offset: int = 0, role: Role = "") -> None:
+    A word's alias class mostly depends on what it lies in. That of a flat array has a `home`: the
+    region and the offset that it would have in an ordinary array, which a view takes it for.
+    """
+
+    def __init__(self, type: str, offset: int = 0, role: Role = "", home: Home = None) -> None:
         self.type = type
         self.offset = offset
         self.role = role
+        self.home = home
 
 
 class Layout:
@@ -78,7 +86,9 @@ def record(*parts: Type) -> Layout:
         start = aligned(end, inner.alignment)
         offsets.append(start)
         spans.append(slice(len(leaves), len(leaves) + len(inner.leaves)))
-        leaves += [Leaf(leaf.type, start + leaf.offset, leaf.role) for leaf in inner.leaves]
+        leaves += [
+            Leaf(leaf.type, start + leaf.offset, leaf.role, leaf.home) for leaf in inner.leaves
+        ]
         end = start + inner.size * bool(inner.leaves)
     whole = Layout(leaves)
     whole.offsets, whole.spans = offsets, spans
@@ -100,6 +110,8 @@ def layout(kind: Type) -> Layout:
     match kind:
         case Array():
             return Layout([Leaf("ptr"), Leaf("i64", 8, "length")])
+        case Flat():
+            return flat_layout(kind)
         case Map():
             return Layout([Leaf("ptr")])
         case Signature():
@@ -112,8 +124,20 @@ def layout(kind: Type) -> Layout:
             return Layout([Leaf("ptr")])
         case Union():
             count = max(map(payload_words, kind.atoms))
-            return Layout([Leaf("i32"), *(Leaf("i64", 8 + 8 * word) for word in range(count))])
+            home = (None, 0) if holds_flat(kind) else None  # its members' classes differ
+            payload = (Leaf("i64", 8 + 8 * word, home=home) for word in range(count))
+            return Layout([Leaf("i32"), *payload])
     return Layout(PRIMITIVES.get(kind, [Leaf("i32")]))
+
+
+def flat_layout(kind: Flat) -> Layout:
+    item, region = layout(kind.element), Array(kind.element)
+    leaves = [
+        Leaf(leaf.type, start + leaf.offset, leaf.role, leaf.home or (region, leaf.offset))
+        for start in range(0, kind.length * item.size, item.size)
+        for leaf in item.leaves
+    ]
+    return Layout(leaves)
 
 
 @cache
@@ -125,13 +149,6 @@ def payload_words(member: Type) -> int:
     if isinstance(member, Variant) or member is NOTHING:
         return 0
     return aligned(layout(member).size, 8) // 8
-
-
-def nullable(kind: Type) -> Type | None:
-    """The boxed struct, if `kind` is that or `nothing`."""
-    if isinstance(kind, Union) and len(kind.atoms) == 2 and NOTHING in kind.atoms:
-        return next(filter(is_boxed, kind.atoms), None)
-    return None
 
 
 def split(words: Words, *parts: Type) -> list[Words]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from doxac.codegen.layout import REFERENCES, Layout, Role, Word, Words, aligned, layout
+from doxac.codegen.layout import REFERENCES, Layout, Leaf, Role, Word, Words, aligned, layout
 from doxac.codegen.runtime import SMALL_BLOCK
 from doxac.codegen.writer import NULL, Writer, generated, i64
-from doxac.types import Type
+from doxac.types import Flat, Type
 
 # All boxes are one region, because generated code can free one and reuse it as another.
 BOX = "box"
@@ -29,6 +29,12 @@ class Address:
 
     def plus(self, distance: int) -> Address:
         return Address(self.writer, self.base, self.region, self.at + distance)
+
+    def of(self, leaf: Leaf) -> Address:
+        if not leaf.home:
+            return self.plus(leaf.offset)
+        region, at = leaf.home
+        return Address(self.writer, self.plus(leaf.offset - at).pointer, region, at)
 
     @property
     def pointer(self) -> Word:
@@ -52,18 +58,23 @@ class Address:
 
     def read(self, shape: Type | Layout) -> Words:
         leaves = (shape if isinstance(shape, Layout) else layout(shape)).leaves
-        return [self.plus(leaf.offset).load(leaf.type, leaf.role) for leaf in leaves]
+        return [self.of(leaf).load(leaf.type, leaf.role) for leaf in leaves]
 
     def write(self, shape: Type | Layout, words: Words) -> None:
         leaves = (shape if isinstance(shape, Layout) else layout(shape)).leaves
         for leaf, word in zip(leaves, words, strict=True):
-            self.plus(leaf.offset).store(word)
+            self.of(leaf).store(word)
 
 
 def spill(writer: Writer, kind: Type, words: Words) -> Address:
     address = Address(writer, writer.stack(layout(kind).size))
     address.write(kind, words)
     return address
+
+
+def viewed(writer: Writer, kind: Flat, words: Words) -> Words:
+    """A flat array in registers as an ordinary one, which has no header."""
+    return [spill(writer, kind, words).pointer, i64(kind.length)]
 
 
 def header(writer: Writer, data: Word, field: int) -> Word:
@@ -94,9 +105,18 @@ def block_size(contents: int) -> int:
     return aligned(contents, 8) - REFERENCES
 
 
-def new_box(writer: Writer, contents: int) -> Address:
-    """Room for `contents` bytes, with one reference."""
-    return Address(writer, allocate(writer, block_size(contents))[0], BOX)
+def change_classes(writer: Writer, contents: Layout) -> None:
+    """A flat array in a box has other alias classes than the same bytes have in the next box, so
+    no access may be moved from the one's life into the other's. This costs no instruction."""
+    if any(leaf.home for leaf in contents.leaves):
+        writer.line('fence syncscope("singlethread") seq_cst')
+
+
+def new_box(writer: Writer, contents: Layout) -> Address:
+    """Room for `contents`, with one reference."""
+    (box,) = allocate(writer, block_size(contents.size))
+    change_classes(writer, contents)
+    return Address(writer, box, BOX)
 
 
 @generated(["ptr"], "alwaysinline")
@@ -115,8 +135,9 @@ def allocate(writer: Writer, size: int) -> Words:
     return [box]
 
 
-def free_box(writer: Writer, box: Word, contents: int) -> None:
-    size = block_size(contents)
+def free_box(writer: Writer, box: Word, contents: Layout) -> None:
+    change_classes(writer, contents)
+    size = block_size(contents.size)
     block = writer.offset(box, REFERENCES)
     with writer.block() as freed:
         if size <= SMALL_BLOCK:

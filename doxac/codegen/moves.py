@@ -12,7 +12,7 @@ from doxac.codegen.places import Location, Walker, read
 from doxac.codegen.probing import find
 from doxac.codegen.refcount import release, retain
 from doxac.ir import ops
-from doxac.ir.boxing import is_boxed
+from doxac.ir.boxing import enters_heap
 from doxac.ir.nodes import Constant, Instruction, Into, Step
 from doxac.ir.walk import altered, places
 from doxac.types import Array, Map, Type
@@ -20,7 +20,7 @@ from doxac.types import Array, Map, Type
 
 def lies_in_shared(frame: Frame, whole: Location, kind: Type, step: Step) -> Word:
     """Whether a step leads into counted storage that has another holder."""
-    if step.into in (Into.ELEMENT, Into.ENTRY) or is_boxed(kind):
+    if enters_heap(kind, step):
         return is_shared(frame, read(whole, kind)[0])
     return "i1 false"
 
@@ -49,7 +49,8 @@ def make_blank(frame: Frame, kind: Type, holder: Location) -> None:
 @emits(ops.IS_UNIQUE)
 def is_unique(frame: Frame, instruction: Instruction) -> Words:
     location, kind, shared = inspect(frame, instruction)
-    shared = frame.binary("or", shared, is_shared(frame, read(location, kind)[0]))
+    if isinstance(kind, Array):
+        shared = frame.binary("or", shared, is_shared(frame, read(location, kind)[0]))
     return tetra(frame, frame.binary("xor", shared, 1))
 
 

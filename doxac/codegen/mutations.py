@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from doxac.codegen import maps, numbers, sharing, sorting
+from doxac.codegen import flat, maps, numbers, sharing, sorting
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import Entry, element_at
 from doxac.codegen.frame import Frame, emits
@@ -14,7 +14,7 @@ from doxac.codegen.string_ops import change_string
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Into, Place
 from doxac.ir.walk import is_counted
-from doxac.types import Array, Map, Type
+from doxac.types import Array, Flat, Map, Type
 
 
 def prepare(frame: Frame, instruction: Instruction) -> tuple[Type, Address, Words]:
@@ -104,6 +104,9 @@ def change_any_collection(frame: Frame, instruction: Instruction) -> Words | Non
 @emits(ops.TRUNCATE, ops.FILL, ops.TRIM, ops.REVERSE, ops.SORT, ops.UNSHARE, ops.GROW)
 def change_array(frame: Frame, instruction: Instruction) -> Words | None:
     kind, holder, words = prepare(frame, instruction)
+    if isinstance(kind, Flat):
+        flat.rearrange(frame, instruction, holder, words)
+        return None
     assert isinstance(kind, Array)
     array = HeldArray(frame, kind, holder, frame.site)
     match instruction.op:

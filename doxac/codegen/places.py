@@ -7,17 +7,17 @@ from collections.abc import Callable, Sequence
 from doxac.codegen import structs, unions
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import LENGTH, Entry, element_at, is_cell, map_field, opened
-from doxac.codegen.layout import Word, Words, fields_layout, nullable
+from doxac.codegen.layout import Word, Words, fields_layout
 from doxac.codegen.maps import find_or_add, unshared_map
 from doxac.codegen.memory import BOX, Address, add_references, is_shared, new_box, spill
 from doxac.codegen.numbers import panic_if
 from doxac.codegen.probing import find
 from doxac.codegen.refcount import retain
 from doxac.codegen.writer import Writer, generated, i64
-from doxac.ir.boxing import is_boxed
+from doxac.ir.boxing import is_boxed, nullable
 from doxac.ir.nodes import Into, Step, Value
 from doxac.ir.walk import is_counted
-from doxac.types import Array, Map, Struct, Type
+from doxac.types import Array, Flat, Map, Struct, Type
 
 # A value in registers has no address, but its parts can be read all the same.
 Location = Address | Words
@@ -29,6 +29,12 @@ def read(location: Location, kind: Type) -> Words:
 
 def address_of(writer: Writer, location: Location, kind: Type) -> Address:
     return location if isinstance(location, Address) else spill(writer, kind, location)
+
+
+def as_array(writer: Writer, location: Location, kind: Array | Flat) -> Words:
+    if isinstance(kind, Flat):
+        return [address_of(writer, location, kind).pointer, i64(kind.length)]
+    return read(location, kind)
 
 
 class Walker:
@@ -73,17 +79,23 @@ class Walker:
         return Address(writer, read(holder, kind)[0], BOX)
 
     def length(self, whole: Location, kind: Type, step: Step) -> Words:
+        if isinstance(kind, Flat):
+            return [i64(kind.length)]
         if isinstance(kind, Map):
             return [map_field(self.writer, read(whole, kind)[0], LENGTH).load("i64", "length")]
         return [whole.plus(8).load("i64", "length")] if isinstance(whole, Address) else whole[1:]
 
-    def element(self, whole: Location, kind: Array, step: Step) -> Location:
+    def element(self, whole: Location, kind: Array | Flat, step: Step) -> Location:
         writer = self.writer
-        data, length = read(whole, kind)
+        data, length = as_array(writer, whole, kind)
+        if step.length is not None:
+            length = i64(step.length)
         (index,) = self.operand(step.operands[0])
         if step.checked:
             with writer.when(writer.compare("uge", index, length), likely=False):
                 writer.panic("dx_panic_index", self.site(step), index, length)
+        if isinstance(kind, Flat):
+            return element_at(writer, Array(kind.element), data, index)
         if self.to_write and not step.unique:
             assert isinstance(whole, Address)
             array = HeldArray(writer, kind, whole, self.site(step))
@@ -154,9 +166,9 @@ STEPS: dict[Into, Callable[..., Location]] = {
 
 @generated(["ptr"], "cold noinline")
 def unshare_box(writer: Writer, kind: Struct, box: Word) -> Words:
-    size = fields_layout(kind).size
-    copy = new_box(writer, size).pointer
-    writer.move_bytes(copy, box, i64(size), may_overlap=False)
+    shape = fields_layout(kind)
+    copy = new_box(writer, shape).pointer
+    writer.move_bytes(copy, box, i64(shape.size), may_overlap=False)
     for field, (words,) in structs.each_field(writer, kind, [box], wanted=is_counted):
         retain(writer, field, words)
     add_references(writer, box, -1)

@@ -6,7 +6,7 @@ from doxac.codegen import structs, unions
 from doxac.codegen.collections import each_entry, element_at, opened
 from doxac.codegen.constants import string, variant_table
 from doxac.codegen.layout import Word, Words, layout
-from doxac.codegen.memory import Address
+from doxac.codegen.memory import Address, viewed
 from doxac.codegen.strings import STRING_WORDS, append
 from doxac.codegen.writer import Writer, generated
 from doxac.types import (
@@ -18,6 +18,7 @@ from doxac.types import (
     TETRA,
     TETRA_NAMES,
     Array,
+    Flat,
     Map,
     Signature,
     Struct,
@@ -82,6 +83,8 @@ def join(writer: Writer, kind: Array, start: Words, array: Words, separator: Wor
 
 
 def show_inside(writer: Writer, kind: Type, text: Words, value: Words) -> Words:
+    if isinstance(kind, Flat):
+        return show_contents(writer, Array(kind.element), text, viewed(writer, kind, value))
     if kind in BY_RUNTIME:
         words = [writer.cast("zext", value[0], "i64")] if kind is BYTE else value
         return writer.external(BY_RUNTIME[kind], STRING_WORDS, *text, *words)

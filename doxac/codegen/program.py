@@ -107,7 +107,7 @@ class FunctionWriter:
     def receive(self, parameter: Variable) -> list[str]:
         """Gives a parameter its value, and gives its declarations."""
         frame, shape = self.frame, layout(parameter.type)
-        if parameter.storage is Storage.LOCAL:
+        if parameter.storage is Storage.LOCAL and parameter not in self.function.by_address:
             words = [frame.parameter(type) for type in shape.types]
             frame.assign(parameter, words)
             pairs = zip(words, shape.leaves, strict=True)

@@ -22,6 +22,7 @@ from doxac.types import (
     INT,
     STRING,
     Array,
+    Flat,
     Map,
     Signature,
     Struct,
@@ -59,6 +60,9 @@ def each_object(writer: Writer, kind: Type, value: Words) -> Iterator[tuple[Type
     elif isinstance(kind, Struct):
         for field, (words,) in structs.each_field(writer, kind, value, wanted=is_counted):
             yield from each_object(writer, field, words)
+    elif isinstance(kind, Flat):
+        for words in split(value, *[kind.element] * kind.length):
+            yield from each_object(writer, kind.element, words)
     elif isinstance(kind, Union):
         for member in unions.each_member(writer, kind, value, filter(is_counted, kind.members)):
             yield from each_object(writer, member, unions.member_of(writer, kind, value, member))
@@ -112,7 +116,7 @@ def destroy(
     if isinstance(subject, Array | Map) and subject in writer.module.shared:
         with cell_contents(writer, subject, [address, length]) as contents:
             release(writer, subject, contents.read(subject), depth)
-            free_box(writer, address, record(INT, subject).size)
+            free_box(writer, address, record(INT, subject))
             writer.ret([])
     with bounded(writer, subject, address, length, depth) as deeper:
 
@@ -133,11 +137,11 @@ def destroy(
                 writer, subject, [address], wanted=is_counted
             ):
                 drop(field, words)
-            free_box(writer, address, fields_layout(subject).size)
+            free_box(writer, address, fields_layout(subject))
         else:
             parts = (INT, *subject) if isinstance(subject, tuple) else components(subject)
             contents_words = Address(writer, address, BOX).read(record(*parts))
-            free_box(writer, address, record(*parts).size)
+            free_box(writer, address, record(*parts))
             for part, words in zip(parts, split(contents_words, *parts), strict=True):
                 drop(part, words)
 

@@ -40,7 +40,7 @@ def share_items(writer: Writer, kind: Array | Map, holder: Address) -> None:
 def make_cell(writer: Writer, kind: Type, address: Address) -> None:
     value = address.read(kind)
     with writer.when(writer.binary("xor", is_cell(writer, kind, value), "i1 true")):
-        cell = new_box(writer, record(INT, kind).size)
+        cell = new_box(writer, record(INT, kind))
         cell.write(record(INT, kind), [i64(-1), *value])
         address.write(kind, [cell.pointer, i64(-1)][: len(value)])
 

@@ -23,7 +23,7 @@ def make(writer: Writer, kind: Struct, fields: Iterator[Words]) -> Words:
     if not is_boxed(kind):
         return [word for field in fields for word in field]
     shape = fields_layout(kind)
-    box = new_box(writer, shape.size)
+    box = new_box(writer, shape)
     for field, offset, words in zip(kind.fields.values(), shape.offsets, fields, strict=True):
         box.plus(offset).write(field, words)
     return [box.pointer]

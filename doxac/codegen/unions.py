@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from doxac.codegen.layout import Word, Words, layout, nullable, payload_words
+from doxac.codegen.layout import Word, Words, layout, payload_words
 from doxac.codegen.writer import NULL, Writer, i64
+from doxac.ir.boxing import nullable
 from doxac.types import NOTHING, Enum, Type, Union, Variant, atoms
 
 TO_BITS = {"ptr": "ptrtoint", "double": "bitcast"}

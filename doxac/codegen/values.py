@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from doxac.codegen import arrays, comparing, numbers, printing, sharing, structs, unions
+from doxac.codegen import arrays, comparing, flat, numbers, printing, sharing, structs, unions
 from doxac.codegen.frame import Frame, emits, tetra
 from doxac.codegen.layout import Words, layout
 from doxac.codegen.memory import Address
@@ -12,7 +12,7 @@ from doxac.codegen.storage import new_storage
 from doxac.codegen.writer import i64
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Interval, Place
-from doxac.types import Array, Struct, Type
+from doxac.types import Array, Flat, Struct, Type
 
 
 def result_of(instruction: Instruction) -> Type:
@@ -28,6 +28,8 @@ def array_of(instruction: Instruction) -> Array:
 
 @emits(ops.COPY)
 def copy(frame: Frame, instruction: Instruction) -> Words:
+    if instruction.target in frame.function.by_address:
+        return [frame.address(instruction.operands[0]).pointer]
     return frame.all_words(instruction.operands)
 
 
@@ -43,6 +45,8 @@ def struct(frame: Frame, instruction: Instruction) -> Words:
 def load(frame: Frame, instruction: Instruction) -> Words | None:
     place = instruction.operands[0]
     assert isinstance(place, Place)
+    if instruction.target in frame.function.by_address:
+        return [frame.address(place).pointer]
     location = frame.locate(place, to_write=False)
     if not instruction.target:
         return None
@@ -196,6 +200,8 @@ def clone(frame: Frame, instruction: Instruction) -> Words:
 
 @emits(ops.ARRAY)
 def array(frame: Frame, instruction: Instruction) -> Words:
+    if isinstance(result_of(instruction), Flat):
+        return frame.all_words(instruction.operands)
     items = [frame.words(item) for item in instruction.operands]
     return arrays.literal(frame, array_of(instruction), items, frame.site)
 
@@ -207,7 +213,10 @@ def empty_array(frame: Frame, instruction: Instruction) -> Words:
 
 
 @emits(ops.FILLED)
-def filled(frame: Frame, instruction: Instruction) -> Words:
+def filled(frame: Frame, instruction: Instruction) -> Words | None:
+    if isinstance(kind := result_of(instruction), Flat):
+        flat.fill(frame, instruction, kind)
+        return None
     count, *item = frame.all_words(instruction.operands)
     return arrays.filled(frame, array_of(instruction), count, item, frame.site)
 

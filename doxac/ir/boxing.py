@@ -12,8 +12,8 @@ from __future__ import annotations
 
 from functools import cache
 
-from doxac.ir.nodes import Into, Place
-from doxac.types import NOTHING, STRING, Array, Signature, Struct, Type, Union, components
+from doxac.ir.nodes import Into, Place, Step
+from doxac.types import NOTHING, STRING, Array, Flat, Signature, Struct, Type, Union, components
 
 WIDEST = 64  # words of a struct that is not boxed
 
@@ -30,7 +30,7 @@ def contains_itself(struct: Struct) -> bool:
     pending = list(components(struct))
     while pending:
         part = pending.pop()
-        if isinstance(part, Struct | Union) and part not in seen:
+        if isinstance(part, Struct | Union | Flat) and part not in seen:
             if isinstance(part, Union) and struct in part.members:
                 return True
             seen.add(part)
@@ -47,18 +47,41 @@ def width(kind: Type) -> int:
     """About how many words a value takes where it is held."""
     if isinstance(kind, Struct):
         return 1 if is_boxed(kind) else fields_width(kind)
+    if isinstance(kind, Flat):
+        return kind.length * width(kind.element)
     if isinstance(kind, Union):
-        return 1 + max(map(width, kind.members))
+        return 1 if nullable(kind) else 1 + max(map(width, kind.members))
     if kind is STRING or isinstance(kind, Array | Signature):
         return 2
     return int(kind is not NOTHING)
 
 
-def is_inside_root(place: Place) -> bool:
-    """Whether the place lies in its variable itself, and not on the heap."""
+def nullable(kind: Type) -> Type | None:
+    """The boxed struct, if `kind` is that or `nothing`. Such a union is just a pointer."""
+    if isinstance(kind, Union) and len(kind.atoms) == 2 and NOTHING in kind.atoms:
+        return next(filter(is_boxed, kind.atoms), None)
+    return None
+
+
+@cache
+def holds_flat(kind: Type) -> bool:
+    """Whether a flat array lies in the value itself. To be indexed, it must lie in memory."""
+    if isinstance(kind, Struct | Union):
+        return not is_boxed(kind) and any(map(holds_flat, components(kind)))
+    return isinstance(kind, Flat)
+
+
+def enters_heap(whole: Type, step: Step) -> bool:
+    if step.into is Into.ELEMENT:
+        return not isinstance(whole, Flat)
+    return is_boxed(whole) or step.into not in (Into.FIELD, Into.MEMBER)
+
+
+def part_in_root(place: Place) -> Place:
+    """As much of the place as lies in its variable itself, and not on the heap."""
     whole = place.root.type
-    for step in place.steps:
-        if step.into is not Into.FIELD or is_boxed(whole):
-            return False
+    for depth, step in enumerate(place.steps):
+        if enters_heap(whole, step):
+            return Place(place.root, place.steps[:depth])
         whole = step.type
-    return True
+    return place

@@ -101,7 +101,8 @@ class Into(Enum):
 @node
 class Step:
     """`type` is that of the part. A write through the step copies the whole first if something
-    else holds it, unless it is known to be `unique`."""
+    else holds it, unless it is known to be `unique`. `length` is that of the whole, if it
+    is an array that always has the same."""
 
     into: Into
     type: Type
@@ -110,6 +111,7 @@ class Step:
     name: str = ""
     checked: bool = False
     unique: bool = False
+    length: int | None = None
 
 
 @node
@@ -242,7 +244,10 @@ class Function:
     body: list[Statement] = field(default_factory=list)
     owned: set[Variable] = field(default_factory=set)
     written: set[Variable] = field(default_factory=set)
+    views: set[Variable] = field(default_factory=set)  # parameters that may have no count
+    by_address: set[Variable] = field(default_factory=set)  # they stand for memory elsewhere
     borrows_all: bool = False
+    has_large_frame: bool = False  # it must not be inlined into the recursion that calls it
     is_cold: bool = False  # it runs only a few times, though its loops may turn often
 
 

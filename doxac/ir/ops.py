@@ -179,10 +179,7 @@ FIND_PART = Op("find_part")
 
 # Flat arrays, whose elements lie in the value itself
 
-VIEW = Op("view")  # place: a flat array as an ordinary one, which must not be counted or kept
-FLATTEN = Op("flatten")  # array: of the right length
-UNFLATTEN = Op("unflatten")  # flat array
-SET_ALL = adding("set_all", takes=NONE)  # place, element
+VIEW = Op("view")  # flat array: as an ordinary one, which must not be counted or kept
 
 # Maps. A position counts entries in insertion order, removed ones too.
 

@@ -118,7 +118,8 @@ class Printer:
             case Into.FIELD:
                 text = f".{step.name}"
             case Into.ELEMENT | Into.ENTRY:
-                text = f"[{'unique ' * step.unique}{operands}]"
+                length = "" if step.length is None else f" of {step.length}"
+                text = f"[{'unique ' * step.unique}{operands}{length}]"
             case Into.MEMBER:
                 text = f".({step.type})"
             case _:

@@ -22,7 +22,19 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.printer import Printer
 from doxac.ir.walk import mentioned
-from doxac.types import INT, NOTHING, STRING, TETRA, Array, Map, Signature, Struct, Type, holds
+from doxac.types import (
+    INT,
+    NOTHING,
+    STRING,
+    TETRA,
+    Array,
+    Flat,
+    Map,
+    Signature,
+    Struct,
+    Type,
+    holds,
+)
 
 SAME_TYPE = {ops.COPY, ops.LOAD, ops.TAKE, ops.CLONE, ops.NOT, ops.FLOAT_FUNCTION, ops.UPDATE}
 SAME_TYPE |= {ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.DIVIDE, ops.FLOOR_DIVIDE, ops.MODULO}
@@ -117,6 +129,8 @@ class Validator:
         require(not target or target.storage is Storage.LOCAL, "the target is not a local")
         if isinstance(instruction.detail, Function):
             require(instruction.detail in self.listed, "the function is not in the program")
+        if op is ops.RETAIN or op is ops.RELEASE:
+            require(instruction.operands[0] not in self.function.views, "a view is counted")
         if op.changes:
             place = instruction.operands[0]
             require(isinstance(place, Place) and isinstance(place.root, Variable), "not a place")
@@ -148,7 +162,7 @@ class Validator:
             return [first, *first.parameters], result
         if op is ops.STRUCT and isinstance(result, Struct):
             return list(result.fields.values()), result
-        if op is ops.ARRAY and isinstance(result, Array):
+        if op is ops.ARRAY and isinstance(result, Array | Flat):
             return [result.element] * len(given), result
         if op in ELEMENT_LAST and isinstance(first, Array):
             return [*given[:-1], first.element], NOTHING
@@ -174,10 +188,10 @@ def fits(step: Step, whole: Type) -> bool:
     match step.into, whole:
         case Into.FIELD, Struct():
             return whole.fields.get(step.name) == step.type
-        case Into.ELEMENT, Array(element):
+        case Into.ELEMENT, Array(element) | Flat(element):
             return (given, step.type) == ([INT], element)
         case Into.LENGTH, _:
-            return whole is STRING or isinstance(whole, Array | Map)
+            return whole is STRING or isinstance(whole, Array | Flat | Map)
         case Into.MEMBER, _:
             return holds(whole, step.type)
         case Into.ENTRY, Map(key, value):

@@ -26,7 +26,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.source import Span
-from doxac.types import STRING, Array, Map, Signature, Struct, Type, Union, components
+from doxac.types import STRING, Array, Flat, Map, Signature, Struct, Type, Union, components
 
 
 def bodies(statement: Statement) -> tuple[list[Statement], ...]:
@@ -155,7 +155,7 @@ def is_free(instruction: Instruction) -> bool:
 def is_counted(held: Type) -> bool:
     """Whether a value of the type can hold a counted reference."""
     if held.is_counted is None:
-        if isinstance(held, Struct | Union):
+        if isinstance(held, Struct | Union | Flat):
             held.is_counted = is_boxed(held) or any(map(is_counted, components(held)))
         else:
             held.is_counted = held is STRING or isinstance(held, Array | Map | Signature)

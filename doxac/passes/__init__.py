@@ -9,11 +9,13 @@ from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
 from doxac.passes.cold import mark_cold_functions
 from doxac.passes.collections import COLLECTION_PASSES
+from doxac.passes.flatten import flatten_arrays
 from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
 from doxac.passes.if_conversion import remove_branches
 from doxac.passes.inlining import inline_calls, unroll_recursion
 from doxac.passes.intervals import note_intervals
+from doxac.passes.lengths import fold_lengths
 from doxac.passes.loop_versioning import version_loops
 from doxac.passes.outlining import outline_loops
 from doxac.passes.ownership import count_references
@@ -24,10 +26,10 @@ from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    *("cold", "inline", "globals", "recursion", "ascii", "simplify", "unroll"),
+    *("cold", "inline", "globals", "recursion", "ascii", "simplify", "lengths", "unroll"),
     *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
-    *("if_conversion", "loop_versioning", "speculation", "outlining"),
+    *("if_conversion", "loop_versioning", "speculation", "outlining", "flatten"),
 )
 # `--disable-pass` takes these names too.
 SYNONYMS = {
@@ -50,6 +52,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "aliasing": separate_aliases,
         "ascii": split_ascii_loops,
         "simplify": simplify,
+        "lengths": fold_lengths,
         "unroll": lambda program: unroll_loops(program, "inline" not in without),
         "intervals": note_intervals,
         "fusion": fuse_loops,
@@ -58,6 +61,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "if_conversion": remove_branches,
         "loop_versioning": lambda program: version_loops(program, improve),
         "outlining": outline_loops,
+        "flatten": flatten_arrays,
         "ownership": count_references,
     }
     for name, run in passes.items():

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections import Counter
 
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import Effects, single_assignments
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
+    Function,
     Instruction,
+    Operand,
     Place,
     Program,
     Statement,
@@ -21,26 +23,24 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import instructions, mentioned, normalised, places, rewrite
+from doxac.passes.folding import fold
 
 
 def localise_globals(program: Program) -> None:
     effects = Effects(program)
     changes: Counter[Value] = Counter()
-    constants: dict[Value, Value] = {}
     used_by_functions: set[Variable] = set()
     for function in program.functions:
         for instruction in instructions(function.body):
             changes.update(place.root for place in effects.changed_arguments(instruction))
-            match instruction.op, instruction.operands:
-                case ops.STORE, [Place(Variable() as root, ()), Constant() as value]:
-                    constants[root] = value
             if function is not program.main:
                 used_by_functions.update(mentioned(instruction))
 
+    constants = constant_globals(program.main, changes, effects)
     replacements: dict[Value, Value] = {}
     for variable in effects.summaries[program.main].uses:
         assert isinstance(variable, Variable)
-        if variable in constants and changes[variable] == 1:
+        if variable in constants:
             replacements[variable] = constants[variable]
         elif variable not in used_by_functions:
             replacements[variable] = Variable(variable.name, variable.type, Storage.LOCAL)
@@ -56,3 +56,25 @@ def localise_globals(program: Program) -> None:
     if replacements:
         for function in program.functions:
             rewrite(function.body, replace)
+
+
+def constant_globals(
+    main: Function, changes: Counter[Value], effects: Effects
+) -> dict[Operand | None, Value]:
+    """Those stored only once, with a constant or with arithmetic on constants, as in `W * H`."""
+    fixed = single_assignments(main, effects)
+    known: dict[Operand | None, Value] = {}
+    for instruction in instructions(main.body):
+        target, site = instruction.target, instruction.site
+        match instruction.op, instruction.operands:
+            case ops.STORE, [Place(root, ()), Variable() | Constant() as value]:
+                if changes[root] == 1 and isinstance(stored := known.get(value, value), Constant):
+                    known[root] = stored
+            case ops.LOAD, [Place(root, ())] if target in fixed and root in known:
+                known[target] = known[root]
+            case op, operands if target in fixed and not places(instruction):
+                given: list[Operand] = [known.get(each, each) for each in operands]
+                fold(trial := Instruction(op, target, given, site))
+                if trial.op is ops.COPY and isinstance(trial.operands[0], Constant):
+                    known[target] = trial.operands[0]
+    return known

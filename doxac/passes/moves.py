@@ -137,6 +137,8 @@ class Candidates:
     def can_drop(self, place: Place) -> bool:
         if self.has_aliases and place.root.storage is not Storage.LOCAL:
             return False
+        if place.root in self.function.views:
+            return False
         if self.function.borrows_all and place.root in self.function.parameters:
             return False
         return not place.is_local_value and all(step.into in WRITABLE for step in place.steps)

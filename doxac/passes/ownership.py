@@ -10,7 +10,12 @@ First `moves` empties the dead places whose values are wanted elsewhere. Then, i
 
 from __future__ import annotations
 
-from doxac.analysis.borrows import Borrows, choose_owned_parameters, taken
+from doxac.analysis.borrows import (
+    Borrows,
+    choose_addressed_parameters,
+    choose_owned_parameters,
+    taken,
+)
 from doxac.analysis.effects import Effects
 from doxac.analysis.liveness import Liveness, members
 from doxac.ir import ops
@@ -35,9 +40,12 @@ def count_references(program: Program) -> None:
     effects = Effects(program)
     move_from_dead_places(program, effects)
     choose_owned_parameters(program, effects)
+    choose_addressed_parameters(program, effects)
     for function in program.functions:
         function.written = set(effects.summaries[function].lent_writes)
-        Counting(function, Borrows(function, effects).lenders).run()
+        borrows = Borrows(function, effects)
+        function.by_address |= borrows.by_address
+        Counting(function, borrows.lenders).run()
 
 
 def release_globals_at_exit(program: Program) -> None:

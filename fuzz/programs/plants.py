@@ -32,6 +32,50 @@ def lost_release() -> None:
     _wrap("doxac.passes.ownership.Counting.releases", releases)
 
 
+def seen_by_callee() -> None:
+    """Moves: a place is emptied before a call that can still read it."""
+    _wrap("doxac.analysis.dead_places.Readers.body_reads", lambda *_: False)
+
+
+def taken_from_shared() -> None:
+    """Moves: a value is moved out of storage that another value shares."""
+    _wrap("doxac.codegen.moves.lies_in_shared", lambda *_: "i1 false")
+
+
+def shared_box() -> None:
+    """Boxes: a field is written without asking whether another value shares its box."""
+    _wrap("doxac.codegen.places.is_shared", lambda *_: "i1 false")
+
+
+def kept_argument() -> None:
+    """Moves: a function value takes over an argument that its caller only lent it."""
+    _wrap("doxac.analysis.borrows.Convention.agree", lambda *_: None)
+
+
+def never_resized() -> None:
+    """Known lengths: an array is taken to keep the length that it was made with."""
+
+    def shapes(real: Callable[..., Any], program: object) -> Any:
+        with patch("doxac.analysis.shapes.Shape.note_length", note_only_known):
+            return real(program)
+
+    def note_only_known(shape: Any, length: int | None) -> Any:
+        return length != resolve_name("doxac.analysis.shapes.VARIES") and note(shape, length)
+
+    note = resolve_name("doxac.analysis.shapes.Shape.note_length")
+    _wrap("doxac.passes.lengths.Shapes", shapes)
+
+
+def stale_address() -> None:
+    """Flat arrays: a copy stands for the memory of its original, which changes meanwhile."""
+    from doxac.ir.boxing import holds_flat
+
+    def is_threatened(real: Callable[..., bool], borrows: object, copy: Any, source: Any) -> bool:
+        return not holds_flat(copy.type) and real(borrows, copy, source)
+
+    _wrap("doxac.analysis.borrows.Borrows.is_threatened", is_threatened)
+
+
 def last_turn() -> None:
     """Check removal: a loop's guard proves an index for the first turn, and not for the last."""
     from doxac.analysis.preconditions import Turn
@@ -201,6 +245,12 @@ def _array_of(place: Any) -> tuple[Hashable, bool] | None:
 PLANTS = {
     "stale-borrow": stale_borrow,
     "lost-release": lost_release,
+    "seen-by-callee": seen_by_callee,
+    "taken-from-shared": taken_from_shared,
+    "shared-box": shared_box,
+    "kept-argument": kept_argument,
+    "never-resized": never_resized,
+    "stale-address": stale_address,
     "last-turn": last_turn,
     "loose-branch": loose_branch,
     "stale-length": stale_length,

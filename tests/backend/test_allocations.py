@@ -18,6 +18,11 @@ struct Bag {
     method put_counted() { this.items is this.counted(this.items) }
 }
 struct Node { key :: int, next :: Node | nothing is nothing }
+struct Cell { sides :: int[6] }
+const SIDE is 3
+const AREA is SIDE * SIDE
+var cells :: Cell[]
+var pairs :: int[][]
 var shared_bag :: Bag
 var shared_items :: int[]
 function add(xs :: int[], x :: int) returns int[] { @push(xs, x); return xs }
@@ -25,6 +30,12 @@ function add_deep(xs :: int[], depth :: int) returns int[] {
     return if depth == 0 then add(xs, 0) else add_deep(xs, depth - 1)
 }
 function add_noted(xs :: int[]) returns int[] { shared_bag.turns += 1; return add(xs, 1) }
+function extremes(xs :: int[]) returns int[] {
+    var ends is [xs[0], xs[0]]
+    each x in xs { ends is [@min(ends[0], x), @max(ends[1], x)] }
+    return ends
+}
+function count_in(^tally :: int[], n :: int) { each i in 0 to n % 30 { tally[i * i % 500] += 1 } }
 function same(xs :: int[]) returns int[] { return xs }
 function bumped(xs :: int[]) returns int[] { xs[0] += 1; return xs }
 function zero() returns int { shared_bag.turns += 1; return 0 }
@@ -49,7 +60,7 @@ LOCALS = """
     var bag :: Bag
     var bags :: Bag[k + 2]
     var grid :: int[k + 3][]
-    var sized :: int[k + 1][k + 9]
+    var fixed :: int[k + 9]
     var table :: map[string, int[]]
     var either :: Bag | int is bag
     var list is $Node { key is 1, next is $Node { key is 2, next is $Node { key is 5 + k } } }
@@ -86,11 +97,11 @@ MOVES = {
 
 
 def program(turns):
-    """The first argument picks which loop runs."""
+    """Its input picks which loop runs."""
     functions = "".join(
-        f"function loop_{number}() {{ {LOCALS} var fixed :: int[k + 9]\n"
+        f"function loop_{number}() {{ {LOCALS}\n"
         f"each i in 1 to {TURNS} {{ {turn} }}\n"
-        '@println("{xs} {bag} {bags} {grid} {sized} {table} {either} {list} {fixed}".len) }\n'
+        '@println("{xs} {bag} {bags} {grid} {table} {either} {list} {fixed}".len) }\n'
         f"if chosen == {number} then loop_{number}()\n"
         for number, turn in enumerate(turns.values())
     )
@@ -117,3 +128,27 @@ def allocating(folder, turns, *flags):
 def test_a_value_is_moved_from_wherever_it_is_dead(folder, level):
     kept = {"still needed": "xs is add(bag.items, i)"}
     assert allocating(folder, MOVES | kept, level) == list(kept)
+
+
+NEVER_ALLOCATED = {
+    "literal": "each x in [i, k, i + k] { bag.turns += x }",
+    "result": "const ends is extremes([i, k, 7]); bag.turns += ends[i % 2]",
+    "argument": "bag.turns += extremes([i, k])[k] + extremes([i, k, 1, 2])[k]",
+    "local": "var tally :: int[8]; tally[i % 8] += 1; bag.turns += tally[k]",
+    "computed size": "var tally :: int[AREA]; tally[i % 8] += 1; bag.turns += tally[k]",
+    "large local": "var tally :: int[900]; tally[i % 900] += 1; bag.turns += extremes(tally)[1]",
+    "lent": "var tally :: int[500]; count_in(^tally, i); bag.turns += tally[k]",
+    "rows": "var m :: int[4][4]; m[i % 4][k] is i; bag.turns += m[k][k]",
+    "reset": "var tally :: int[8]; tally[k] is i; @reset(tally); bag.turns += tally[k]",
+    "sorted": "var w is [i, k, 3, 9, 1]; w.sort(); bag.turns += w[2]",
+    "strings": 'each s in [bag.text, "other"] { bag.turns += @length(s) }',
+    "compared": "if [i, k] == [k, i] or @contains([i, k], 5) then bag.turns += 1",
+    "field": "var cell :: Cell; cell.sides[i % 6] is i; cells.push(cell)",
+    "elements": "pairs.push([i, k])",
+}
+
+
+@needs("valgrind")
+def test_a_small_array_is_never_allocated(folder):
+    grown = {"grown": "var ys is [i, k]; if i > k then ys.push(3); bag.turns += ys[i % 2]"}
+    assert allocating(folder, NEVER_ALLOCATED | grown) == list(grown)

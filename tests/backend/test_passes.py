@@ -55,7 +55,7 @@ EVIDENCE = {
         r"(call <fib>(?s:.*?)){8}",
     ),
     "simplify": (
-        "var g is [[@input()]]\n@println(g[g.len - 1][g.len - 1])",
+        "var g :: string[@input().len][@input().len]\n@println(g[g.len - 1][g.len - 1])",
         r"load %\d+\[%\d+\]\[%\d+\]!",
     ),
     "ascii": ("each c in @input() { @println(c) }", r"has_one_byte_characters"),
@@ -116,6 +116,15 @@ EVIDENCE = {
     "cold": (
         "function twice(n :: int) returns int { return n * 2 }\n@println(twice(4))",
         r"call <twice>",
+    ),
+    "lengths": (
+        "function last(xs :: int[]) returns int { return xs[xs.len - 1] }\n"
+        "@println(last([@input().len, 1, 2]))",
+        r"load xs\[2 of 3\]",
+    ),
+    "flatten": (
+        "function pair(n :: int) returns int[] { return [n, n + 1] }\n@println(pair(@input().len))",
+        r"-> flat\(2 of int\)",
     ),
     "outlining": (LONG_SCRIPT, r"call <loop in top level>"),
 }

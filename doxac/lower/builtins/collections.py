@@ -5,6 +5,7 @@ from __future__ import annotations
 from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import Constant, Into, Place, Value, integer
+from doxac.ir.walk import trusted
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
 from doxac.lower.control import over_entries
@@ -130,8 +131,15 @@ def resize(lowerer: Lowerer, call: BuiltinCall) -> None:
 def reset(lowerer: Lowerer, call: BuiltinCall) -> None:
     array = call.changed_place()
     size = lowerer.length(array)
+    default = call.node.arguments[-1]
     with lowerer.when(lowerer.test(ops.LESS, ZERO, size)):
-        add_defaults(lowerer, array, ZERO, size, call.node.arguments[-1])
+        if is_pure(default, lowerer.unit.shared):
+            # Stores, unlike cutting it down and filling it again, plainly keep the length.
+            item = lowerer.value(default)
+            with lowerer.counting(size) as index:
+                lowerer.store(lowerer.element(trusted(array), index), item)
+        else:
+            add_defaults(lowerer, array, ZERO, size, default)
     with lowerer.otherwise():
         lowerer.do(ops.FIND_TO_CHANGE, array)
 
