@@ -9,6 +9,7 @@ from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
 from doxac.passes.cold import mark_cold_functions
 from doxac.passes.collections import COLLECTION_PASSES
+from doxac.passes.collections.room import make_room_early
 from doxac.passes.flatten import flatten_arrays
 from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
@@ -44,6 +45,12 @@ SYNONYMS = {
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
     improve = None if "speculation" in without else speculate
     prepare = None if "peel" in without else peel_loops
+
+    def versioning(program: Program) -> None:
+        version_loops(program, improve)
+        if "room" not in without:
+            make_room_early(program)  # which is safe before more loops, now that they cannot panic
+
     passes: dict[str, Callable[[Program], None]] = {
         "cold": mark_cold_functions,
         "inline": inline_calls,
@@ -59,7 +66,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "prove": lambda program: remove_checks(program, prepare, "rotate" not in without),
         **COLLECTION_PASSES,
         "if_conversion": remove_branches,
-        "loop_versioning": lambda program: version_loops(program, improve),
+        "loop_versioning": versioning,
         "outlining": outline_loops,
         "flatten": flatten_arrays,
         "ownership": count_references,

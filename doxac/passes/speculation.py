@@ -35,6 +35,7 @@ from doxac.passes.vectorisable import (
     find_sums,
     is_vectorisable,
 )
+from doxac.types import MAX_INT
 
 FACTOR_LIMIT, TERM_LIMIT, START_LIMIT = integer(2**31), integer(2**55), integer(2**61)
 OPPOSITES = {ops.WRAPPING_ADD: ops.WRAPPING_SUBTRACT, ops.WRAPPING_SUBTRACT: ops.WRAPPING_ADD}
@@ -76,7 +77,7 @@ class Speculation:
         self.additions = additions
         self.witnesses: dict[Value, Variable] = {}  # by limit
         self.sum_limit: Value = TERM_LIMIT
-        self.terms: dict[Operand | None, int] = {}  # how many watched terms each result adds up
+        self.sizes: dict[Operand | None, int] = {}  # how far from 0 a result can be, if all is well
         self.has_branches = sum(isinstance(each, If) for each in statements(version.fast.body)) > 1
         assert version.needs.count
         self.count = version.needs.count
@@ -166,18 +167,20 @@ class Speculation:
                 self.watch(before, instruction, factor, FACTOR_LIMIT)
             if not self.has_branches:  # or a wrong product might take one that cannot be undone
                 operands[:] = [before.integer(ops.LOW_HALF, factor) for factor in operands]
+            self.note_size(instruction, FACTOR_LIMIT.value**2)
         elif instruction.checked:
-            count = sum(self.count_terms(before, instruction, term) for term in operands)
-            if instruction.target in self.version.temporaries:
-                self.terms[instruction.target] = count
+            sizes = [self.sizes.get(term, MAX_INT) for term in operands]
+            while sum(sizes) > MAX_INT:
+                largest = sizes.index(max(sizes))
+                self.watch(before, instruction, operands[largest], TERM_LIMIT)
+                sizes[largest] = TERM_LIMIT.value
+            self.note_size(instruction, sum(sizes))
         return [*before.body, instruction]
 
-    def count_terms(self, loop: Builder, user: Instruction, term: Operand) -> int:
-        """A sum of a few terms within their limit needs no watching of its own."""
-        if self.terms.get(term, 64) < 64:
-            return self.terms[term]
-        self.watch(loop, user, term, TERM_LIMIT)
-        return 1
+    def note_size(self, instruction: Instruction, size: int) -> None:
+        """A result that follows from watched values needs no watching of its own."""
+        if instruction.target in self.version.temporaries:
+            self.sizes[instruction.target] = size
 
     def watch(self, loop: Builder, user: Instruction, value: Operand, limit: Value) -> None:
         assert not isinstance(value, Place)

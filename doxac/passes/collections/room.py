@@ -149,7 +149,7 @@ class Planner:
     def before_loops(self, body: list[Statement]) -> None:
         for statement in body[:]:
             match statement:
-                case Block(_, [Loop() as loop]) if not has_loop(loop.body):
+                case Block(_, [Loop() as loop]) | (Loop() as loop) if not has_loop(loop.body):
                     position = body.index(statement)
                     body[position:position] = self.before_loop(loop, body[:position])
                 case _:
@@ -158,7 +158,7 @@ class Planner:
 
     def before_loop(self, loop: Loop, earlier: list[Statement]) -> list[Statement]:
         arrays = pushed_arrays(loop.body)
-        if not arrays:
+        if not arrays or loop.is_fallback:
             return []
         variables = LoopVariables(loop, self.effects, self.everywhere)
         count = Preconditions(loop, self.effects, variables.temporaries).count
