@@ -6,7 +6,17 @@ from collections import Counter
 
 from doxac.analysis.effects import Effects
 from doxac.ir import ops
-from doxac.ir.nodes import Block, If, Instruction, Loop, Statement, Storage, Value, Variable
+from doxac.ir.nodes import (
+    Block,
+    If,
+    Instruction,
+    Loop,
+    Statement,
+    Storage,
+    Value,
+    Variable,
+    known_integer,
+)
 from doxac.ir.walk import can_leave, instructions, mentioned, statements
 
 # Beside any of these at every turn, a check costs next to nothing.
@@ -49,6 +59,19 @@ def at_every_turn(body: list[Statement], test: If | None) -> list[Instruction]:
 
 def is_costly(loop: Loop, test: If | None) -> bool:
     return any(each.op in COSTLY for each in at_every_turn(loop.body, test))
+
+
+def constants_after(body: list[Statement]) -> dict[Value, int]:
+    """The ints that the last few statements set to constants, such as a loop's counters."""
+    found: dict[Value, int] = {}
+    for statement in reversed(body):
+        if not isinstance(statement, Instruction) or statement.op is not ops.COPY:
+            break
+        number = known_integer(statement.operands[0])
+        if number is None or not statement.target:
+            break
+        found.setdefault(statement.target, number)
+    return found
 
 
 class LoopVariables:

@@ -11,7 +11,7 @@ and the last. In any other case a symbol that varies gives way to a bound that t
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable
+from collections.abc import Container, Hashable, Mapping
 from enum import Enum, auto
 
 from doxac.analysis.effects import Effects
@@ -37,8 +37,10 @@ class Turn(Enum):
 
 
 class Preconditions:
-    def __init__(self, loop: Loop, effects: Effects, fixed: Container[Value]) -> None:
-        self.relations = Relations([loop], effects, fixed, trusts_branches=False)
+    def __init__(
+        self, loop: Loop, effects: Effects, fixed: Container[Value], starts: Mapping[Value, int]
+    ) -> None:
+        self.relations = Relations([loop], effects, fixed, trusts_branches=False, starts=starts)
         self.facts = self.relations.facts
         self.invariants = Invariants()
         self.count = find_trip_count(loop, self.relations, self.invariants.can_compute)

@@ -17,7 +17,7 @@ It can also be run on one loop alone. Its oldest symbols are then the variables 
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from doxac.analysis.arithmetic import MODELLED, Arithmetic
 from doxac.analysis.dataflow import Forward
@@ -92,7 +92,8 @@ class Point:
 
 
 class Relations(Forward[State]):
-    """`fixed` are the locals that are assigned only once. What cannot run gets no `Point`."""
+    """`fixed` are the locals that are assigned only once. `starts` are those whose values are known
+    as the body begins. What cannot run gets no `Point`."""
 
     def __init__(
         self,
@@ -100,6 +101,7 @@ class Relations(Forward[State]):
         effects: Effects,
         fixed: Container[Value],
         trusts_branches: bool = True,
+        starts: Mapping[Value, int] | None = None,
     ) -> None:
         super().__init__()
         self.effects = effects
@@ -114,7 +116,8 @@ class Relations(Forward[State]):
         self.carried: dict[Loop, dict[Value, Symbol]] = {}  # the integers that each loop changes
         self.from_checks = 0  # the facts that are known because a check passed
         self.finished: dict[Loop, None] = {}  # those that can go round, inner ones first
-        self.body(body, State({}, ALWAYS, ()))
+        values: dict[Value, Known] = {each: number(it) for each, it in (starts or {}).items()}
+        self.body(body, State(values, ALWAYS, ()))
         turning = [(self.heads[loop], [*self.carried[loop].values()]) for loop in self.finished]
         relate_turns(turning, self.facts)
         self.facts.reconsider()

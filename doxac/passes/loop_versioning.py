@@ -15,9 +15,9 @@ from collections import Counter
 from collections.abc import Callable
 
 from doxac.analysis.effects import Effects
-from doxac.analysis.loops import LoopVariables, is_costly, occurrences
+from doxac.analysis.loops import LoopVariables, constants_after, is_costly, occurrences
 from doxac.analysis.preconditions import Preconditions
-from doxac.ir.nodes import Block, Loop, Program, Statement, Storage, Variable
+from doxac.ir.nodes import Block, Instruction, Loop, Program, Statement, Storage, Value, Variable
 from doxac.ir.walk import bodies, completes, has_loop, size
 from doxac.passes.loop_checks import CheckRemoval, Version
 
@@ -34,7 +34,7 @@ def version_loops(program: Program, improve: Callable[[Version], bool] | None) -
         if has_loop(function.body):
             everywhere = occurrences(function.body)
             everywhere.update(function.parameters)
-            Versioner(effects, everywhere, improve).body(function.body)
+            Versioner(effects, everywhere, improve).body(function.body, {})
 
 
 class Versioner:
@@ -48,24 +48,32 @@ class Versioner:
         self.everywhere = everywhere
         self.improve = improve
 
-    def body(self, body: list[Statement]) -> bool:
-        """Says whether there is a loop in it."""
+    def body(self, body: list[Statement], starts: dict[Value, int]) -> bool:
+        """Says whether there is a loop in it. `starts` are the constants known as it begins."""
         found = False
         rewritten: list[Statement] = []
         for statement in body:
-            holds_loop = sum(map(self.body, bodies(statement))) > 0
-            is_innermost = isinstance(statement, Loop) and not holds_loop
-            rewritten += self.versions(statement) if is_innermost else [statement]
-            found |= holds_loop or isinstance(statement, Loop)
+            if isinstance(statement, Instruction):
+                rewritten.append(statement)
+                continue
+            known = constants_after(rewritten) if rewritten else starts
+            is_loop = isinstance(statement, Loop)
+            holds_loop = sum(
+                self.body(each, {} if is_loop else known) for each in bodies(statement)
+            )
+            rewritten += (
+                self.versions(statement, known) if is_loop and not holds_loop else [statement]
+            )
+            found |= bool(holds_loop) or is_loop
         body[:] = rewritten
         return found
 
-    def versions(self, loop: Statement) -> list[Statement]:
+    def versions(self, loop: Statement, starts: dict[Value, int]) -> list[Statement]:
         assert isinstance(loop, Loop)
         if loop.is_fallback or not 0 < size(loop.body) <= LARGEST_COUNTED:
             return [loop]
         variables = LoopVariables(loop, self.effects, self.everywhere)
-        needs = Preconditions(loop, self.effects, variables.temporaries)
+        needs = Preconditions(loop, self.effects, variables.temporaries, starts)
         if not is_worth_copying(loop, needs):
             return [loop]
         version = Version(variables, needs, self.effects)

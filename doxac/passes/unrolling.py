@@ -10,8 +10,7 @@ from collections import Counter
 
 from doxac.analysis.arithmetic import COMPARISONS
 from doxac.analysis.effects import Effects
-from doxac.analysis.linear import number
-from doxac.analysis.loops import LoopVariables, occurrences
+from doxac.analysis.loops import LoopVariables, constants_after, occurrences
 from doxac.analysis.relations import Relations
 from doxac.analysis.trip_count import find_trip_count, way_out
 from doxac.ir import ops
@@ -23,6 +22,7 @@ from doxac.ir.nodes import (
     Program,
     Statement,
     Storage,
+    Value,
     Variable,
     known_integer,
 )
@@ -103,25 +103,20 @@ class Unroller:
             for inner in bodies(statement):
                 self.body(inner, is_hot or isinstance(statement, Loop))
             match statement:
-                case Block(_, [Loop() as loop]) if is_hot and position:
-                    if turns := self.written_out(body[position - 1], loop):
+                case Block(_, [Loop() as loop]) if is_hot and not has_loop(loop.body):
+                    if turns := self.written_out(loop, constants_after(body[:position])):
                         statement.body = turns
 
-    def written_out(self, start: Statement, loop: Loop) -> list[Statement]:
-        if not isinstance(start, Instruction) or start.op is not ops.COPY or has_loop(loop.body):
-            return []
-        first = known_integer(start.operands[0])
-        if first is None or size(loop.body) > LARGEST_UNROLLED or not has_fixed_bound(loop):
+    def written_out(self, loop: Loop, starts: dict[Value, int]) -> list[Statement]:
+        if not starts or size(loop.body) > LARGEST_UNROLLED or not has_fixed_bound(loop):
             return []
         variables = LoopVariables(loop, self.effects, self.everywhere)
-        relations = Relations([loop], self.effects, variables.temporaries)
+        relations = Relations([loop], self.effects, variables.temporaries, starts=starts)
         count = find_trip_count(loop, relations, lambda value: not value.terms)
-        counter = relations.carried[loop].get(start.target) if start.target else None
-        if not count or not counter:
+        if not count or count.first_slack.terms:
             return []
-        slack = count.slack.replacing({counter: number(first)})
-        turns = slack.constant // count.pace.constant + 1
-        if slack.terms or not 0 < turns <= MOST_TURNS or turns * size(loop.body) > LARGEST_UNROLLED:
+        turns = count.first_slack.constant // count.pace.constant + 1
+        if not 0 < turns <= MOST_TURNS or turns * size(loop.body) > LARGEST_UNROLLED:
             return []
         leave = way_out(count.test)
         assert leave

@@ -21,7 +21,7 @@ from typing import NamedTuple
 from doxac.analysis.effects import Effects, path_of
 from doxac.analysis.flows import LENGTHS
 from doxac.analysis.linear import Sum, Symbol
-from doxac.analysis.loops import LoopVariables, occurrences
+from doxac.analysis.loops import LoopVariables, constants_after, occurrences
 from doxac.analysis.preconditions import Preconditions
 from doxac.analysis.trip_count import TripCount
 from doxac.ir import ops
@@ -161,7 +161,9 @@ class Planner:
         if not arrays or loop.is_fallback:
             return []
         variables = LoopVariables(loop, self.effects, self.everywhere)
-        count = Preconditions(loop, self.effects, variables.temporaries).count
+        count = Preconditions(
+            loop, self.effects, variables.temporaries, constants_after(earlier)
+        ).count
         if not count or not runs_to_its_bound(loop, count):
             return []
         if not is_quiet(loop) and not is_modest(count.first_slack, earlier):
