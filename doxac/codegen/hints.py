@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from doxac.codegen.writer import ROLLED, SCALAR
 from doxac.ir import ops
 from doxac.ir.nodes import Block, Function, If, Instruction, Jump, Loop, Statement
 from doxac.ir.walk import HUGE, halts, has_loop, size
@@ -14,10 +15,15 @@ def is_unoptimised(function: Function) -> bool:
     return (function.is_cold and not has_loop(function.body)) or size(function.body) > HUGE
 
 
-def is_worth_unrolling(loop: Loop) -> bool:
-    """For an unknown number of turns. In a larger loop the counting is cheap beside the work, and
-    if it often turns only once or twice, the extra tests on the way in cost more than they save."""
-    return not loop.is_fallback and size(loop.body) <= TIGHT_LOOP
+def loop_hints(loop: Loop) -> list[str]:
+    hints = []
+    # In a larger loop the counting is cheap beside the work, and if it often turns only once or
+    # twice, the tests on the way into an unrolled copy cost more than they save.
+    if loop.is_fallback or size(loop.body) > TIGHT_LOOP:
+        hints.append(ROLLED)
+    if loop.is_strided:  # a vector would have to be gathered one element at a time
+        hints.append(SCALAR)
+    return hints
 
 
 def is_dispatch(block: Block) -> bool:

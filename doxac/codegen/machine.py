@@ -13,8 +13,6 @@ LLVM_OPTIONS = (
     # LLVM would turn a conditional move back into a branch, though it cannot know if that is easy
     # to predict. A `@min` in a table's recurrence is not.
     "-x86-cmov-converter=false",
-    # Or a loop with a stride gets a vector copy for a stride of 1, and tests for it at each run.
-    "-enable-mem-access-versioning=false",
     # A loop with a float sum can still be vectorised, if the sum keeps its order.
     "-force-ordered-reductions",
     # A `noalias` parameter promises something about one call. Inlining would turn it into a scope,

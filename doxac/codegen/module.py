@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from doxac.codegen.layout import Role, Word
@@ -94,10 +94,9 @@ class Module:
     def define_metadata(self, name: str, text: str) -> None:
         self.nodes[int(name[1:])] = text
 
-    def rolled_loop(self) -> str:
-        """A loop's identity, which asks that it is not unrolled unless its length is known."""
-        hint = self.metadata('!{!"llvm.loop.unroll.runtime.disable"}')
-        return self.new_metadata(f"distinct !{{!{len(self.nodes)}, {hint}}}")
+    def loop_identity(self, hints: Sequence[str]) -> str:
+        listed = ", ".join(self.metadata(f"!{{{hint}}}") for hint in hints)
+        return self.new_metadata(f"distinct !{{!{len(self.nodes)}, {listed}}}")
 
     def alias_class(self, region: Hashable) -> str:
         """An attachment which tells LLVM that accesses in different regions never overlap."""

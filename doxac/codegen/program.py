@@ -12,7 +12,7 @@ from doxac.codegen.hints import (
     is_dispatch,
     is_likely,
     is_unoptimised,
-    is_worth_unrolling,
+    loop_hints,
     only_assigns,
 )
 from doxac.codegen.layout import Role, Word, layout
@@ -161,7 +161,7 @@ class FunctionWriter:
         frame = self.frame
         outside = frame.may_inline, self.is_dispatching
         frame.may_inline, self.is_dispatching = not self.is_large, False
-        with frame.loop(may_unroll=is_worth_unrolling(loop)):
+        with frame.loop(loop_hints(loop)):
             self.body(loop.body)
         frame.may_inline, self.is_dispatching = outside
 

@@ -14,6 +14,8 @@ from doxac.ir.sites import Hidden
 from doxac.source import Span
 
 # A frame never jumps the guard page, and endless recursion stays recursion at every -O.
+ROLLED = '!"llvm.loop.unroll.runtime.disable"'  # not unrolled, unless its length is known
+SCALAR = '!"llvm.loop.vectorize.width", i32 1'
 ATTRIBUTES = 'nounwind uwtable "probe-stack"="inline-asm" "disable-tail-calls"="true"'
 NULL = "ptr null"
 # The code for each level of a deeply nested type calls the next, and LLVM would inline them all.
@@ -221,14 +223,14 @@ class Writer:
         self.start(end)
 
     @contextmanager
-    def loop(self, may_unroll: bool = False) -> Iterator[str]:
+    def loop(self, hints: Sequence[str] = (ROLLED,)) -> Iterator[str]:
         """Gives the label that leaves it. Unrolling costs compile time, and helps few loops."""
         head = self.fresh("loop")
         with self.block() as end:
             self.start(head)
             yield end
             if self.is_open:
-                hint = "" if may_unroll else f", !llvm.loop {self.module.rolled_loop()}"
+                hint = f", !llvm.loop {self.module.loop_identity(hints)}" if hints else ""
                 self.end(f"br label {head}{hint}")
 
     def require(self, condition: Word, otherwise: str) -> None:

@@ -219,6 +219,7 @@ class Loop:
 
     body: list[Statement]
     is_fallback: bool = False  # a faster copy of it usually runs instead
+    is_strided: bool = False  # it steps through an array by a distance that is not a constant
 
 
 @node

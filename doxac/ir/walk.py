@@ -257,8 +257,8 @@ class Copier:
             case Block(label, body):
                 self.labels[label] = Label()
                 return Block(self.labels[label], self.body(body))
-            case Loop(body, is_fallback):
-                return Loop(self.body(body), is_fallback)
+            case Loop(body, is_fallback, is_strided):
+                return Loop(self.body(body), is_fallback, is_strided)
             case Jump(label):
                 return Jump(self.labels.get(label, label))
 

@@ -32,7 +32,9 @@ class Version:
         self.writes = effects.writes(self.loop)
         self.guard = Guard(variables.instructions[0].site)
         self.copier = Copier(variables.private.__contains__)
-        self.fast = Loop(self.copier.body(self.loop.body))
+        indexes = (access.index for point in self.points.values() for access in point.accesses)
+        is_strided = any(needs.is_linear(each) and needs.slope(each) is None for each in indexes)
+        self.fast = Loop(self.copier.body(self.loop.body), is_strided=is_strided)
         self.temporaries = {self.copier.value(each) for each in variables.temporaries}
         self.certain = set(at_every_turn(self.loop.body, needs.count.test if needs.count else None))
         items = (point for each, point in self.points.items() if each.op is ops.RANGE_ITEM)

@@ -46,7 +46,9 @@ def is_vectorisable(version: Version) -> bool:
     inside = list(statements(version.fast.body))
     ends = {each.label for each in inside if isinstance(each, Block)}
     exits = [each for each in inside if isinstance(each, Jump) and each.label not in ends]
-    return len(exits) == 1 and all(map(is_harmless, instructions(version.fast.body)))
+    if len(exits) != 1 or version.fast.is_strided:
+        return False
+    return all(map(is_harmless, instructions(version.fast.body)))
 
 
 def is_harmless(instruction: Instruction) -> bool:
