@@ -8,6 +8,7 @@
 
 #define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
 #define TWICE_ODD(number) (((number) & ~UINT64_C(3)) | 2)
+#define FIRST_MULTIPLIER TWICE_ODD(GOLDEN_RATIO)
 #define MULTIPLIERS_TO_TRY 4
 
 /* A small map needs no block for its slots, and grows to SMALL_CAPACITY without filling them anew. */
@@ -16,7 +17,7 @@ typedef struct { dx_map_object head; uint32_t slots[2 * SMALL_CAPACITY]; } map_b
 static uint32_t no_slots[2];
 
 dx_map_object dx_empty_map = {
-    DX_IMMORTAL, {.mask = 1, .slots = no_slots, .multiplier = TWICE_ODD(GOLDEN_RATIO), .shift = 31}};
+    DX_IMMORTAL, {.mask = 1, .slots = no_slots, .multiplier = FIRST_MULTIPLIER, .shift = 31}};
 
 /* Every bit of both factors reaches every bit of the product's two halves, folded together. */
 static uint64_t fold(uint64_t a, uint64_t b) {
@@ -50,9 +51,10 @@ static void set_mask(dx_map *map, int64_t capacity) {
 
 static dx_map *new_map(int64_t size) {
     map_block *block = allocate(sizeof *block);
-    block->head = dx_empty_map;
-    block->head.references = 1;
     dx_map *map = &block->head.map;
+    block->head.references = 1;
+    map->length = map->used = map->strain = map->first = 0;
+    map->multiplier = FIRST_MULTIPLIER;
     map->capacity = FIRST_CAPACITY;
     map->entries = allocate(FIRST_CAPACITY * size);
     map->slots = memset(block->slots, 0, sizeof block->slots);
@@ -71,10 +73,7 @@ static void retain_entries(dx_map *map, int64_t size, dx_retainer retain) {
     }
 }
 
-dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain) {
-    if (object_of(map)->references == 1) return map;
-    object_of(map)->references--;
-    if (!map->capacity) return new_map(size);
+static NOINLINE dx_map *copy_map(dx_map *map, int64_t size, dx_retainer retain) {
     dx_map_object *object = allocate(sizeof(map_block));
     *object = (dx_map_object){1, *map};
     dx_map *copy = &object->map;
@@ -84,6 +83,12 @@ dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain) {
     memcpy(copy->slots, map->slots, table);
     if (retain) retain_entries(copy, size, retain);
     return copy;
+}
+
+dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain) {
+    if (object_of(map)->references == 1) return map;
+    object_of(map)->references--;
+    return map->capacity ? copy_map(map, size, retain) : new_map(size);
 }
 
 static void drop_removed_entries(dx_map *map, int64_t size) {

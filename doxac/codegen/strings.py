@@ -33,27 +33,17 @@ def byte_at(writer: Writer, has_view: bool, text: Words, index: Word) -> Words:
         pointer = writer.index(text[2] if has_view else bytes_of(writer, text), index, 1)
         byte = writer.load("i8", pointer, writer.module.alias_class("text"))
         writer.ret([writer.cast("zext", byte, "i64")])
-    return [short_byte(writer, text, index)]
-
-
-def short_byte(writer: Writer, text: Words, index: Word) -> Word:
-    return writer.binary("and", writer.binary("lshr", text[0], writer.binary("shl", index, 3)), 255)
+    shifted = writer.binary("lshr", text[0], writer.binary("shl", index, 3))
+    return [writer.binary("and", shifted, 255)]
 
 
 @generated(STRING_WORDS, "alwaysinline")
 def character(writer: Writer, has_view: bool, text: Words, index: Word, site: Word) -> Words:
-    if not has_view:
-        # One test in a loop over a long string, as LLVM works out `reach` before it.
-        reach = writer.select(is_long(writer, text), text[1], i64(0))
-        with writer.when(writer.compare("ult", index, reach), likely=True):
-            writer.ret([*byte_at(writer, True, [*text, bytes_of(writer, text)], index), i64(1)])
     with writer.when(writer.compare("uge", index, text[1]), likely=False):
         with writer.when(writer.compare("ne", index, text[1])):
             writer.panic("dx_panic_index", site, index, text[1])
         writer.ret([i64(0), i64(0)])
-    if has_view:
-        return [*byte_at(writer, True, text, index), i64(1)]
-    return [short_byte(writer, text, index), i64(1)]
+    return [*byte_at(writer, has_view, text, index), i64(1)]
 
 
 @generated(STRING_WORDS, "alwaysinline")
