@@ -167,9 +167,8 @@ int64_t dx_index_of(dx_string text, dx_string part, int64_t start) {
     return at.position - (at.offset > found);
 }
 
-dx_string dx_slice_characters(dx_string text, int64_t begin, int64_t end) {
-    int64_t first = locate_clamped(text, begin).offset;
-    return substring(text, first, max(locate_clamped(text, end).offset - first, 0));
+int64_t dx_character_offset(dx_string text, int64_t position) {
+    return locate_clamped(text, position).offset;
 }
 
 static dx_string pad(dx_string text, int64_t width, dx_string fill, bool at_start) {

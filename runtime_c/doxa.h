@@ -240,7 +240,8 @@ int64_t dx_character_count(dx_string text);
 dx_string dx_pick(dx_string text, int64_t position);      /* Fails: IndexOutOfRange */
 int64_t dx_codepoint_at(dx_string text, int64_t position); /* Fails: IndexOutOfRange */
 int64_t dx_index_of(dx_string text, dx_string part, int64_t start);
-dx_string dx_slice_characters(dx_string text, int64_t begin, int64_t end);
+/* The byte at which a character starts. A negative position counts from the end; any is clamped. */
+int64_t dx_character_offset(dx_string text, int64_t position);
 /* Both fail: InvalidRange, CapacityExceeded, OutOfMemory */
 dx_string dx_pad_start(dx_string text, int64_t width, dx_string fill);
 dx_string dx_pad_end(dx_string text, int64_t width, dx_string fill);

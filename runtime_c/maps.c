@@ -11,7 +11,7 @@
 #define FIRST_MULTIPLIER TWICE_ODD(GOLDEN_RATIO)
 #define MULTIPLIERS_TO_TRY 4
 
-/* A small map needs no block for its slots, and grows to SMALL_CAPACITY without filling them anew. */
+/* A small map needs no block for its slots, and keeps them as it grows to SMALL_CAPACITY. */
 typedef struct { dx_map_object head; uint32_t slots[2 * SMALL_CAPACITY]; } map_block;
 
 static uint32_t no_slots[2];

@@ -56,7 +56,8 @@ static inline uint64_t matches_in_sixteen(const char *bytes, uint8_t byte) {
     __m128i all = _mm_loadu_si128((const __m128i *)bytes);
     return (uint64_t)_mm_movemask_epi8(_mm_cmpeq_epi8(all, _mm_set1_epi8((char)byte)));
 #else
-    return matches_in_word(load_word(bytes), byte) | matches_in_word(load_word(bytes + 8), byte) << 8;
+    uint64_t second = matches_in_word(load_word(bytes + 8), byte);
+    return matches_in_word(load_word(bytes), byte) | second << 8;
 #endif
 }
 

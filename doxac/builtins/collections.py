@@ -152,7 +152,7 @@ BUILTINS = [
         Form(
             {"text": STRING, "begin": INT, "end": INT},
             STRING,
-            Runtime("dx_slice_characters"),
+            Inline("slice_characters"),
             optional={"end": MAX_INT},
         ),
         example='@println("hello".slice(1, 3))\n@println([1, 2, 3].slice(-2))',

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.codegen import strings
 from doxac.codegen.collections import Entry, Search
-from doxac.codegen.layout import Word, Words
+from doxac.codegen.layout import SHORT_STRING, Word, Words
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.types import STRING, Map, Type
 
@@ -12,8 +12,29 @@ from doxac.types import STRING, Map, Type
 def keys_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
     """A key is a string or one integer."""
     if kind is STRING:
-        return strings.strings_equal(writer, None, a, b)[0]
+        return string_keys_equal(writer, None, a, b)[0]
     return writer.compare("eq", a[0], b[0])
+
+
+def both_ends(writer: Writer, text: Words) -> Words:
+    """The first and the last 8 bytes of a long string, which are all of it up to 16."""
+    first, notes = strings.bytes_of(writer, text), writer.module.alias_class("text")
+    last = writer.index(first, writer.binary("sub", text[1], SHORT_STRING), 1)
+    return [writer.load("i64", pointer, notes, alignment=1) for pointer in (first, last)]
+
+
+@generated(["i1"], "alwaysinline")
+def string_keys_equal(writer: Writer, _: None, a: Words, b: Words) -> Words:
+    with writer.when(writer.compare("ne", a[1], b[1]), likely=False):
+        writer.ret(["i1 false"])
+    with writer.when(writer.compare("sle", b[1], SHORT_STRING)):
+        writer.ret([writer.compare("eq", a[0], b[0])])
+    with writer.when(writer.compare("sle", b[1], 2 * SHORT_STRING)):
+        ends = zip(both_ends(writer, a), both_ends(writer, b), strict=True)
+        first, last = (writer.compare("eq", *pair) for pair in ends)
+        writer.ret([writer.binary("and", first, last)])
+    pointers = (strings.bytes_of(writer, text) for text in (a, b))
+    return [writer.compare("eq", writer.external("memcmp", ["i32"], *pointers, b[1])[0], 0)]
 
 
 @generated(["i64"], "alwaysinline")

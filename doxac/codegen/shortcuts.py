@@ -55,6 +55,14 @@ def character_at(writer: Writer, symbol: str, text: Words, position: Words) -> W
 
 
 @generated(["i64"], "inlinehint")
+def character_offset(writer: Writer, symbol: str, text: Words, position: Words) -> Words:
+    is_inside = writer.compare("ule", position[0], text[1])
+    with writer.when(writer.binary("and", is_inside, is_known_ascii(writer, text)), likely=True):
+        writer.ret(position)
+    return writer.external(symbol, ["i64"], *text, *position)
+
+
+@generated(["i64"], "inlinehint")
 def has_at_an_end(writer: Writer, symbol: str, text: Words, part: Words) -> Words:
     with writer.when(writer.compare("sgt", part[1], SHORT_STRING)):
         writer.ret(writer.external(symbol, ["i64"], *text, *part))
@@ -82,6 +90,7 @@ def is_among_bytes(writer: Writer, known: bytes, text: Words, part: Words) -> Wo
 
 SHORTCUTS: dict[str, Callable[..., Words]] = {
     "dx_character_count": character_count,
+    "dx_character_offset": character_offset,
     "dx_pick": character_at,
     "dx_codepoint_at": character_at,
     "dx_starts_with": has_at_an_end,

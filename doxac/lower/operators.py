@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import Constant, Label, Place, Value, truth
+from doxac.ir.nodes import Constant, Label, Place, Value, integer, truth
 from doxac.ir.ops import Op
 from doxac.ir.walk import trusted
 from doxac.lower.context import Lowerer, lowers
 from doxac.lower.places import narrow
 from doxac.lower.values import LONG_LITERAL, show_all
-from doxac.types import BYTE, FLOAT, INT, Type, holds
+from doxac.types import BYTE, FLOAT, INT, STRING, Type, holds
 
 NUMBERS = (INT, FLOAT, BYTE)
 WRAPPING = {"+": ops.WRAPPING_ADD, "-": ops.WRAPPING_SUBTRACT, "*": ops.WRAPPING_MULTIPLY}
@@ -153,6 +153,18 @@ class Addition:
             else:
                 self.pieces.append((ops.APPEND, lowerer.snapshot(lowerer.value(part))))
 
+    def make_room(self, array: Place) -> None:
+        """Grows an array once, where it would otherwise grow for each piece."""
+        lowerer = self.lowerer
+        arrays = [value for op, value in self.pieces if op is ops.APPEND]
+        if array.type is STRING or not arrays or len(self.pieces) < 2:
+            return
+        total: Value = integer(len(self.pieces) - len(arrays))
+        for each in arrays:
+            total = lowerer.integer(ops.ADD, total, lowerer.length(Place(each)))
+        with lowerer.when(lowerer.test(ops.LESS, integer(0), total)):
+            lowerer.do(ops.GROW, array, total)
+
     def add_to(self, target: Place) -> None:
         for op, value in self.pieces:
             if op is ops.SHOW:
@@ -171,6 +183,7 @@ def concatenate(lowerer: Lowerer, node: typed.Concatenate, replaced: Place | Non
     if replaced:
         lowerer.store(replaced, Constant(replaced.type, None))
     result = lowerer.variable(first)
+    rest.make_room(Place(result))
     rest.add_to(Place(result))
     return result
 

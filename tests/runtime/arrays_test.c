@@ -125,12 +125,28 @@ static void test_postponed_releases(void) {
     CHECK(dx_postponed == 0 && destroyed == 100001);
 }
 
+static void test_shrinking_keeps_the_elements_and_counts_shared_ones(void) {
+    dx_array array = EMPTY_ARRAY;
+    for (int i = 0; i < 5000; i++) push(&array, 8, (char)i);
+    for (int i = 0; i < 4990; i++) shift(&array, 8);
+    header_of(array.data)->references++;
+    retained = 0;
+    dx_array copy = {dx_array_shrink(array, 8, count_retained), array.length};
+    CHECK(retained == 10 && header_of(array.data)->references == 1);
+    array.data = dx_array_shrink(array, 8, count_retained);
+    CHECK(retained == 10 && footprint(array, 8) == 20 * 8 && array.data[0] == (char)4990);
+    CHECK(memcmp(array.data, copy.data, 10 * 8) == 0);
+    release(array, 8);
+    release(copy, 8);
+}
+
 int main(void) {
     dx_start_heap();
     const int64_t sizes[] = {1, 3, 8, 24, 200};
     for (int i = 0; i < COUNT_OF(sizes); i++) test_both_ends(sizes[i]);
     test_queues_are_small_and_cheap();
     test_a_copy_is_exact_and_counted();
+    test_shrinking_keeps_the_elements_and_counts_shared_ones();
     test_large_arrays_are_aligned();
     test_failure_changes_nothing();
     test_postponed_releases();

@@ -38,7 +38,8 @@ static void check_characters(dx_string text) {
     CHECK(dx_last_character_size(text) == model_length - offsets[count - 1]);
     int64_t first = random_below(count), last = first + random_below(count - first);
     CHECK(holds(dx_pick(text, last), model + offsets[last], offsets[last + 1] - offsets[last]));
-    dx_string part = dx_slice_characters(text, first - count, last + 1);
+    int64_t start = dx_character_offset(text, first - count);
+    dx_string part = dx_substring(text, start, max(dx_character_offset(text, last + 1) - start, 0));
     CHECK(holds(part, model + offsets[first], offsets[last + 1] - offsets[first]));
     CHECK(dx_index_of(text, part, first) == first);
     release_string(part);

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from doxac.builtins.table import TOPICS
-from doxac.codegen.runtime import DENY_EXEC, IMMORTAL, RUNTIME_VARIABLES, SMALL_BLOCK
+from doxac.codegen.runtime import DENY_EXEC, IMMORTAL, RUNTIME_VARIABLES, SMALL_BLOCK, SPARE_BYTES
 from tests.support import ROOT, Folder, needs
 
 HEADER = re.sub(r"/\*.*?\*/", "", (ROOT / "runtime_c" / "doxa.h").read_text(), flags=re.S)
@@ -101,7 +101,7 @@ def test_arguments_fit_in_registers():
 @needs("gcc")
 def test_constants_and_variables_agree(folder):
     facts = [f"DX_SMALL == {SMALL_BLOCK}", f"DX_IMMORTAL == {IMMORTAL}"]
-    facts.append(f"DX_DENY_EXEC == {DENY_EXEC}")
+    facts += [f"DX_DENY_EXEC == {DENY_EXEC}", f"DX_SPARE == {SPARE_BYTES}"]
     for name, type in RUNTIME_VARIABLES.items():
         words = re.match(r"\[(\d+) x", type)
         facts.append(f"sizeof {name} == 8 * {words[1] if words else 1}")

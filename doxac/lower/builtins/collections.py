@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import Constant, Into, Place, Value, integer
+from doxac.ir.nodes import Constant, Into, Place, Value, integer, known_integer
 from doxac.ir.walk import trusted
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
@@ -13,7 +13,18 @@ from doxac.lower.filling import defaults
 from doxac.lower.places import at_position, locate
 from doxac.lower.purity import is_pure
 from doxac.lower.values import new_array, text
-from doxac.types import INT, NOTHING, STRING, Array, Map, Type, atoms, can_be_deep, reachable
+from doxac.types import (
+    INT,
+    MAX_INT,
+    NOTHING,
+    STRING,
+    Array,
+    Map,
+    Type,
+    atoms,
+    can_be_deep,
+    reachable,
+)
 
 ZERO, ONE = integer(0), integer(1)
 
@@ -230,6 +241,19 @@ def clamped_slice(lowerer: Lowerer, call: BuiltinCall) -> Value:
     begin, end = (clamped(lowerer, position, size) for position in ends)
     count = lowerer.integer(ops.MAXIMUM, lowerer.integer(ops.SUBTRACT, end, begin), ZERO)
     return lowerer.compute(ops.SLICE, array.type, array, begin, count)
+
+
+@inline("slice_characters")
+def slice_characters(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    string, *positions = call.arguments()
+    begin, end = (
+        lowerer.length(Place(string))
+        if known_integer(position) == MAX_INT
+        else lowerer.compute(ops.RUNTIME, INT, string, position, detail="dx_character_offset")
+        for position in positions
+    )
+    count = lowerer.integer(ops.MAXIMUM, lowerer.integer(ops.SUBTRACT, end, begin), ZERO)
+    return lowerer.compute(ops.SUBSTRING, STRING, string, begin, count)
 
 
 @inline("concat")

@@ -1,4 +1,4 @@
-"""Reads a slice where it lies, if it is only appended, compared or looked up.
+"""Reads a slice where it lies, if it is only measured, appended, compared or looked up.
 
     word = substring text, i, n
     %1 = equal word, 'while'      ->     %1 = equal_part 'while', i, n, text
@@ -15,7 +15,7 @@ from functools import cache
 from doxac.analysis.effects import Effects
 from doxac.ir import ops
 from doxac.ir.builder import Builder
-from doxac.ir.nodes import Function, Instruction, Place, Program, Statement, Value, Variable
+from doxac.ir.nodes import Function, Instruction, Into, Place, Program, Statement, Value, Variable
 from doxac.ir.walk import mentioned, rewrite
 from doxac.passes.collections.uses import Uses, first_place, hot_bodies, value_of
 from doxac.types import STRING
@@ -58,6 +58,8 @@ def borrow_in(function: Function, slices: list[Instruction], effects: Effects) -
 
 
 def only_reads(use: Instruction, part: Variable) -> bool:
+    if use.op is ops.LOAD:
+        return [step.into for step in first_place(use).steps] == [Into.LENGTH]
     if use.target is part or mentioned(use).count(part) != 1 or part not in use.operands:
         return False
     if part.type is STRING and use.op in (ops.EQUAL, ops.NOT_EQUAL, ops.FIND, ops.CONTAINS):
@@ -83,8 +85,10 @@ def loads(instruction: Instruction, value: Value) -> bool:
 
 
 def reading_in_place(use: Instruction, cut: Instruction) -> list[Statement]:
-    (other,) = (each for each in use.operands if each is not cut.target)
     whole, start, count = cut.operands
+    if use.op is ops.LOAD:
+        return [Instruction(ops.COPY, use.target, [count], use.site)] if use.target else []
+    (other,) = (each for each in use.operands if each is not cut.target)
     operands = [other, start, count, whole]
     if use.op is not ops.NOT_EQUAL:
         return [Instruction(IN_PLACE[use.op], use.target, operands, use.site)]
