@@ -12,6 +12,7 @@
 #define BATCH_SIZE (4 * KILOBYTE)
 #define SMALLEST_CHUNK (64 * KILOBYTE)
 #define LARGEST_CHUNK (32 * MEGABYTE)
+#define MOST_OVERHEAD 128 /* by which malloc's idea of a block's size can exceed ours */
 #define HUGE_BLOCK (4 * MEGABYTE)
 #define LARGEST_KEPT_BLOCK (32 * MEGABYTE) /* glibc's own limit */
 
@@ -63,6 +64,7 @@ static void *from_malloc(void *block, int64_t size) {
 void dx_free_slowly(void *block, int64_t size) {
     if (dx_debug_heap) dx_forget_block(block);
     free(block);
+    size += MOST_OVERHEAD;
     if (size >= mapped_from && mapped_from < LARGEST_KEPT_BLOCK && size < LARGEST_KEPT_BLOCK)
         map_blocks_from(min(2 * size, LARGEST_KEPT_BLOCK));
 }
