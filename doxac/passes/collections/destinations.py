@@ -116,6 +116,7 @@ class Forwarding:
         self.out = out
         self.uses = uses
         self.twins = twins
+        self.copies = uses.copies_of(out)
         self.arrivals: dict[Label, Building] = {}
 
     def attempt(self) -> list[Instruction]:
@@ -184,7 +185,7 @@ class Forwarding:
         passed: list[Instruction] = []
         for statement in run:
             inside = instructions([statement])
-            if not any(reaches(each, self.out, self.twins.effects) for each in inside):
+            if not any(map(self.uses_destination, inside)):
                 if can_leave(statement):
                     return []
                 passed += inside
@@ -249,7 +250,11 @@ class Forwarding:
         return None if instruction.op.ends else building
 
     def is_in_the_way(self, instruction: Instruction) -> bool:
-        return instruction.op is ops.RETURN or reaches(instruction, self.out, self.twins.effects)
+        return instruction.op is ops.RETURN or self.uses_destination(instruction)
+
+    def uses_destination(self, instruction: Instruction) -> bool:
+        uses_a_copy = not self.copies.isdisjoint(mentioned(instruction))
+        return uses_a_copy or reaches(instruction, self.out, self.twins.effects)
 
 
 def is_letting_go(instruction: Instruction) -> bool:

@@ -42,8 +42,9 @@ from doxac.ir.nodes import (
     Variable,
     integer,
 )
-from doxac.ir.walk import bodies, can_leave, can_panic, has_loop, instructions
+from doxac.ir.walk import bodies, can_leave, can_panic, has_loop, instructions, mentioned
 from doxac.passes.collections.uses import (
+    Uses,
     first_place,
     has_aliases,
     hot_bodies,
@@ -96,6 +97,16 @@ class Planner:
     def __init__(self, function: Function, effects: Effects) -> None:
         self.effects = effects
         self.function = function
+        self.copies: dict[Place, set[Value]] = {}
+
+    @cached_property
+    def uses(self) -> Uses:
+        return Uses(self.function)
+
+    def copies_of(self, array: Place) -> set[Value]:
+        if array not in self.copies:
+            self.copies[array] = self.uses.copies_of(array)
+        return self.copies[array]
 
     @cached_property
     def everywhere(self) -> Counter[Variable]:
@@ -118,6 +129,8 @@ class Planner:
         if isinstance(statement, Instruction):
             if statement.op is ops.PUSH and is_same(first_place(statement), array):
                 return Pushes(1, 1)
+            if not self.copies_of(array).isdisjoint(mentioned(statement)):
+                return None
             is_harmless = not reaches(statement, array, self.effects) or is_read(statement, array)
             return Pushes(0, 0) if is_harmless else None
         counts = [self.count(array, inner) for inner in bodies(statement)]

@@ -19,7 +19,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
-from doxac.ir.walk import bodies, mentioned
+from doxac.ir.walk import bodies, is_counted, mentioned
 from doxac.types import STRING
 
 NO_TEXT = Constant(STRING, b"")
@@ -106,6 +106,29 @@ class Uses:
                     self.of.setdefault(variable, []).append(statement)
             for inner in bodies(statement):
                 self.scan(inner, statement)
+
+    def copies_of(self, place: Place) -> set[Value]:
+        """The variables that may hold what `place` holds, because one was loaded from the other.
+
+        A write that moved up past the use of one would find the storage shared, and copy it all.
+        """
+        found: set[Value] = set()
+        pending = [place]
+        while pending:
+            whole = pending.pop()
+            for use in self.of.get(whole.root, []):
+                copy = use.target
+                if use.op not in (ops.COPY, ops.LOAD) or not copy or not is_counted(copy.type):
+                    continue
+                source = use.operands[0]
+                source = source if isinstance(source, Place) else Place(source)
+                is_around = path_of(whole)[: len(source.steps)] == path_of(source)
+                if copy is place.root:
+                    found.add(source.root)
+                elif source.root is whole.root and is_around and copy not in found:
+                    found.add(copy)
+                    pending.append(Place(copy, whole.steps[len(source.steps) :]))
+        return found - {place.root}
 
     def ancestry(self, statement: Statement | None) -> list[Statement]:
         """The statements around it, from the outermost down to itself."""
