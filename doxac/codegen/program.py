@@ -18,6 +18,7 @@ from doxac.codegen.hints import (
 from doxac.codegen.layout import Role, Word, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.module import Module, quoted
+from doxac.codegen.running_best import running_bests
 from doxac.codegen.runtime import DENY_EXEC
 from doxac.codegen.symbols import function_symbol
 from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type, type_of
@@ -87,6 +88,7 @@ class FunctionWriter:
             self.frame.scopes.append(module.debug.scope_of(function))
         self.labels: dict[Label, str] = {}
         self.is_dispatching = False
+        self.running_bests = running_bests(function.body)
         self.is_large = size(function.body) > LARGE
 
     def write(self, is_called_plainly: bool) -> None:
@@ -174,6 +176,8 @@ class FunctionWriter:
                 if self.is_dispatching and only_assigns(statement.then):
                     # What an arm assigns often picks the next arm. Kept as a branch it is
                     # predicted, but as a conditional move the next dispatch would wait for it.
+                    frame.external("llvm.sideeffect", [])
+                elif statement in self.running_bests:
                     frame.external("llvm.sideeffect", [])
                 self.body(statement.then)
             return

@@ -216,3 +216,16 @@ def test_a_huge_function_is_left_unoptimised_but_for_its_loops(folder):
     """
     assert output(source) == "letter 1 letter 2 letter 3 letter 4 v4988\nletter 1 none\n"
     assert "call <loop in name>" in emitted(folder, source, "ir")
+
+
+@pytest.mark.parametrize(("start", "stays_a_branch"), [("", True), ("least is j - 1", False)])
+def test_a_running_best_is_not_left_waiting_for_its_own_load(folder, start, stays_a_branch):
+    source = f"""
+        const xs is @bytes(@input())
+        var least is 0
+        for j is 1 while j < xs.len do j += 1 {{ {start}
+            if xs[j] < xs[least] then least is j
+        }}
+        @println(least)
+    """
+    assert ("llvm.sideeffect" in emitted(folder, source, "llvm")) == stays_a_branch
