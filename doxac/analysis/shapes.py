@@ -55,6 +55,7 @@ class Shape:
         self.element = Shape(kind.element) if isinstance(kind.element, Array) else None
         self.length: int | None = None  # until an array is made
         self.is_copied = False  # whether an array ever passes from one holder to another
+        self.is_allocated = False  # at run time, which a literal is not until it is changed
 
     @property
     def root(self) -> Shape:
@@ -87,6 +88,7 @@ def unify(first: Shape | None, second: Shape | None) -> None:
         joined.parent = kept
         kept.note_length(joined.length)
         kept.is_copied |= joined.is_copied
+        kept.is_allocated |= joined.is_allocated
         unify(kept.element, joined.element)
 
 
@@ -163,6 +165,12 @@ class Shapes:
                 self.kept.add(operand)
         return shape
 
+    def change(self, place: Place, is_replaced: bool) -> None:
+        self.kept.add(place.root)
+        *holders, last = self.along(place)
+        for shape in filter(None, holders if is_replaced else [*holders, last]):
+            shape.root.is_allocated = True
+
     def constant(self, constant: Constant) -> None:
         """A blank says nothing, since it is replaced before anything looks at it."""
         kind, value = constant.type, constant.value
@@ -194,7 +202,8 @@ class Shapes:
         elif any(isinstance(each, Place) or is_counted(each.type) for each in operands) or (
             target and is_counted(target.type)
         ):
-            self.kept.update(place.root for place in places(instruction))
+            for place in places(instruction):
+                self.change(place, is_replaced=op is ops.STORE)
             self.operation(instruction)
 
     def operation(self, instruction: Instruction) -> None:
@@ -218,6 +227,7 @@ class Shapes:
         shape, items = self.of(target), instruction.operands
         assert shape
         self.kept.add(target)
+        shape.root.is_allocated = True
         if instruction.op is ops.ARRAY:
             shape.note_length(len(items))
             shape.root.is_copied = True
@@ -275,7 +285,7 @@ class Shapes:
         for argument, parameter in zip(call.operands, call.callee.parameters, strict=True):
             shape = self.of(argument)
             if isinstance(argument, Place):
-                self.kept.add(argument.root)
+                self.change(argument, is_replaced=True)
                 unify(self.of(parameter), shape)
             elif shape:
                 self.arguments.append((argument, parameter))

@@ -13,8 +13,9 @@ from doxac.codegen.memory import Address
 from doxac.codegen.refcount import retain
 from doxac.codegen.writer import i64
 from doxac.ir import ops
-from doxac.ir.nodes import Instruction, Place
-from doxac.types import Array, Flat
+from doxac.ir.boxing import holds_flat, width
+from doxac.ir.nodes import Instruction, Operand, Place
+from doxac.types import Array, Flat, Type
 
 FEW = 8
 
@@ -24,6 +25,29 @@ def view(frame: Frame, instruction: Instruction) -> Words:
     (flat,) = instruction.operands
     assert isinstance(flat.type, Flat)
     return [frame.address(flat).pointer, i64(flat.type.length)]
+
+
+def is_bulky(kind: Type) -> bool:
+    """Whether it is better copied from memory to memory than through registers."""
+    return holds_flat(kind) and width(kind) > FEW
+
+
+def transfer(frame: Frame, source: Operand, target: Place) -> None:
+    """Two values of one type either are the same bytes or have none in common."""
+    start = frame.address(source).pointer
+    size = i64(layout(source.type).size)
+    frame.move_bytes(frame.holder(target).pointer, start, size, may_overlap=False)
+
+
+def receive(frame: Frame, instruction: Instruction) -> Words | None:
+    """A copy or a load of a value that holds a flat array."""
+    target, (source,) = instruction.target, instruction.operands
+    if target in frame.function.by_address:
+        return [frame.address(source).pointer]
+    if target and is_bulky(target.type):
+        transfer(frame, source, Place(target))
+        return None
+    return frame.words(source)
 
 
 def fill(frame: Frame, instruction: Instruction, kind: Flat) -> None:

@@ -38,7 +38,10 @@ def store(frame: Frame, instruction: Instruction) -> None:
         frame.holder(place).write(place.type, frame.words(value))
         return
     if not place.steps or place.steps[-1].into is not Into.ENTRY:
-        replace(frame, *prepare(frame, instruction))
+        if flat.is_bulky(value.type) and not is_counted(value.type):
+            flat.transfer(frame, value, place)
+        else:
+            replace(frame, *prepare(frame, instruction))
         return
     words, key = frame.words(value), frame.words(place.steps[-1].operands[0])
     whole = Place(place.root, place.steps[:-1])

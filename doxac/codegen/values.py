@@ -11,6 +11,7 @@ from doxac.codegen.refcount import release, retain
 from doxac.codegen.storage import new_storage
 from doxac.codegen.writer import i64
 from doxac.ir import ops
+from doxac.ir.boxing import holds_flat
 from doxac.ir.nodes import Instruction, Interval, Place
 from doxac.types import Array, Flat, Struct, Type
 
@@ -27,9 +28,9 @@ def array_of(instruction: Instruction) -> Array:
 
 
 @emits(ops.COPY)
-def copy(frame: Frame, instruction: Instruction) -> Words:
-    if instruction.target in frame.function.by_address:
-        return [frame.address(instruction.operands[0]).pointer]
+def copy(frame: Frame, instruction: Instruction) -> Words | None:
+    if holds_flat(instruction.operands[0].type):
+        return flat.receive(frame, instruction)
     return frame.all_words(instruction.operands)
 
 
@@ -45,8 +46,8 @@ def struct(frame: Frame, instruction: Instruction) -> Words:
 def load(frame: Frame, instruction: Instruction) -> Words | None:
     place = instruction.operands[0]
     assert isinstance(place, Place)
-    if instruction.target in frame.function.by_address:
-        return [frame.address(place).pointer]
+    if instruction.target and holds_flat(place.type):
+        return flat.receive(frame, instruction)
     location = frame.locate(place, to_write=False)
     if not instruction.target:
         return None

@@ -128,3 +128,21 @@ def test_line_tables_leave_the_code_as_it_is(folder):
         listings.append(folder.execute("objdump", "-d", "vm.o").stdout)
     assert "doxa." in listings[0]
     assert listings[0] == listings[1]
+
+
+@needs("gdb")
+def test_gdb_shows_the_fields_of_a_boxed_struct(folder):
+    source = f"""
+        struct Link {{ key :: int, next :: Link | nothing is nothing }}
+        struct Wide {{ {", ".join(f"f{n} :: int is {n}" for n in range(70))} }}
+        function work() {{
+            const list is $Link {{ key is 1, next is $Link {{ key is 2 }} }}
+            var wide :: Wide
+            wide.f1 += 40
+            if wide.f1 > 0 then @panic("stop")
+        }}
+        work()
+    """
+    commands = ["print list", "print list.next.key", "print wide"]
+    shown = debugged(folder, source, ["-g", "-O0"], "run", "frame function work", *commands)
+    assert re.search(r"\{key = 1, next = 0x\w+.*\n\$2 = 2\n.*\{f0 = 0, f1 = 41, f2 = 2, ", shown)

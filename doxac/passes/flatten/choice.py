@@ -14,12 +14,13 @@ from doxac.ir import ops
 from doxac.ir.boxing import WIDEST, is_boxed, width
 from doxac.ir.nodes import Function, Storage, Variable
 from doxac.ir.walk import is_counted, places
-from doxac.types import NOTHING, Struct, Type, Union, can_be_deep
+from doxac.types import BYTE, NOTHING, TETRA, Struct, Type, Union, can_be_deep
 
 # All in words.
 LARGEST_COPIED = WIDEST
 LARGEST = 2048
 LARGEST_COUNTED = 8  # a copy counts each of these, where one array on the heap is counted once
+LARGEST_LITERAL = 8  # that is copied but never changed, so that no allocation is saved
 MOST_LINKS = 32
 RECURSIVE_FRAME = 96
 INLINED_FRAME = 32
@@ -72,8 +73,10 @@ class Choice:
             return
         if self.is_counted(shape.kind.element, shape.element):
             limit = LARGEST_COUNTED
+        elif shape.is_copied:
+            limit = LARGEST_COPIED if shape.is_allocated else LARGEST_LITERAL
         else:
-            limit = LARGEST_COPIED if shape.is_copied else LARGEST
+            limit = LARGEST
         if 0 < self.flat_width(shape) <= limit:
             self.flat.add(shape)
 
@@ -121,6 +124,14 @@ class Choice:
         each = 1 if shape in self.links else self.width(shape.kind.element, shape.element)
         return length_of(shape) * each
 
+    def room(self, shape: Shape) -> int:
+        """In memory, where eight bytes share a word."""
+        *_, innermost = shape.levels()
+        is_packed = innermost.kind.element in (BYTE, TETRA) and innermost.root in self.flat | {
+            shape
+        }
+        return -(-self.flat_width(shape) // (8 if is_packed else 1))
+
     def fields_width(self, struct: Struct) -> int:
         return sum(self.width(*part) for part in self.parts(struct))
 
@@ -135,7 +146,7 @@ class Choice:
 
     def flat_words(self, kind: Type, shape: Shape | None) -> Words:
         if shape and self.is_flat(shape):
-            return Counter({shape.root: self.flat_width(shape.root)})
+            return Counter({shape.root: self.room(shape.root)})
         if not isinstance(kind, Struct | Union) or self.will_be_boxed(kind):
             return Counter()
         return sum((self.flat_words(*part) for part in self.parts(kind)), Counter())
