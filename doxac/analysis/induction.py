@@ -10,6 +10,7 @@ from __future__ import annotations
 from doxac.analysis.facts import Facts, LoopHead, define
 from doxac.analysis.linear import Sum, Symbol
 
+DEEPEST = 2
 LONGEST_STEP = 2**40  # a longer one says nothing of use
 
 
@@ -33,11 +34,23 @@ def relate_turns(loops: list[tuple[LoopHead, list[Symbol]]], facts: Facts) -> No
         counters = [symbol for symbol, step in steps.items() if step.constant and not step.terms]
         way_round = head.contexts[1]
         for symbol, step in steps.items():
+            if not follows_on(symbol.incoming[1], symbol, DEEPEST):
+                continue
             if step.terms:
                 rises = facts.proves(step, way_round)
                 note_direction(symbol, rises, not rises and facts.proves(-step, way_round))
             if counters and symbol is not counters[0]:
                 keep_pace(symbol, facts.bounds(step, way_round), counters[0])
+
+
+def follows_on(value: Sum, symbol: Symbol, depth: int) -> bool:
+    """Whether a variable's next value may be made from its last, as far as a short look shows."""
+    return symbol in value.terms or any(
+        not depth or follows_on(source, symbol, depth - 1)
+        for each in value.terms
+        if each.born >= symbol.born
+        for source in (*each.operands, *each.incoming)
+    )
 
 
 def note_direction(symbol: Symbol, never_falls: bool, never_rises: bool) -> None:

@@ -24,12 +24,12 @@ COSTLY = (ops.RUNTIME, ops.SHOW, ops.SORT, ops.EMPTY_ARRAY, ops.FILLED, ops.SLIC
 
 
 def occurrences(body: list[Statement]) -> Counter[Variable]:
-    found: Counter[Variable] = Counter()
+    found: list[Variable] = []
     for statement in statements(body):
-        found.update(mentioned(statement))
-        if isinstance(statement, Instruction) and statement.target:
-            found[statement.target] += 1
-    return found
+        found += mentioned(statement)
+        if type(statement) is Instruction and statement.target:
+            found.append(statement.target)
+    return Counter(found)
 
 
 def private_to(loop: Loop, everywhere: Counter[Variable]) -> set[Variable]:

@@ -23,7 +23,7 @@ from doxac.analysis.arithmetic import MODELLED, Arithmetic
 from doxac.analysis.dataflow import Forward
 from doxac.analysis.effects import Effects, Writes
 from doxac.analysis.facts import ALWAYS, MOST_PATHS, Decisions, Facts, Join, LoopHead, define
-from doxac.analysis.flows import LENGTHS, Range
+from doxac.analysis.flows import LENGTHS, LIMITS, Range
 from doxac.analysis.induction import relate_turns
 from doxac.analysis.linear import Sum, Symbol, number
 from doxac.analysis.memory import (
@@ -118,7 +118,16 @@ class Relations(Forward[State]):
         self.finished: dict[Loop, None] = {}  # those that can go round, inner ones first
         values: dict[Value, Known] = {each: number(it) for each, it in (starts or {}).items()}
         self.body(body, State(values, ALWAYS, ()))
-        turning = [(self.heads[loop], [*self.carried[loop].values()]) for loop in self.finished]
+
+    def add_induction(self) -> None:
+        """Adds how the variables of each loop move, which most proofs need."""
+        turning = [
+            (
+                self.heads[loop],
+                [it for each, it in self.carried[loop].items() if each.type in LIMITS],
+            )
+            for loop in self.finished
+        ]
         relate_turns(turning, self.facts)
         self.facts.reconsider()
 

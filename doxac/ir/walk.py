@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from copy import copy
 
 from doxac.ir import ops
 from doxac.ir.boxing import is_boxed
@@ -42,9 +41,12 @@ def statements(body: Iterable[Statement], found: list[Statement] | None = None) 
     found = [] if found is None else found
     for statement in body:
         found.append(statement)
-        if type(statement) is not Instruction:
-            for inner in bodies(statement):
-                statements(inner, found)
+        # Every pass comes through here many times, so it does without `bodies`.
+        if type(statement) is If:
+            statements(statement.then, found)
+            statements(statement.otherwise, found)
+        elif type(statement) is Block or type(statement) is Loop:
+            statements(statement.body, found)
     return found
 
 
@@ -188,8 +190,8 @@ def drop_unreachable(program: Program) -> None:
 
 
 def altered(step: Step, **changes: object) -> Step:
-    twin = copy(step)
-    twin.__dict__.update(changes)
+    twin = Step.__new__(Step)
+    twin.__dict__ = step.__dict__ | changes
     return twin
 
 
@@ -247,10 +249,13 @@ class Copier:
     def statement(self, statement: Statement) -> Statement:
         match statement:
             case Instruction():
-                twin = self.copies[statement] = copy(statement)
-                twin.target = statement.target and self.variable(statement.target)
-                twin.site = self.moved(statement.site)
-                twin.operands = [self.operand(each, twin.site) for each in statement.operands]
+                site = self.moved(statement.site)
+                target = statement.target and self.variable(statement.target)
+                operands = [self.operand(each, site) for each in statement.operands]
+                twin = Instruction(
+                    statement.op, target, operands, site, statement.checked, statement.detail
+                )
+                self.copies[statement] = twin
                 return normalised(twin)
             case If(condition, then, otherwise):
                 return If(self.value(condition), self.body(then), self.body(otherwise))

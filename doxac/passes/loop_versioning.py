@@ -17,8 +17,19 @@ from collections.abc import Callable
 from doxac.analysis.effects import Effects
 from doxac.analysis.loops import LoopVariables, constants_after, is_costly, occurrences
 from doxac.analysis.preconditions import Preconditions
-from doxac.ir.nodes import Block, Instruction, Loop, Program, Statement, Storage, Value, Variable
-from doxac.ir.walk import bodies, completes, has_loop, size
+from doxac.ir import ops
+from doxac.ir.nodes import (
+    Block,
+    Instruction,
+    Into,
+    Loop,
+    Program,
+    Statement,
+    Storage,
+    Value,
+    Variable,
+)
+from doxac.ir.walk import bodies, can_panic, completes, has_loop, instructions, places, size
 from doxac.passes.loop_checks import CheckRemoval, Version
 
 LARGEST_COUNTED, LARGEST_UNCOUNTED = 300, 60
@@ -72,10 +83,13 @@ class Versioner:
         assert isinstance(loop, Loop)
         if loop.is_fallback or not 0 < size(loop.body) <= LARGEST_COUNTED:
             return [loop]
+        if is_costly(loop, None) or not any(map(has_check, instructions(loop.body))):
+            return [loop]
         variables = LoopVariables(loop, self.effects, self.everywhere)
         needs = Preconditions(loop, self.effects, variables.temporaries, starts)
         if not is_worth_copying(loop, needs):
             return [loop]
+        needs.relations.add_induction()
         version = Version(variables, needs, self.effects)
         guard = version.guard
         gain = CheckRemoval(version, self.effects).run()
@@ -87,6 +101,13 @@ class Versioner:
             return guard.body
         loop.is_fallback = True
         return [Block(guard.failed, guard.body), loop]
+
+
+def has_check(instruction: Instruction) -> bool:
+    """A write to an element checks whether its array is shared."""
+    may_write = instruction.op.changes or instruction.op is ops.CALL
+    steps = (step for place in places(instruction) for step in place.steps)
+    return can_panic(instruction) or (may_write and any(it.into is Into.ELEMENT for it in steps))
 
 
 def is_worth_copying(loop: Loop, needs: Preconditions) -> bool:

@@ -17,11 +17,13 @@ from doxac.analysis.flows import LIMITS
 from doxac.analysis.intervals import WRAPPING, exact, fits
 from doxac.analysis.linear import Sum
 from doxac.analysis.relations import Access, Point, Relations
+from doxac.analysis.trip_count import way_out
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
     Constant,
     Function,
+    If,
     Instruction,
     Loop,
     Operand,
@@ -60,7 +62,9 @@ def remove_checks(program: Program, prepare: Preparation | None, rotates: bool) 
 
 
 def relations_of(function: Function, effects: Effects) -> Relations:
-    return Relations(function.body, effects, single_assignments(function, effects))
+    relations = Relations(function.body, effects, single_assignments(function, effects))
+    relations.add_induction()
+    return relations
 
 
 def often_run_part(function: Function) -> list[Statement]:
@@ -100,6 +104,13 @@ class Prover:
         self.facts = relations.facts
         self.replacements: dict[Instruction, list[Statement]] = {}
         self.has_folded = False
+        # Hardly any loop runs for ever or not at all, so its own test is not worth a question.
+        tests = (
+            next((it for it in loop.body if type(it) is If), None) for loop in relations.finished
+        )
+        self.loop_tests = {
+            each.condition for each in tests if isinstance(each, If) and way_out(each)
+        }
 
     def run(self, function: Function, often_run: list[Instruction]) -> None:
         for instruction in often_run:
@@ -128,6 +139,8 @@ class Prover:
         if not target or len(numbers) != 2 or len(point.operands) != 2:
             return
         a, b = numbers
+        if target in self.loop_tests:
+            return
         if op in COMPARISONS:
             answer = self.relations.arithmetic.answer(op, a, b, point.context)
             if answer is not None:
