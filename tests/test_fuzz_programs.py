@@ -87,6 +87,7 @@ HUNTS = {
     "taken-from-shared": ("passes", 0, "moves"),
     "shared-box": ("passes", 0, "moves"),
     "kept-argument": ("passes", 11, "moves"),
+    "reused-while-live": ("passes", 0, "rebuilt-tree"),
     "never-resized": ("passes", 0, "arrays"),
     "stale-address": ("passes", 0, "arrays"),
     "last-turn": ("passes", 5, "bounds-from-input"),

@@ -22,12 +22,14 @@ from doxac.passes.outlining import outline_loops
 from doxac.passes.ownership import count_references
 from doxac.passes.peeling import peel_loops
 from doxac.passes.prove import remove_checks
+from doxac.passes.reuse import reuse_boxes
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    *("cold", "inline", "globals", "recursion", "ascii", "simplify", "lengths", "unroll"),
+    *("cold", "inline", "globals", "reuse", "recursion", "ascii", "simplify"),
+    *("lengths", "unroll"),
     *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
     *("if_conversion", "loop_versioning", "speculation", "outlining", "flatten"),
@@ -55,6 +57,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "cold": mark_cold_functions,
         "inline": inline_calls,
         "globals": localise_globals,
+        "reuse": reuse_boxes,
         "recursion": unroll_recursion,
         "aliasing": separate_aliases,
         "ascii": split_ascii_loops,

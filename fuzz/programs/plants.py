@@ -52,6 +52,15 @@ def kept_argument() -> None:
     _wrap("doxac.analysis.borrows.Convention.agree", lambda *_: None)
 
 
+def reused_while_live() -> None:
+    """Reuse: a struct is changed into its successor, though it is still needed."""
+
+    def dying_roots(real: object, reuse: Any) -> set[object]:
+        return {old.root for old in reuse.originals.values()}
+
+    _wrap("doxac.passes.reuse.Reuse.dying_roots", dying_roots)
+
+
 def never_resized() -> None:
     """Known lengths: an array is taken to keep the length that it was made with."""
 
@@ -249,6 +258,7 @@ PLANTS = {
     "taken-from-shared": taken_from_shared,
     "shared-box": shared_box,
     "kept-argument": kept_argument,
+    "reused-while-live": reused_while_live,
     "never-resized": never_resized,
     "stale-address": stale_address,
     "last-turn": last_turn,

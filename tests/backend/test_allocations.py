@@ -48,6 +48,16 @@ function stepped(either :: Bag | int) returns Bag | int {
         else 0
     }
 }
+function last_rebuilt(list :: Node | nothing) returns Node {
+    return match list {
+        Node { key, next } then if key < 5 {
+            lift $Node { key is key, next is last_rebuilt(next) }
+        } else {
+            lift $Node { key is key + 1, next is next }
+        },
+        else $Node { key is 0 }
+    }
+}
 function last_bumped(list :: Node | nothing) returns Node {
     var node is list as Node else { return $Node { key is 0 } }
     if node.key < 5 then node.next is last_bumped(node.next) else node.key += 1
@@ -145,10 +155,11 @@ NEVER_ALLOCATED = {
     "compared": "if [i, k] == [k, i] or @contains([i, k], 5) then bag.turns += 1",
     "field": "var cell :: Cell; cell.sides[i % 6] is i; cells.push(cell)",
     "elements": "pairs.push([i, k])",
+    "rebuilt box": "list is last_rebuilt(list)",
 }
 
 
 @needs("valgrind")
-def test_a_small_array_is_never_allocated(folder):
+def test_small_arrays_and_rebuilt_boxes_are_never_allocated(folder):
     grown = {"grown": "var ys is [i, k]; if i > k then ys.push(3); bag.turns += ys[i % 2]"}
     assert allocating(folder, NEVER_ALLOCATED | grown) == list(grown)

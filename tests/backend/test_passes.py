@@ -48,6 +48,13 @@ EVIDENCE = {
         r"\A(?!(?s:.*)call <twice>)",
     ),
     "globals": ("const limit is 7\nfunction f() { @println(limit) }\nf()", r"show %1, 7"),
+    "reuse": (
+        "struct Link { key :: int, next :: Link | nothing is nothing }\n"
+        "function keyed(link :: Link, key :: int) returns Link {\n"
+        "    return $Link { key is key, next is link.next }\n"
+        "}\n@println(keyed($Link { key is 1 }, 2))",
+        r"store link\.key, key",
+    ),
     "recursion": (
         "function fib(n :: int) returns int {\n"
         "    return if n < 2 then n else fib(n - 1) + fib(n - 2)\n"
