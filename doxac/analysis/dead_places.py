@@ -30,6 +30,7 @@ from doxac.ir.nodes import (
     Step,
     Storage,
     Value,
+    Variable,
     known_integer,
 )
 from doxac.ir.walk import instructions, mentioned
@@ -162,6 +163,8 @@ class LivePlaces(Liveness):
         for position, place in enumerate(watched):
             self.watch(1 << position, place)
         self.globals = [root for root in self.by_root if root.storage is Storage.GLOBAL]
+        views = (each for each in readers.body(function) if each.op is ops.VIEW)
+        self.viewed = {each.target: mentioned(each) for each in views}
         self.read_by: dict[Instruction, int] = {}
         super().__init__(function.body, self.effect_of)
 
@@ -197,6 +200,9 @@ class LivePlaces(Liveness):
             roots.update(callee.uses.intersection(self.globals))
         found = 0
         for root in roots:
+            if isinstance(root, Variable):  # a view holds nothing, so it needs all that it shows
+                for flat in self.viewed.get(root, ()):
+                    found |= self.inside.get((flat,), 0)
             for bit, place in self.by_root.get(root, ()):
                 if self.readers.can_read(instruction, root, place.steps):
                     found |= bit
