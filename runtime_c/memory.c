@@ -10,6 +10,9 @@
 #endif
 
 #define BATCH_SIZE (4 * KILOBYTE)
+#define MEDIUM_STEP 128
+#define LARGEST_MEDIUM (8 * KILOBYTE)
+#define MOST_KEPT (2 * MEGABYTE)
 #define SMALLEST_CHUNK (64 * KILOBYTE)
 #define LARGEST_CHUNK (32 * MEGABYTE)
 #define MOST_OVERHEAD 128 /* by which malloc's idea of a block's size can exceed ours */
@@ -61,7 +64,42 @@ static void *from_malloc(void *block, int64_t size) {
     return advised(block, size);
 }
 
+/* Medium blocks, such as the rows of a table, are often freed together and then wanted again. They
+ * come from malloc, in sizes that are rounded up, and some are kept back from it. */
+
+static void *kept_blocks[LARGEST_MEDIUM / MEDIUM_STEP + 1];
+static int64_t kept_size;
+
+static bool is_medium(int64_t size) { return size <= LARGEST_MEDIUM && !dx_debug_heap; }
+
+static int64_t rounded(int64_t size) {
+    return is_medium(size) ? (size + MEDIUM_STEP - 1) / MEDIUM_STEP * MEDIUM_STEP : size;
+}
+
+static void *take_kept(int64_t size) {
+    void **list = &kept_blocks[rounded(size) / MEDIUM_STEP], *block = *list;
+    if (!block) return malloc(rounded(size));
+    memcpy(list, block, sizeof *list);
+    kept_size -= rounded(size);
+    return block;
+}
+
+static void keep(void *block, int64_t size) {
+#ifdef __GLIBC__
+    /* An array does not count the part of its padding that it had no use for. */
+    size = min((int64_t)malloc_usable_size(block) / MEDIUM_STEP * MEDIUM_STEP, LARGEST_MEDIUM);
+#endif
+    void **list = &kept_blocks[rounded(size) / MEDIUM_STEP];
+    memcpy(block, list, sizeof *list);
+    *list = block;
+    kept_size += rounded(size);
+}
+
 void dx_free_slowly(void *block, int64_t size) {
+    if (is_medium(size) && kept_size < MOST_KEPT) {
+        keep(block, size);
+        return;
+    }
     if (dx_debug_heap) dx_forget_block(block);
     free(block);
     size += MOST_OVERHEAD;
@@ -110,19 +148,19 @@ static void *cut_batch(int64_t size) {
 static bool is_from_malloc(int64_t size) { return size > DX_SMALL || dx_debug_heap; }
 
 void *dx_try_allocate_slowly(int64_t size) {
-    if (is_from_malloc(size)) return from_malloc(malloc(size), size);
-    return cut_batch((size + 7) / 8 * 8);
+    if (!is_from_malloc(size)) return cut_batch((size + 7) / 8 * 8);
+    return is_medium(size) ? take_kept(size) : from_malloc(malloc(size), size);
 }
 
 void *dx_try_allocate_zeroed(int64_t size) {
-    if (is_from_malloc(size)) return from_malloc(calloc(1, size), size);
+    if (!is_medium(size)) return from_malloc(calloc(1, size), size);
     void *block = try_allocate(size);
     return block ? memset(block, 0, opaque(size)) : NULL;
 }
 
 void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size) {
     if (old_size > DX_SMALL && new_size > DX_SMALL && !dx_debug_heap)
-        return advised(realloc(block, new_size), new_size);
+        return advised(realloc(block, rounded(new_size)), new_size);
     void *moved = try_allocate(new_size);
     if (!moved) return NULL;
     copy_bytes(moved, block, min(old_size, new_size));
