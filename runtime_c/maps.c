@@ -97,7 +97,7 @@ static void drop_removed_entries(dx_map *map, int64_t size) {
     for (int64_t position = 0; position < map->used; position++) {
         if (!is_live(map, position, size)) continue;
         if (kept != position)
-            memcpy(map->entries + kept * size, map->entries + position * size, size);
+            copy_bytes(map->entries + kept * size, map->entries + position * size, size);
         kept++;
     }
     map->used = kept;

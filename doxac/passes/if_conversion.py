@@ -1,14 +1,17 @@
-"""Takes checked arithmetic out of short branches in loops, which may be hard to predict.
+"""Takes checks out of short branches in loops, which may be hard to predict.
 
-LLVM does this for C, but will not move an overflow check out of its branch.
+LLVM does this for C, but will not move a check out of its branch.
 - `if c then n += k` adds `k` or 0, which cannot fail.
 - `if c then a + b else a * b` works out both, and looks at `c` only after an overflow.
+- `if c then xs[i].left else xs[i].right` checks `i` first, and looks at `c` only if that fails.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 
+from doxac.analysis.effects import is_volatile
+from doxac.analysis.invariants import PLAIN_STEPS
 from doxac.ir import messages, ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import (
@@ -24,7 +27,7 @@ from doxac.ir.nodes import (
     integer,
     known_integer,
 )
-from doxac.ir.walk import bodies, count_mentions, instructions
+from doxac.ir.walk import bodies, count_mentions, instructions, places, trusted
 from doxac.passes.loop_guard import identity
 from doxac.types import INT
 
@@ -48,7 +51,7 @@ def flattened(statement: Statement, reads: Counter[Variable]) -> list[Statement]
     if not isinstance(statement, If):
         return [statement]
     if statement.otherwise:
-        return both_computed(statement)
+        return checked_once(statement) or both_computed(statement)
     steps = [each for each in statement.then if isinstance(each, Instruction)]
     if len(steps) != len(statement.then) or not is_addition(steps, reads):
         return [statement]
@@ -57,6 +60,36 @@ def flattened(statement: Statement, reads: Counter[Variable]) -> list[Statement]
     term = addition.operands[1]
     addition.operands[1] = before.integer(ops.SELECT, statement.condition, term, integer(0))
     return [*before.body, *steps]
+
+
+def checked_once(branch: If) -> list[Statement]:
+    """If both arms start by checking the same index, it is checked before them."""
+    found = instructions(arm[0] for arm in bodies(branch) if arm and type(arm[0]) is Instruction)
+    if len(found) != 2 or not all(each.op is ops.LOAD and each.target for each in found):
+        return []
+    elements = [checked_element(places(load)[0]) for load in found]
+    element = elements[0]
+    if not element or not elements[1] or identity(element) != identity(elements[1]):
+        return []
+    before = Builder([], found[0].site)
+    length = before.length(Place(element.root, element.steps[:-1]))
+    with before.unless(before.test(ops.IN_BOUNDS, element.steps[-1].operands[0], length)):
+        # Each arm's own check now fails, so the panic is where it always was.
+        yes, no = (Instruction(ops.LOAD, None, load.operands[:], load.site) for load in found)
+        before.body.append(If(branch.condition, [yes], [no]))
+        before.do(ops.PANIC, detail="dx_panic_unreachable")
+    for load in found:
+        load.operands = [trusted(places(load)[0])]
+    return [*before.body, branch]
+
+
+def checked_element(place: Place) -> Place | None:
+    """The element that the place lies in, if finding it is the only thing that can fail."""
+    checked = [depth for depth, step in enumerate(place.steps) if step.checked]
+    is_plain = all(step.into in PLAIN_STEPS for step in place.steps) and not is_volatile(place)
+    return (
+        Place(place.root, place.steps[: checked[0] + 1]) if is_plain and len(checked) == 1 else None
+    )
 
 
 def both_computed(branch: If) -> list[Statement]:

@@ -9,7 +9,7 @@
 Room is made before a counted loop that pushes at every turn, or else before a run of statements
 that pushes more than once. Until the last push the array is only read by its length and elements,
 so nothing can share it or take its room away. Room is asked for only where a push is certain to
-follow, and never for much more than the pushes would have needed.
+follow, and never for much more than the pushes would have needed, unless the array is a short list.
 """
 
 from __future__ import annotations
@@ -54,8 +54,10 @@ from doxac.passes.collections.uses import (
     reaches,
 )
 from doxac.passes.loop_guard import Guard
+from doxac.types import BYTE, FLOAT, INT
 
 MOST_KNOWN_TURNS = 1 << 24
+FEW = 16
 ONE = integer(1)
 TOO_MANY = integer(1 << 40)  # for any array
 
@@ -144,8 +146,9 @@ class Planner:
 
     def before_runs(self, body: list[Statement]) -> None:
         for statement in body[:]:
-            is_branch = isinstance(statement, If) and statement.otherwise
-            if is_branch or (isinstance(statement, Instruction) and statement.op is ops.PUSH):
+            if isinstance(statement, If | Block) or (
+                isinstance(statement, Instruction) and statement.op is ops.PUSH
+            ):
                 for array in pushed_arrays([statement]):
                     self.before_run(array, body, body.index(statement))
 
@@ -154,10 +157,30 @@ class Planner:
         while end < len(body) and self.count_one(array, body[end]):
             end += 1
         pushes, total = pushes_onto(array, body[start:end]), self.count(array, body[start:end])
-        if len(pushes) > 1 and total and total.least:
+        if len(pushes) < 2 or not total:
+            return
+        if self.start_short_list(array, total.most, body[:start]):
+            trust(pushes)
+        elif total.least:
             operands: list[Operand] = [array, integer(total.most)]
             body.insert(start, Instruction(ops.GROW, None, operands, pushes[0].site))
             trust(pushes)
+
+    def start_short_list(self, array: Place, most: int, earlier: list[Statement]) -> bool:
+        """Makes an array with all its room, if it starts empty and can get only a few elements,
+        such as a cell's neighbours. Says whether it did."""
+        if not 0 < most <= FEW or not array.is_local_value:
+            return False
+        for statement in reversed(earlier):
+            if isinstance(statement, Instruction) and statement.target is array.root:
+                source = statement.operands[0] if statement.op is ops.COPY else None
+                is_empty = isinstance(source, Constant) and source.value == ()
+                if is_empty:
+                    statement.op, statement.operands = ops.EMPTY_ARRAY, [integer(most)]
+                return is_empty
+            if self.count_one(array, statement) != Pushes(0, 0):
+                break
+        return False
 
     def before_loops(self, body: list[Statement]) -> None:
         for statement in body[:]:
@@ -190,9 +213,14 @@ class Planner:
         has_grown = False
         for array in arrays:
             pushes, each_turn = pushes_onto(array, turn), self.count(array, turn)
-            if not each_turn or each_turn.most > 2 * each_turn.least:
+            if not each_turn or pushes != pushes_onto(array, counted):
                 continue
-            if pushes == pushes_onto(array, counted):
+            slack = count.first_slack
+            most = (slack.constant // count.pace.constant + 1) * each_turn.most
+            if not slack.terms and self.start_short_list(array, most, earlier):
+                trust(pushes)
+                put_without_branches(loop.body, pushes)
+            elif each_turn.most <= 2 * each_turn.least:
                 guard.site, has_grown = pushes[0].site, True
                 grow_for_loop(guard, array, span, count.pace.constant, each_turn.most)
                 trust(pushes)
@@ -202,6 +230,20 @@ class Planner:
 def trust(pushes: list[Instruction]) -> None:
     for push in pushes:
         push.op = ops.PUT
+
+
+def put_without_branches(body: list[Statement], puts: list[Instruction]) -> None:
+    """There is room for every one of them, so a number can be written and then kept or not."""
+    for position, statement in enumerate(body):
+        match statement:
+            case If(condition, [Instruction() as put], []) if put in puts:
+                array, item = put.operands
+                if item.type in (INT, FLOAT, BYTE):
+                    put.op, put.operands = ops.PUT_IF, [array, condition, item]
+                    body[position] = put
+            case _:
+                for inner in bodies(statement):
+                    put_without_branches(inner, puts)
 
 
 def is_read(instruction: Instruction, array: Place) -> bool:
