@@ -104,6 +104,8 @@ HUNTS = {
     "early-bytes": ("jit", 0),
     "stale-slice": ("passes", 3, "slice-then-change"),
     "late-append": ("passes", 17, "joined-text"),
+    "cramped-list": ("passes", 0, "short-lists"),
+    "other-index": ("passes", 0, "chosen-fields"),
     "lost-room": ("jit", 71, "pushes-in-loops"),
 }
 

@@ -234,6 +234,20 @@ def lost_room() -> None:
     _wrap("doxac.passes.collections.room.is_read", lambda *_: True)
 
 
+def cramped_list() -> None:
+    """Room: a short list is made with room for one element, whatever it may get."""
+
+    def start(real: Callable[..., bool], planner: Any, array: Any, most: int, earlier: Any) -> bool:
+        return real(planner, array, min(most, 1), earlier)
+
+    _wrap("doxac.passes.collections.room.Planner.start_short_list", start)
+
+
+def other_index() -> None:
+    """If-conversion: the check of one arm's index stands for the other's, though they differ."""
+    _wrap("doxac.passes.if_conversion.identity", lambda real, operand: operand.type)
+
+
 class _Scoped(NamedTuple):
     """The region of an address, which passes to the addresses of its parts, with more notes."""
 
@@ -276,4 +290,6 @@ PLANTS = {
     "stale-slice": stale_slice,
     "late-append": late_append,
     "lost-room": lost_room,
+    "cramped-list": cramped_list,
+    "other-index": other_index,
 }
