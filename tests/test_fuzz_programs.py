@@ -83,6 +83,7 @@ def test_doxac_agrees_with_the_evaluator(tmp_path):
 HUNTS = {
     "stale-borrow": ("passes", 0),
     "lost-release": ("valgrind", 19),
+    "stale-cursor": ("passes", 2, "walked-rows"),
     "seen-by-callee": ("passes", 15, "moved-global"),
     "taken-from-shared": ("passes", 0, "moved-part"),
     "shared-box": ("passes", 1, "rebuilt-tree"),

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from operator import itemgetter
 
+from doxac.analysis.cursors import Cursors
 from doxac.analysis.effects import Effects, Region, Writes, is_volatile, single_assignments
 from doxac.analysis.uniqueness import calling_convention
 from doxac.ir import ops
@@ -45,7 +46,7 @@ def taken(instruction: Instruction) -> list[Value]:
 
 def choose_owned_parameters(program: Program, effects: Effects) -> None:
     """A parameter that is changed or kept is owned, so that a caller's last use can move it."""
-    unsettled: list[tuple[Function, set[Variable], list[Instruction]]] = []
+    unsettled: list[tuple[Function, set[Variable], Cursors]] = []
     conventions: dict[Hashable, Convention] = defaultdict(Convention)
     for function in program.functions:
         body = instructions(function.body)
@@ -60,17 +61,20 @@ def choose_owned_parameters(program: Program, effects: Effects) -> None:
             if each.storage is Storage.LOCAL and is_counted(each.type)
         }
         if counted and not function.borrows_all:
-            function.owned = counted - single_assignments(function, effects).keys()
-            unsettled.append((function, counted, body))
+            cursors = Cursors(function, effects)
+            function.owned = (
+                counted - single_assignments(function, effects).keys() - cursors.find(taken)
+            )
+            unsettled.append((function, counted, cursors))
     has_grown = True
     while has_grown:
         has_grown = False
         for convention in conventions.values():
             convention.agree()
-        for function, counted, body in unsettled:
-            if kept := (counted - function.owned).intersection(
-                value for instruction in body for value in taken(instruction)
-            ):
+        for function, counted, cursors in unsettled:
+            given = {value for instruction in cursors.body for value in taken(instruction)}
+            wanted = (counted - function.owned) & (given | cursors.reassigned)
+            if kept := wanted and wanted - cursors.find(taken):
                 function.owned |= kept
                 has_grown = True
 
@@ -133,6 +137,8 @@ class Borrows:
         self.lenders: dict[Value, Value | None] = {
             each: None for each in function.parameters if each not in function.owned
         }
+        cursors = Cursors(function, effects).find(taken)
+        self.lenders |= dict.fromkeys(cursors)
         self.by_address: set[Variable] = set()
         self.sources: dict[Value, Place] = {}
         self.viewed: dict[Variable, Variable] = {}  # a use of the view is one of its array
@@ -142,6 +148,8 @@ class Borrows:
         self.number(function.body, [])
         self.threats = self.find_threats()
         for variable, assignment in single_assignments(function, effects).items():
+            if variable in cursors:
+                continue
             if assignment and (is_counted(variable.type) or holds_flat(variable.type)):
                 self.try_borrowing(variable, assignment)
 

@@ -3,7 +3,7 @@
 First `moves` empties the dead places whose values are wanted elsewhere. Then, in this order:
 1. A parameter is borrowed, unless the function changes it or keeps it.
 2. A variable that is assigned once, from a place that nothing changes before its last use, is
-   borrowed. Its uses keep the place's root alive.
+   borrowed. Its uses keep the place's root alive. So is a cursor, which walks what is borrowed.
 3. Every other local owns one reference exactly while it is live: from an assignment to the last
    use that can follow it. That use takes the reference over if it can, and else a release follows.
 """

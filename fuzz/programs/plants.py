@@ -234,6 +234,15 @@ def lost_room() -> None:
     _wrap("doxac.passes.collections.room.is_read", lambda *_: True)
 
 
+def stale_cursor() -> None:
+    """Ownership: a variable walks a global or a lent place uncounted, though that is changed."""
+
+    def lasts(real: Callable[..., bool], cursors: Any, root: Any, found: Any) -> bool:
+        return root.storage.name != "LOCAL" or real(cursors, root, found)
+
+    _wrap("doxac.analysis.cursors.Cursors.lasts", lasts)
+
+
 def cramped_list() -> None:
     """Room: a short list is made with room for one element, whatever it may get."""
 
@@ -290,6 +299,7 @@ PLANTS = {
     "stale-slice": stale_slice,
     "late-append": late_append,
     "lost-room": lost_room,
+    "stale-cursor": stale_cursor,
     "cramped-list": cramped_list,
     "other-index": other_index,
 }

@@ -195,6 +195,24 @@ def test_reading_an_element_counts_nothing(folder):
     assert not re.search("retain|release", function)
 
 
+def test_walking_down_a_tree_counts_nothing(folder):
+    source = """
+        struct Node { key :: int, left :: Node | nothing, right :: Node | nothing }
+        function has(tree :: Node | nothing, key :: int) returns tetra {
+            while true {
+                const node is tree as Node else { return false }
+                if key == node.key then return true
+                tree is if key < node.key then node.left else node.right
+            }
+        }
+        @println(has($Node { key is @input().len, left is nothing, right is nothing }, 0))
+    """
+    function = emitted(folder, source, "ir").split("\n\n")[0]
+    assert function.startswith("function has(tree: ")
+    assert not re.search("retain|release", function)
+    assert output(source, mode="valgrind") == "true\n"
+
+
 def test_a_last_use_moves_into_a_callee_that_changes_it():
     source = """
         function added(xs :: int[], n :: int) returns int[] {
