@@ -202,6 +202,8 @@ class Borrows:
             return
         if any(step.into is Into.ENTRY for step in source.steps) or is_volatile(source):
             return
+        if self.is_move(variable, source):
+            return
         if outer := self.sources.get(source.root):
             source = Place(outer.root, outer.steps + source.steps)
         if isinstance(source.root, Constant) or not self.is_threatened(variable, source):
@@ -210,6 +212,12 @@ class Borrows:
             if holds_flat(variable.type) and self.stays_in_place(variable, source):
                 assert isinstance(variable, Variable)
                 self.by_address.add(variable)
+
+    def is_move(self, variable: Value, source: Place) -> bool:
+        """A copy that is an owner's last use costs nothing, and can be given away in its turn."""
+        is_owner = source.is_local_value and source.root not in self.lenders
+        is_last_use = self.last_use.get(source.root) == self.assigned_at[variable]
+        return is_owner and is_last_use and not holds_flat(variable.type)
 
     def stays_in_place(self, variable: Value, source: Place) -> bool:
         """A change to any part of an array or a box can move the rest of it."""

@@ -30,6 +30,7 @@ FOLDS: dict[ops.Op, Callable[..., int]] = {
     ops.SUBTRACT: sub,
     ops.MULTIPLY: mul,
     ops.AND: and_,
+    ops.MAXIMUM: max,
     ops.EQUAL: eq,
     ops.NOT_EQUAL: ne,
     ops.LESS: lt,

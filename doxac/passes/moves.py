@@ -18,6 +18,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from itertools import islice
 
 from doxac.analysis.dead_places import LivePlaces, Readers, key_of
 from doxac.analysis.effects import Effects
@@ -43,7 +44,8 @@ from doxac.source import Span
 from doxac.types import Array, Map
 
 STORES_TRIED = 4  # after each load
-LONGEST_CHAIN = 4  # of loads, each from the result of the one before
+MOST_SOURCES = 12  # of a load: its own place, the places that its root came from, and so on
+PASSING_ON = (ops.COPY, ops.CONVERT)
 WRITABLE = (Into.FIELD, Into.ELEMENT, Into.MEMBER, Into.ENTRY)
 
 
@@ -75,6 +77,14 @@ def shape_of(place: Place) -> tuple[Hashable, ...]:
     return (place.root, *((step.name, step.type) for step in place.steps))
 
 
+def part_of(origin: Place, place: Place) -> Place | None:
+    """The same part of the origin of its root, which may have been put in a union since."""
+    if origin.type == place.root.type:
+        return Place(origin.root, origin.steps + place.steps)
+    is_member = bool(place.steps) and place.steps[0].type == origin.type
+    return Place(origin.root, origin.steps + place.steps[1:]) if is_member else None
+
+
 class Candidates:
     def __init__(
         self, function: Function, body: list[Instruction], spellings: dict[Instruction, Place]
@@ -84,7 +94,7 @@ class Candidates:
         self.has_aliases = any(each.storage is Storage.ALIASED for each in function.parameters)
         self.positions = {instruction: position for position, instruction in enumerate(body)}
         self.stores: dict[Hashable, list[Instruction]] = defaultdict(list)
-        self.origins: dict[Variable, Place] = {}
+        self.origins: dict[Value, list[Place]] = defaultdict(list)
         self.takers: dict[object, list[Value]] = defaultdict(list)
         for instruction in body:
             op, target = instruction.op, instruction.target
@@ -94,9 +104,9 @@ class Candidates:
                 for operand in instruction.operands[op.takes]:
                     self.takers[operand].append(target)
                 if op is ops.LOAD:
-                    self.origins.setdefault(target, spellings[instruction])
-                elif op is ops.COPY and isinstance(source := instruction.operands[0], Variable):
-                    self.origins.setdefault(target, Place(source))
+                    self.origins[target].append(spellings[instruction])
+                elif op in PASSING_ON and isinstance(source := instruction.operands[0], Variable):
+                    self.origins[target].append(Place(source))
 
     def for_loads(self, loads: list[Instruction]) -> list[Candidate]:
         found: dict[Hashable, Candidate] = {}
@@ -111,25 +121,26 @@ class Candidates:
         source = self.spellings[load]
         if source.root.storage is Storage.LOCAL:
             yield source
-        shallowest = 0  # a store over all of an earlier load's place is that load's concern
-        for _ in range(LONGEST_CHAIN):
+        pending = [(source, 0)]
+        for source, shallowest in islice(pending, MOST_SOURCES):
             shape = shape_of(source)
             for depth in range(shallowest, len(shape)):
                 stores = self.stores.get(shape[: depth + 1], [])
                 first = bisect_right(stores, self.positions[load], key=self.positions.__getitem__)
                 for store in stores[first : first + STORES_TRIED]:
                     yield Place(source.root, self.spellings[store].steps + source.steps[depth:])
-            if not isinstance(source.root, Variable) or not (
-                origin := self.origins.get(source.root)
-            ):
-                break
-            source = Place(origin.root, origin.steps + source.steps)
-            shallowest = len(origin.steps) + 1
+            # A store over all of an earlier load's place is that load's concern.
+            pending += [
+                (place, len(origin.steps) + 1)
+                for origin in self.origins.get(source.root, [])[:MOST_SOURCES]
+                if (place := part_of(origin, source))
+            ]
 
     def snapshots(self) -> dict[Value, Place]:
         found: dict[Value, Place] = {}
-        for value, origin in self.origins.items():
-            if isinstance(value.type, Array | Map) and not value.name:
+        for value, (origin, *_) in self.origins.items():
+            is_temporary = isinstance(value, Variable) and not value.name
+            if is_temporary and isinstance(value.type, Array | Map):
                 outer = found.get(origin.root)
                 found[value] = Place(outer.root, outer.steps + origin.steps) if outer else origin
         return found

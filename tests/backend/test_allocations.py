@@ -72,6 +72,7 @@ LOCALS = """
     var grid :: int[k + 3][]
     var fixed :: int[k + 9]
     var table :: map[string, int[]]
+    var by_key is {k: bag}
     var either :: Bag | int is bag
     var list is $Node { key is 1, next is $Node { key is 2, next is $Node { key is 5 + k } } }
 """
@@ -82,6 +83,9 @@ MOVES = {
     "index from a call": "grid[zero()] is add(grid[zero()], i)",
     "another element is read": "grid[k] is add(grid[k], grid[k + 1].len)",
     "entry": 'table["key {k}"] is add(table["key {k}"] else [], i)',
+    "field of an entry": "by_key[k].items is add((by_key[k] else bag).items, i)",
+    "each element": "each row in ^grid { row is add(row, i) }",
+    "beside a defer": "defer bag.turns += 1; bag.items is add(bag.items, i)",
     "field of this": "bag.put(i)",
     "field of this through a method": "bag.put_counted()",
     "field of an element": "bags[k].items is add(bags[k].items, i)",
@@ -111,7 +115,7 @@ def program(turns):
     functions = "".join(
         f"function loop_{number}() {{ {LOCALS}\n"
         f"each i in 1 to {TURNS} {{ {turn} }}\n"
-        '@println("{xs} {bag} {bags} {grid} {table} {either} {list} {fixed}".len) }\n'
+        '@println("{xs} {bag} {bags} {grid} {table} {by_key} {either} {list} {fixed}".len) }\n'
         f"if chosen == {number} then loop_{number}()\n"
         for number, turn in enumerate(turns.values())
     )
@@ -146,6 +150,7 @@ NEVER_ALLOCATED = {
     "argument": "bag.turns += extremes([i, k])[k] + extremes([i, k, 1, 2])[k]",
     "local": "var tally :: int[8]; tally[i % 8] += 1; bag.turns += tally[k]",
     "computed size": "var tally :: int[AREA]; tally[i % 8] += 1; bag.turns += tally[k]",
+    "repeated": "var tally is [k].repeat(AREA); tally[i % 8] += 1; bag.turns += tally[k]",
     "large local": "var tally :: int[900]; tally[i % 900] += 1; bag.turns += extremes(tally)[1]",
     "lent": "var tally :: int[500]; count_in(^tally, i); bag.turns += tally[k]",
     "rows": "var m :: int[4][4]; m[i % 4][k] is i; bag.turns += m[k][k]",

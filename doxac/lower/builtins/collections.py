@@ -266,6 +266,12 @@ def concat(lowerer: Lowerer, call: BuiltinCall) -> Value:
 
 @inline("repeat")
 def repeat(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    match call.node.arguments:
+        case [typed.ArrayLiteral(items=[only]), count] if not call.node.handled:
+            item, times = lowerer.values([only, count])  # as `T[n]`, so its length may be known
+            return lowerer.compute(
+                ops.FILLED, call.success, lowerer.integer(ops.MAXIMUM, times, ZERO), item
+            )
     array, times = call.arguments()
     size = lowerer.length(Place(array))
     times = lowerer.integer(ops.MAXIMUM, times, ZERO)
