@@ -112,7 +112,9 @@ def test_the_gdb_script_shows_what_lies_inside_arrays(folder):
 
 @needs("valgrind")
 def test_the_debug_heap_gives_every_value_a_block_and_frees_them_all(folder):
-    folder.write({"main.doxa": "const rows is (1 to 500).map(function(n) => [n])\n@print(rows)\n"})
+    folder.write(
+        {"main.doxa": "const rows is (1 to 500).map(function(n) => 0 to n % 3)\n@print(rows)\n"}
+    )
     folder.doxac("compile", "--cpu=baseline", "main.doxa").succeeded()
     report = folder.execute("valgrind", "./main", env={"DOXA_DEBUG_HEAP": "1"}).stderr
     assert "All heap blocks were freed" in report
