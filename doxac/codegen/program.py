@@ -183,5 +183,7 @@ class FunctionWriter:
             return
         with frame.block() as end:
             with frame.when(condition, likely, then_to=end):
+                if statement in self.running_bests:
+                    frame.external("llvm.sideeffect", [])
                 self.body(statement.then)
             self.body(statement.otherwise)

@@ -34,14 +34,13 @@ def running_bests(body: list[Statement]) -> set[If]:
 
 def in_loop(loop: Loop) -> set[If]:
     choices: dict[Value, list[If]] = defaultdict(list)
+    body = instructions(loop.body)
     for branch in statements(loop.body):
-        if isinstance(branch, If) and not branch.otherwise and only_copies(branch.then):
-            for copy in instructions(branch.then):
-                assert copy.target
-                choices[copy.target].append(branch)
+        if isinstance(branch, If) and only_copies(branch.then + branch.otherwise):
+            for variable in kept_or_replaced(branch, body):
+                choices[variable].append(branch)
     if not choices:
         return set()
-    body = instructions(loop.body)
     assignments: Counter[Value | None] = Counter(each.target for each in body)
     steps = (step for each in body if each.op is ops.LOAD for step in places(each)[0].steps)
     return {
@@ -50,6 +49,20 @@ def in_loop(loop: Loop) -> set[If]:
         if len(choices[index]) >= min(assignments[index], LONG_CHAIN)
         for branch in choices[index]
     }
+
+
+def kept_or_replaced(branch: If, loop: list[Instruction]) -> list[Value]:
+    """The variables that it sets on one path, and leaves as they are on the other."""
+    copies = instructions(branch.then + branch.otherwise)
+    if not branch.otherwise:
+        return [copy.target for copy in copies if copy.target]
+    # In `best is if ... then j else best`, one arm copies it out and the result is copied back.
+    ways_back = {(copy.target, copy.operands[0]) for copy in copies}
+    return [
+        each.target
+        for each in loop
+        if each.op is ops.COPY and each.target and (each.operands[0], each.target) in ways_back
+    ]
 
 
 def only_copies(body: list[Statement]) -> bool:

@@ -244,12 +244,16 @@ def test_a_huge_function_is_left_unoptimised_but_for_its_loops(folder):
 
 
 @pytest.mark.parametrize(("start", "stays_a_branch"), [("", True), ("least is j - 1", False)])
-def test_a_running_best_is_not_left_waiting_for_its_own_load(folder, start, stays_a_branch):
+@pytest.mark.parametrize(
+    "choice",
+    ["if xs[j] < xs[least] then least is j", "least is if xs[j] < xs[least] then j else least"],
+)
+def test_a_running_best_is_not_left_waiting_for_its_own_load(folder, choice, start, stays_a_branch):
     source = f"""
         const xs is @bytes(@input())
         var least is 0
         for j is 1 while j < xs.len do j += 1 {{ {start}
-            if xs[j] < xs[least] then least is j
+            {choice}
         }}
         @println(least)
     """
