@@ -212,8 +212,9 @@ class Fusion:
         rewrite(producer.body, lambda each: turn if each is self.put else [each])
         # The consumer's own array was sized for every turn of the producer.
         after = Builder([], self.put.site)
+        made = {each.target for each in self.between}
         for put in self.consumer.instructions if self.trims else []:
-            if put.op is ops.PUT:
+            if put.op is ops.PUT and places(put)[0].root in made:
                 after.do(ops.TRIM, places(put)[0])
         moved = [each for each in self.between if each not in self.trims]
         return [*moved, self.producer, *after.body]
