@@ -29,7 +29,7 @@ class Cursors:
         self.reassigned = {each for each in self.candidates if assignments[each] > 1}
         summary = effects.summaries[function]
         self.written = {*summary.lent_writes, *(root for root, _ in summary.global_writes)}
-        if any(each.storage is Storage.ALIASED for each in function.parameters):
+        if function.has_aliases:
             self.reassigned.clear()
         for instruction in self.body if self.reassigned else ():
             self.candidates -= {place.root for place in effects.changed_arguments(instruction)}

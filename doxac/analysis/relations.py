@@ -49,7 +49,6 @@ from doxac.ir.nodes import (
     Place,
     Statement,
     Step,
-    Storage,
     Value,
     Variable,
 )
@@ -339,5 +338,5 @@ def limits_of(value: Value) -> Range | None:
 def finds_places_once(instruction: Instruction) -> bool:
     """Otherwise its places are checked again later, when anything may have changed."""
     if instruction.op is ops.CALL:
-        return all(each.storage is not Storage.ALIASED for each in instruction.callee.parameters)
+        return not instruction.callee.has_aliases
     return not instruction.op.observable

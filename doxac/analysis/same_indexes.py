@@ -39,7 +39,7 @@ def identity(value: Value) -> Hashable:
 class SameIndexes:
     def __init__(self, function: Function, effects: Effects) -> None:
         self.effects = effects
-        self.has_aliases = any(each.storage is Storage.ALIASED for each in function.parameters)
+        self.has_aliases = function.has_aliases
         self.numbers: dict[Value, Hashable] = {}
         self.expressions: dict[Hashable, Hashable] = {}
         self.holders: dict[Hashable, list[Value]] = {}

@@ -251,6 +251,11 @@ class Function:
     has_large_frame: bool = False  # it must not be inlined into the recursion that calls it
     is_cold: bool = False  # it runs only a few times, though its loops may turn often
 
+    @property
+    def has_aliases(self) -> bool:
+        """Whether a place in it may go by two names."""
+        return any(each.storage is Storage.ALIASED for each in self.parameters)
+
 
 Detail = Function | Op | Type | Declaration | Interval | Given | ForeignSymbol | str | int | None
 Payload = TypeVar("Payload")

@@ -25,7 +25,6 @@ from doxac.ir.nodes import (
     Loop,
     Program,
     Statement,
-    Storage,
     Value,
     Variable,
 )
@@ -40,7 +39,7 @@ def version_loops(program: Program, improve: Callable[[Version], bool] | None) -
     """`improve` may finish the guard with the copy in some better way, and says whether it did."""
     effects = Effects(program)
     for function in program.functions:
-        if any(each.storage is Storage.ALIASED for each in function.parameters):
+        if function.has_aliases:
             continue
         if has_loop(function.body):
             everywhere = occurrences(function.body)

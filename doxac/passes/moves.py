@@ -91,7 +91,7 @@ class Candidates:
     ) -> None:
         self.function = function
         self.spellings = spellings
-        self.has_aliases = any(each.storage is Storage.ALIASED for each in function.parameters)
+        self.has_aliases = function.has_aliases
         self.positions = {instruction: position for position, instruction in enumerate(body)}
         self.stores: dict[Hashable, list[Instruction]] = defaultdict(list)
         self.origins: dict[Value, list[Place]] = defaultdict(list)

@@ -48,7 +48,7 @@ def outline_loops(program: Program) -> None:
     if long:
         effects = Effects(program)
         for function in long:
-            if all(each.storage is not Storage.ALIASED for each in function.parameters):
+            if not function.has_aliases:
                 Outliner(function, effects).body(function.body)
         drop_unreachable(program)
 

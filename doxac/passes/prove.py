@@ -30,7 +30,6 @@ from doxac.ir.nodes import (
     Place,
     Program,
     Statement,
-    Storage,
 )
 from doxac.ir.walk import altered, has_loop, instructions, rewrite, statements
 from doxac.passes.rotations import find_rotations
@@ -44,8 +43,7 @@ def remove_checks(program: Program, prepare: Preparation | None, rotates: bool) 
     """`prepare` may rewrite a function so that more can be proved, and says whether it did."""
     effects = Effects(program)
     for function in program.functions:
-        is_aliased = any(each.storage is Storage.ALIASED for each in function.parameters)
-        if is_aliased or (function.is_cold and not has_loop(function.body)):
+        if function.has_aliases or (function.is_cold and not has_loop(function.body)):
             continue
         relations = relations_of(function, effects)
         if prepare and prepare(function, relations):

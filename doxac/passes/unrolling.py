@@ -21,7 +21,6 @@ from doxac.ir.nodes import (
     Loop,
     Program,
     Statement,
-    Storage,
     Value,
     Variable,
     known_integer,
@@ -66,7 +65,7 @@ def is_worth_inlining(function: Function) -> bool:
         not has_loop(function.body)
         and size(function.body) <= LARGEST_UNROLLED
         and function not in referenced_functions(function)
-        and all(each.storage is not Storage.ALIASED for each in function.parameters)
+        and not function.has_aliases
     )
 
 

@@ -24,7 +24,6 @@ from doxac.ir.nodes import (
 from doxac.ir.walk import halts, instructions
 from doxac.passes.collections.uses import (
     first_place,
-    has_aliases,
     hot_bodies,
     is_empty,
     is_plain,
@@ -41,7 +40,7 @@ CALLS = (ops.CALL, ops.CALL_VALUE, ops.SORT)
 def combine_appends(program: Program) -> None:
     effects = Effects(program)
     for function in program.functions:
-        if not has_aliases(function):
+        if not function.has_aliases:
             for body in hot_bodies(function.body, not function.is_cold):
                 if sum(map(is_append, body)) > 1 and not halts(body):
                     combine_in(body, effects)

@@ -42,7 +42,6 @@ from doxac.passes.collections.uses import (
     NO_TEXT,
     Uses,
     first_place,
-    has_aliases,
     hot_bodies,
     is_empty,
     is_plain,
@@ -72,7 +71,7 @@ def forward_pieces(function: Function, twins: Twins) -> None:
         if isinstance(each, Instruction) and each.op is ops.APPEND
         if each.operands[1].type is STRING and isinstance(each.operands[1], Variable)
     ]
-    if not pending or has_aliases(function):
+    if not pending or function.has_aliases:
         return
     uses = Uses(function)
     while pending:

@@ -30,7 +30,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.ir.walk import bodies, instructions, is_counted
-from doxac.passes.collections.uses import first_place, has_aliases
+from doxac.passes.collections.uses import first_place
 from doxac.types import BYTE, INT, STRING
 
 # What keys are commonly made with. Each gives the same result from the same operands.
@@ -42,7 +42,7 @@ def reuse_lookups(program: Program) -> None:
     searching = [
         function
         for function in program.functions
-        if searches_again(function) and not has_aliases(function)
+        if searches_again(function) and not function.has_aliases
     ]
     if searching:
         effects = Effects(program)

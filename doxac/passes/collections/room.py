@@ -46,7 +46,6 @@ from doxac.ir.walk import bodies, can_leave, can_panic, has_loop, instructions, 
 from doxac.passes.collections.uses import (
     Uses,
     first_place,
-    has_aliases,
     hot_bodies,
     is_plain,
     is_same,
@@ -72,7 +71,7 @@ class Pushes(NamedTuple):
 def make_room_early(program: Program) -> None:
     effects = Effects(program)
     for function in program.functions:
-        if pushed_arrays(function.body) and not has_aliases(function):
+        if pushed_arrays(function.body) and not function.has_aliases:
             planner = Planner(function, effects)
             planner.before_loops(function.body)
             for body in hot_bodies(function.body, not function.is_cold):

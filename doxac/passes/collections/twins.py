@@ -25,7 +25,7 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.sites import Hidden
 from doxac.ir.walk import Copier, instructions, rewrite, size
-from doxac.passes.collections.uses import NO_TEXT, first_place, has_aliases, value_of
+from doxac.passes.collections.uses import NO_TEXT, first_place, value_of
 from doxac.types import NOTHING, STRING
 
 ADDITIONS = (ops.APPEND, ops.SHOW, ops.JOIN)
@@ -49,7 +49,7 @@ class Twins:
 
     def builds_text(self, function: Function) -> bool:
         return (
-            not has_aliases(function)
+            not function.has_aliases
             and size(function.body) <= LARGEST_TWIN
             and any(
                 first_place(each).type is STRING

@@ -50,11 +50,6 @@ def is_same(first: Place, second: Place) -> bool:
     return first.root is second.root and is_plain(first) and path_of(first) == path_of(second)
 
 
-def has_aliases(function: Function) -> bool:
-    """Whether a place in it may go by two names."""
-    return any(each.storage is Storage.ALIASED for each in function.parameters)
-
-
 def reaches(instruction: Instruction, place: Place, effects: Effects) -> bool:
     """Whether it may read or change any of `place`, in a function without aliases."""
     root = place.root
