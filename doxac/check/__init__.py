@@ -4,7 +4,8 @@
 one topic, which it registers when it is imported.
 """
 
-from doxac.check import assignments, calls, loops, matches, variables
+from doxac.check.expressions import calls, matches
 from doxac.check.program import check_program
+from doxac.check.statements import assignments, loops, variables
 
 __all__ = ["assignments", "calls", "check_program", "loops", "matches", "variables"]

@@ -16,7 +16,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from doxac.check import typed
-from doxac.check.index import Index
+from doxac.check.ide_index import Index
 from doxac.check.interface import CFunction, Loader, ZigUnit
 from doxac.check.symbols import (
     DISCARD,
@@ -36,7 +36,7 @@ from doxac.syntax import tree
 from doxac.types import INVALID, Primitive, Struct, Type
 
 if TYPE_CHECKING:
-    from doxac.check.rehearsal import Rehearsal
+    from doxac.check.types.rehearsal import Rehearsal
 
 DROPPED = Primitive("dropped")
 Want = Type | None

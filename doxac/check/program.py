@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from doxac.check import typed
-from doxac.check.algebra import is_variants, members, shown
-from doxac.check.bodies import check_routine, function_of
-from doxac.check.changes import check_captured_receivers
 from doxac.check.context import Checker
-from doxac.check.index import Index
+from doxac.check.declarations.functions import check_routine, function_of
+from doxac.check.declarations.modules import check_module
+from doxac.check.expressions.mutability import check_captured_receivers
+from doxac.check.ide_index import Index
 from doxac.check.interface import Checked, Loader
-from doxac.check.modules import check_module
 from doxac.check.symbols import Module
+from doxac.check.types.subtyping import is_variants, members, shown
 from doxac.check.warnings import UserCode, find_warnings
 from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
 from doxac.diagnostics import checker_codes as codes

@@ -1,6 +1,6 @@
 """From text to the syntax tree.
 
-    text ─ lexer ─▶ tokens ─ context ─▶ Lark's LALR parser ─ build, validate ─▶ tree
+    text ─ lexer ─▶ tokens ─ token_filter ─▶ Lark's LALR parser ─ actions, validate ─▶ tree
 
 `parse` always gives a tree: what did not parse is `Broken` in it, and is among the diagnostics.
 """
@@ -16,7 +16,7 @@ __all__ = ["note_division", "parse"]
 
 
 def parse(source: Source) -> tuple[tree.File, list[Diagnostic]]:
-    from doxac.syntax.reading import read  # Lark is slow to import, and the tree does not need it
+    from doxac.syntax.parser import read  # Lark is slow to import, and the tree does not need it
 
     reading = read(source)
     file = tree.File(source, reading.statements, {}, {})

@@ -11,7 +11,7 @@ from doxac.source import Span
 from doxac.syntax import tree
 
 if TYPE_CHECKING:
-    from doxac.syntax.reading import Reading
+    from doxac.syntax.parser import Reading
     from doxac.syntax.tokens import Token
 
 _DIVISION_NOTE = "`//` divides in this file; a comment starts with `#`"

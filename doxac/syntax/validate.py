@@ -9,11 +9,11 @@ from __future__ import annotations
 from doxac.diagnostics import Code, Diagnostic
 from doxac.diagnostics import syntax_codes as codes
 from doxac.source import Span
-from doxac.syntax import build, literals, precedence, tree
-from doxac.syntax.automaton import Action
+from doxac.syntax import actions, literals, precedence, tree
+from doxac.syntax.errors.type_tests import error_around
+from doxac.syntax.lalr import Action
 from doxac.syntax.tokens import Token
 from doxac.syntax.tree import Block, Expression, Name, Parameter, Statement, Type
-from doxac.syntax.type_tests import error_around
 
 _TOP_LEVEL_ONLY: dict[type, str] = {
     tree.Function: "function",
@@ -35,7 +35,7 @@ class Actions:
         self.diagnostics: list[Diagnostic] = []
 
     def find(self, name: str) -> Action:
-        for home in (self, build, precedence):
+        for home in (self, actions, precedence):
             if action := getattr(home, name, None):
                 return action  # type: ignore[no-any-return]
         return getattr(tree, name.title().replace("_", ""))  # type: ignore[no-any-return]
@@ -69,7 +69,7 @@ class Actions:
     # Statements
 
     def inner_block(self, span: Span, lines: list[Statement], last: Statement | None) -> Block:
-        block = build.block_of(span, lines, last)
+        block = actions.block_of(span, lines, last)
         block.statements = [self._local(statement) for statement in block.statements]
         return block
 
@@ -137,7 +137,7 @@ class Actions:
         self, span: Span, target: Expression, sign: Token, value: Expression
     ) -> Expression:
         """`a is b is 0` means `a is (b is 0)`."""
-        build.parenthesized(value.span, value)
+        actions.parenthesized(value.span, value)
         return self.assign(span, target, sign, value)
 
     def if_chain(self, span: Span, branch: tree.Branch, otherwise: Statement | None) -> Expression:

@@ -12,7 +12,7 @@ from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import syntax_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.syntax.faults import source_fault
+from doxac.syntax.errors.faults import source_fault
 
 TYPES = ("i64", "f64", "u8", "bool", "void", "[]const u8")
 

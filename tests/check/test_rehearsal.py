@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from doxac.check import hindsight
+from doxac.check.types import inference
 from doxac.diagnostics.render import render_all
 from tests.check.support import check
 
@@ -28,13 +28,13 @@ def settle(monkeypatch, program):
     """The messages, the type of each empty literal, and the number of attempts."""
     contexts = []
 
-    class Counted(hindsight.Context):
+    class Counted(inference.Context):
         def __init__(self, *arguments):
             super().__init__(*arguments)
             contexts.append(self)
 
     with monkeypatch.context() as patch:
-        patch.setattr(hindsight, "Context", Counted)
+        patch.setattr(inference, "Context", Counted)
         messages = render_all(check(program).diagnostics)
     types = {
         node.span.start: str(type)
@@ -83,6 +83,6 @@ def test_a_rehearsal_decides_what_whole_attempts_do(monkeypatch):
     for seed in range(100):
         program, results = tangle(random.Random(seed)), []
         for plain_attempts in (0, 1000):
-            monkeypatch.setattr(hindsight, "PLAIN_ATTEMPTS", plain_attempts)
+            monkeypatch.setattr(inference, "PLAIN_ATTEMPTS", plain_attempts)
             results.append(settle(monkeypatch, program)[:2])
         assert results[0] == results[1], program

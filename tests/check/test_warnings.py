@@ -8,7 +8,7 @@ import json
 import pytest
 
 from doxac.builtins.table import hidden_builtins
-from doxac.check import calls
+from doxac.check.expressions import calls
 from doxac.diagnostics import Code, warning_codes
 from doxac.diagnostics.catalogue import all_codes
 from tests.check.support import HERE, MemoryLoader, check, messages

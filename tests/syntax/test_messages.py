@@ -6,7 +6,8 @@ import pytest
 
 from doxac.diagnostics import Code, syntax_codes
 from doxac.source import Source
-from doxac.syntax import parse, slips
+from doxac.syntax import parse
+from doxac.syntax.errors import slips
 from tests.syntax import snapshots
 
 FILES = ("slips.txt", "mistakes.txt")

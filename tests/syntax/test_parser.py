@@ -4,8 +4,8 @@ import pytest
 
 from doxac.diagnostics.syntax_codes import UNEXPECTED
 from doxac.source import Source, Span
-from doxac.syntax import generate, note_division, parse, tree
-from doxac.syntax.reading import read
+from doxac.syntax import make_tables, note_division, parse, tree
+from doxac.syntax.parser import read
 from doxac.syntax.zig import scan_zig
 from tests.syntax import snapshots
 
@@ -21,9 +21,9 @@ def codes(program):
 
 
 def test_the_shipped_tables_are_those_of_the_grammar():
-    shipped = (generate.HERE / "tables.txt").read_text(encoding="utf-8")
-    is_fresh = shipped == generate.compile_tables()
-    assert is_fresh, "run `python -m doxac.syntax.generate`"
+    shipped = (make_tables.HERE / "tables.txt").read_text(encoding="utf-8")
+    is_fresh = shipped == make_tables.compile_tables()
+    assert is_fresh, "run `python -m doxac.syntax.make_tables`"
 
 
 @pytest.mark.parametrize(("program", "expected"), snapshots.parameters("trees.txt", "recovery.txt"))

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from doxac.check.written_types import PRIMITIVES
+from doxac.check.types.written import PRIMITIVES
 from doxac.syntax import tokens
 from doxac.tools.keywords import KEYWORDS, TOPICS
 from tests.support.cases import Case

@@ -12,7 +12,7 @@ from itertools import groupby
 
 from doxac.diagnostics import Diagnostic
 from doxac.source import Source, detect_encoding
-from doxac.syntax.reading import Reading, read
+from doxac.syntax.parser import Reading, read
 from doxac.tools.fmt.indents import indent_lines
 from doxac.tools.fmt.lines import Line, split_lines
 from doxac.tools.fmt.spacing import join_pieces

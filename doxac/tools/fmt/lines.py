@@ -8,7 +8,7 @@ from heapq import merge
 
 from doxac.nodes import node
 from doxac.source import Span
-from doxac.syntax.reading import Reading
+from doxac.syntax.parser import Reading
 from doxac.syntax.tokens import OPERAND_ENDS, Token
 
 OPENING = ("(", "[", "{")

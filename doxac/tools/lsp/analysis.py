@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from doxac.check import check_program
-from doxac.check.index import Index, Key
+from doxac.check.ide_index import Index, Key
 from doxac.driver.inputs import PACKAGE, Inputs
 from doxac.driver.loader import FileLoader
 from doxac.source import Source, Span

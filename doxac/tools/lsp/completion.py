@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterator
 
 from doxac.builtins.table import AT_BUILTINS
-from doxac.check.algebra import members
-from doxac.check.index import Index, Member
-from doxac.check.properties import properties_of
+from doxac.check.expressions.properties import properties_of
+from doxac.check.ide_index import Index, Member
 from doxac.check.symbols import UNKNOWN, Module, Namespace, PlainFunction, Symbol, TypeName
-from doxac.check.written_types import PREDEFINED, type_of, variant_symbol
+from doxac.check.types.subtyping import members
+from doxac.check.types.written import PREDEFINED, type_of, variant_symbol
 from doxac.syntax.tokens import KEYWORDS
 from doxac.tools.lsp.analysis import Analysis
 from doxac.types import Enum, Struct, Type, Variant, atoms

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from doxac.builtins.describe import all_signatures, failures, signatures
-from doxac.check.index import Member
+from doxac.check.ide_index import Member
 from doxac.check.symbols import (
     Binding,
     Global,
@@ -18,7 +18,7 @@ from doxac.check.symbols import (
 from doxac.source import Source, Span
 from doxac.stack import with_deep_stack
 from doxac.syntax import tree
-from doxac.syntax.reading import read
+from doxac.syntax.parser import read
 from doxac.tools.keywords import KEYWORDS
 from doxac.tools.lsp.analysis import Analysis
 from doxac.tools.lsp.completion import word_start

@@ -8,7 +8,7 @@ from typing import Any
 from lsprotocol import types as lsp
 
 from doxac import __version__
-from doxac.check.index import Member
+from doxac.check.ide_index import Member
 from doxac.check.symbols import Binding, Global, Limit, PlainFunction, Routine, Symbol, TypeName
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.warning_codes import DEAD_STATEMENT

@@ -1,0 +1,1 @@
+"""What a file declares: its imports, its names and its functions."""

@@ -1,0 +1,156 @@
+"""A file from start to end: its imports, its declarations, its top level and its functions."""
+
+from __future__ import annotations
+
+from functools import cache, partial
+
+from doxac.check import typed
+from doxac.check.context import Checker, Context
+from doxac.check.declarations.functions import check_routine, checked_sizes, detached, function_of
+from doxac.check.declarations.init_order import check_order
+from doxac.check.declarations.top_level import declare, define, resolve_types, zig_namespace
+from doxac.check.interface import STD_INDEX, LoadError
+from doxac.check.statements.blocks import check_statements
+from doxac.check.symbols import UNKNOWN, LazyModule, Module, Namespace, Routine, Symbol, Uses
+from doxac.check.types.defaults import declared_default, field_sizes
+from doxac.check.types.inference import until_settled
+from doxac.check.types.written import exported
+from doxac.diagnostics import checker_codes as codes
+from doxac.diagnostics import has_errors
+from doxac.source import Source, Span
+from doxac.syntax import parse, tree
+from doxac.types import NOTHING
+
+_DECLARATIONS = (
+    tree.Function,
+    tree.Struct,
+    tree.Enum,
+    tree.Group,
+    tree.Alias,
+    tree.Zig,
+    tree.Module,
+    tree.Import,
+)
+
+
+def check_module(checker: Checker, source: Source) -> Module:
+    file, diagnostics = parse(source)
+    module = checker.modules[source] = Module(file, checker.loader.is_standard(source))
+    module.damaged = has_errors(diagnostics)
+    module.declarations = context = Context(checker, module, Uses())
+    context.diagnostics += diagnostics
+    checker.importing.append(module)
+    for order, node in enumerate(file.statements):
+        if isinstance(node, tree.Module | tree.Import):
+            _import(context, node)
+        else:
+            declare(context, node, order)
+    checker.importing.pop()
+    resolve_types(context)
+    checker.files.append((module, until_settled(checker, module, module, Uses(), _check_code)))
+    return module
+
+
+def _import(context: Context, node: tree.Module | tree.Import) -> None:
+    if isinstance(node, tree.Module):
+        load = partial(_load, context, node.origin, node.name)
+        symbol = LazyModule(node.name, cache(load)) if context.module.is_standard else load()
+        define(context, node.name, symbol, node.public)
+        return
+    origin = _load(context, node.origin, node.names[0])
+    for name in node.names:
+        symbol = exported(context, origin, name) if isinstance(origin, Namespace) else UNKNOWN
+        define(context, name, symbol, node.public)
+
+
+def _load(context: Context, origin: tree.Origin, name: tree.Name) -> Symbol:
+    checker, path = context.checker, STD_INDEX if origin.path is None else origin.path
+    try:
+        source = checker.loader.load(path, context.module.file.source)
+    except LoadError as error:
+        help = "the standard library is `@std()`, with no quotes" if path == "std" else error.help
+        context.fail(codes.MISSING_FILE, origin.span, error.message, help)
+        return UNKNOWN
+    if path.endswith(".zig"):
+        return _load_zig(context, source, name)
+    module = checker.modules.get(source)
+    if module in checker.importing:
+        chain = [*checker.importing[checker.importing.index(module) :], module]
+        message = f"this import closes a cycle: {' → '.join(each.name for each in chain)}"
+        help = "move what they share into a file that imports none of them"
+        context.fail(codes.IMPORT_CYCLE, origin.span, message, help)
+        return UNKNOWN
+    return module or check_module(checker, source)
+
+
+def _load_zig(context: Context, source: Source, name: tree.Name) -> Namespace:
+    from doxac.syntax.zig import scan_zig
+
+    known = context.checker.zig_files
+    if source not in known:
+        code = Span(source, 0, len(source.text))
+        functions, diagnostics = scan_zig(code)
+        context.diagnostics += diagnostics
+        known[source] = zig_namespace(context, name, code, functions)
+        known[source].damaged = has_errors(diagnostics)
+    return known[source]
+
+
+def _check_code(context: Context) -> typed.Block:
+    """One attempt at all of a file's code. The standard library's functions wait for a use."""
+    module, source = context.module, context.module.file.source
+    _forget_last_attempt(module)
+    context.is_top_level = True
+    span = Span(source, 0, len(source.text))
+    statements: list[typed.Expression] = []
+    used: list[tuple[int, Uses]] = []
+    with context.scope(span):
+        for order, node in enumerate(module.file.statements):
+            module.statement = order
+            if not isinstance(node, _DECLARATIONS):
+                context.frame.uses = Uses()
+                used.append((order, context.frame.uses))
+                statements += check_statements(context, [node])
+    module.statement = len(module.file.statements)
+    if not module.is_standard:
+        context.frame.uses = Uses()
+        for routine in module.routines:
+            with context.step(routine):
+                check_routine(context.checker, routine)
+            _check_parameter_defaults(context, routine)
+        _check_field_defaults(context)
+        check_order(context, used)
+    return typed.Block(NOTHING, span, statements)
+
+
+def _forget_last_attempt(module: Module) -> None:
+    module.statement = 0
+    module.undeclared.clear()
+    module.detached.clear()
+    module.contexts.clear()
+    for symbol in module.globals.values():
+        symbol.binding = None
+    for routine in module.routines:
+        routine.started = routine.finished = False
+
+
+def _check_parameter_defaults(context: Context, routine: Routine) -> None:
+    written = routine.declaration.parameters if routine.declaration else []
+    parameters = function_of(routine).parameters[routine.is_method :]
+    for node, parameter in zip(written, parameters, strict=True):
+        if node.default is not None and node.by_reference:
+            message = f"`^{parameter.name}` is always lent a variable, so it can have no default"
+            context.fail(codes.BAD_LEND, node.default.span, message)
+        elif node.default is not None:
+            detached(context, context.module, node.default, parameter.type, node.span)
+
+
+def _check_field_defaults(context: Context) -> None:
+    module = context.module
+    for struct in module.structs:
+        for name, field in context.checker.layouts[struct].fields.items():
+            field_sizes(context, struct, name, field.span)
+            declared_default(context, struct, name, field.span)
+    for node in module.file.statements:
+        if isinstance(node, tree.Alias):
+            checked_sizes(context, node.type, module)

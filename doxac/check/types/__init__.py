@@ -1,0 +1,1 @@
+"""Types as the checker sees them: written, inferred, compared and converted."""

@@ -1,0 +1,163 @@
+"""Default values, and the lengths of fixed arrays."""
+
+from __future__ import annotations
+
+from doxac.check import typed
+from doxac.check.context import Context, invalid
+from doxac.check.declarations.functions import checked_sizes, detached
+from doxac.check.expressions.chains import whole_variable
+from doxac.check.types.conversions import is_void, must_convert
+from doxac.check.types.subtyping import shown
+from doxac.check.wording import counted
+from doxac.diagnostics import checker_codes as codes
+from doxac.source import Span
+from doxac.types import (
+    BYTE,
+    FALSE,
+    FLOAT,
+    INT,
+    NOTHING,
+    STRING,
+    TETRA,
+    Array,
+    Enum,
+    Map,
+    Signature,
+    Struct,
+    Type,
+    Union,
+    Variant,
+)
+
+_ZEROS: dict[Type, int | float | bytes | None] = {
+    INT: 0,
+    FLOAT: 0.0,
+    BYTE: 0,
+    TETRA: FALSE,
+    STRING: b"",
+    NOTHING: None,
+}
+# Each struct's default is made once, however many fields hold it. None while it is being made.
+_Made = dict[Struct, typed.Expression | None]
+
+
+class _NoDefault(Exception):
+    """Its argument says what the default value would have to hold."""
+
+
+def default_value(
+    context: Context,
+    type: Type,
+    span: Span,
+    sizes: list[typed.Expression] | None = None,
+    name: str = "",
+) -> typed.Expression:
+    """`name` is the variable that is to have the value, if there is one."""
+    try:
+        return _default(context, type, sizes or [], span, {})
+    except _NoDefault as reason:
+        message = f"{shown(type)} has no default value, because that would hold {reason}"
+        subject = f"`{name}` a value" if name else "a value"
+        help = f"give {subject}, or write a union that starts with `nothing`"
+        return context.fail(codes.NO_DEFAULT, span, message, help)
+
+
+def _default(
+    context: Context, type: Type, sizes: list[typed.Expression], span: Span, made: _Made
+) -> typed.Expression:
+    match type:
+        case Array(element) if sizes:
+            item = _default(context, element, sizes[1:], span, made)
+            return typed.Filled(type, span, sizes[0], item)
+        case Array():
+            return typed.ArrayLiteral(type, span, [])
+        case Map():
+            return typed.MapLiteral(type, span, [])
+        case Enum():
+            return typed.Constant(type, span, next(iter(type.variants.values())))
+        case Variant():
+            return typed.Constant(type, span, type)
+        case Union(members):
+            return must_convert(_default(context, members[0], [], span, made), type)
+        case Signature():
+            raise _NoDefault("a function")
+        case Struct():
+            return _struct(context, type, span, made)
+    return typed.Constant(type, span, _ZEROS[type]) if type in _ZEROS else invalid(span)
+
+
+def _struct(context: Context, struct: Struct, span: Span, made: _Made) -> typed.Expression:
+    if struct not in made:
+        made[struct] = None
+        values = {name: _field(context, struct, name, span, made) for name in struct.fields}
+        made[struct] = typed.StructLiteral(struct, span, values)
+    value = made[struct]
+    if value is None:
+        raise _NoDefault(f"a `{struct}` within a `{struct}` without end")
+    return value
+
+
+def _field(
+    context: Context, struct: Struct, name: str, span: Span, made: _Made
+) -> typed.Expression:
+    declared = declared_default(context, struct, name, span)
+    if declared is not None:
+        return declared
+    sizes = field_sizes(context, struct, name, span)
+    return _default(context, struct.fields[name], sizes, span, made)
+
+
+def declared_default(
+    context: Context, struct: Struct, name: str, span: Span
+) -> typed.Expression | None:
+    """What follows `is` in the field's declaration."""
+    layout = context.checker.layouts[struct]
+    written = layout.fields[name].default
+    if written is None:
+        return None
+    value = detached(context, layout.module, written, struct.fields[name], span)
+    return of_size(context, value, field_sizes(context, struct, name, span), name, written.span)
+
+
+def field_sizes(context: Context, struct: Struct, name: str, span: Span) -> list[typed.Expression]:
+    layout = context.checker.layouts[struct]
+    return checked_sizes(context, layout.fields[name].type, layout.module, span)
+
+
+def of_size(
+    context: Context, array: typed.Expression, sizes: list[typed.Expression], name: str, span: Span
+) -> typed.Expression:
+    """The first value of the variable or field `name`, which is fixed if it has `sizes`."""
+    if not sizes or is_void(array):
+        return array
+    if lengths_agree(context, known_number(context, sizes[0]), array, name, span):
+        return array
+    return typed.OfLength(array.type, span, array, sizes[0])
+
+
+def lengths_agree(
+    context: Context, length: int | None, array: typed.Expression, name: str, span: Span
+) -> bool:
+    """Whether `array` is known to have `length`. If it is known not to, that is reported."""
+    found = known_length(context, array)
+    if length is not None and found is not None and found != length:
+        message = f"`{name}` is fixed at {counted(length, 'element')}, but this has {found}"
+        context.fail(codes.FIXED_LENGTH, span, message)
+    return length is not None and found == length
+
+
+def known_number(context: Context, value: typed.Expression) -> int | None:
+    if isinstance(value, typed.Constant):
+        return value.value if isinstance(value.value, int) and value.type is INT else None
+    binding = whole_variable(context, value)
+    return binding.original.number if binding else None
+
+
+def known_length(context: Context, array: typed.Expression) -> int | None:
+    if isinstance(array, typed.ArrayLiteral):
+        return len(array.items)
+    if isinstance(array, typed.Range):
+        first, last = known_number(context, array.first), known_number(context, array.last)
+        return None if first is None or last is None else max(0, last - first + 1)
+    binding = whole_variable(context, array)
+    return binding.original.length if binding else None

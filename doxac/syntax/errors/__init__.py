@@ -1,0 +1,1 @@
+"""What is done and said when a file does not parse."""
