@@ -63,9 +63,10 @@ typedef struct { char *data; int64_t length; } dx_array;
 
 extern dx_header dx_empty_header;
 
-/* Entries lie in insertion order, and each starts with its key's hash, which has the top bit set;
- * 0 marks a removed entry. Like any counted object, a map is referred to by the address just past
- * its count.
+/* Entries lie in insertion order, and each starts with its key's hash. An `int` is its own hash, and
+ * is stored only once. Any other hash has the top bit set, and the key follows it. A removed entry
+ * starts with DX_REMOVED, and `lookalike` tells from those the one whose key is that very number.
+ * Like any counted object, a map is referred to by the address just past its count.
  *
  * `slots` is a linear-probing table, at most half full. With `spread = hash * multiplier >> shift`,
  * a search starts at `spread >> 32`, and a key's slot holds
@@ -91,8 +92,10 @@ typedef struct {
     uint64_t shift;
     int64_t strain;
     int64_t first;    /* the entries before this one have all been removed */
+    int64_t lookalike; /* the position of the key DX_REMOVED, or -1 */
 } dx_map;
 
+#define DX_REMOVED INT64_MAX
 #define DX_IS_STRAINED(strain, used) ((strain) > 4 * (used) + 64)
 
 typedef struct { int64_t references; dx_map map; } dx_map_object;

@@ -3,6 +3,7 @@
 
 #define FIRST_CAPACITY 4
 #define SMALL_CAPACITY 8
+#define LARGEST_VERY_SPARSE_CAPACITY 4096
 #define LARGEST_SPARSE_CAPACITY ((int64_t)1 << 16)
 #define LARGEST_CAPACITY ((int64_t)1 << 31) /* a slot holds an entry's number in 32 bits */
 
@@ -17,7 +18,8 @@ typedef struct { dx_map_object head; uint32_t slots[2 * SMALL_CAPACITY]; } map_b
 static uint32_t no_slots[2];
 
 dx_map_object dx_empty_map = {
-    DX_IMMORTAL, {.mask = 1, .slots = no_slots, .multiplier = FIRST_MULTIPLIER, .shift = 31}};
+    DX_IMMORTAL,
+    {.mask = 1, .slots = no_slots, .multiplier = FIRST_MULTIPLIER, .shift = 31, .lookalike = -1}};
 
 /* Every bit of both factors reaches every bit of the product's two halves, folded together. */
 static uint64_t fold(uint64_t a, uint64_t b) {
@@ -32,9 +34,12 @@ static dx_map_object *object_of(dx_map *map) {
 static uint32_t *own_slots(dx_map *map) { return ((map_block *)object_of(map))->slots; }
 
 /* While the table fits in a cache, a search pays most for the mispredicted branch at a collision.
- * After that it pays for the table's size. */
+ * After that it pays for the table's size. A small table grows fourfold, and so is filled anew only
+ * every other time that the entries double. */
 static int64_t slot_count(int64_t capacity) {
     if (capacity <= SMALL_CAPACITY) return 2 * SMALL_CAPACITY;
+    bool is_power_of_4 = __builtin_ctzll(capacity) % 2 == 0;
+    if (capacity <= LARGEST_VERY_SPARSE_CAPACITY && is_power_of_4) return 8 * capacity;
     return (capacity <= LARGEST_SPARSE_CAPACITY ? 4 : 2) * capacity;
 }
 
@@ -54,6 +59,7 @@ static dx_map *new_map(int64_t size) {
     dx_map *map = &block->head.map;
     block->head.references = 1;
     map->length = map->used = map->strain = map->first = 0;
+    map->lookalike = -1;
     map->multiplier = FIRST_MULTIPLIER;
     map->capacity = FIRST_CAPACITY;
     map->entries = allocate(FIRST_CAPACITY * size);
@@ -63,7 +69,7 @@ static dx_map *new_map(int64_t size) {
 }
 
 static bool is_live(const dx_map *map, int64_t position, int64_t size) {
-    return load_word(map->entries + position * size) != 0;
+    return (load_word(map->entries + position * size) != DX_REMOVED) | (position == map->lookalike);
 }
 
 static void retain_entries(dx_map *map, int64_t size, dx_retainer retain) {
@@ -91,17 +97,27 @@ dx_map *dx_map_unshare(dx_map *map, int64_t size, dx_retainer retain) {
     return map->capacity ? copy_map(map, size, retain) : new_map(size);
 }
 
-static void drop_removed_entries(dx_map *map, int64_t size) {
-    if (map->used == map->length) return;
-    int64_t kept = 0;
-    for (int64_t position = 0; position < map->used; position++) {
-        if (!is_live(map, position, size)) continue;
-        if (kept != position)
-            copy_bytes(map->entries + kept * size, map->entries + position * size, size);
-        kept++;
+/* Which entries are live cannot be predicted, so each is copied, and a removed one overwritten. */
+static inline void compact(const dx_map map, int64_t size) {
+    char *target = map.entries;
+    for (int64_t position = map.first; position < map.used; position++) {
+        int64_t step = is_live(&map, position, size) * size;
+        memmove(target, map.entries + position * size, size);
+        target += step;
     }
-    map->used = kept;
+}
+
+static void drop_removed_entries(dx_map *map, int64_t size) {
+    /* A size that the compiler knows makes the copy a few moves. */
+    if (size == 16) compact(*map, 16);
+    else if (size == 24) compact(*map, 24);
+    else if (size == 32) compact(*map, 32);
+    else compact(*map, size);
+    map->used = map->length;
     map->first = 0;
+    if (map->lookalike < 0) return;
+    for (map->lookalike = 0; load_word(map->entries + map->lookalike * size) != DX_REMOVED;)
+        map->lookalike++;
 }
 
 static void resize_entries(dx_map *map, int64_t capacity, int64_t size) {
@@ -148,12 +164,20 @@ static bool fill_slots(const dx_map *table, int64_t size, bool must_finish) {
     return true;
 }
 
+/* A third stays free, which pays for the next rebuild. Where keys come and go the rebuilds never
+ * end, so a map that is small enough to afford it keeps two thirds free. */
+static int64_t capacity_for(int64_t length, bool has_removals) {
+    bool is_roomy = has_removals && length > FIRST_CAPACITY && length <= LARGEST_VERY_SPARSE_CAPACITY;
+    int64_t capacity = FIRST_CAPACITY;
+    while (capacity <= (is_roomy ? 3 * length : length + length / 2)) capacity *= 2;
+    return capacity;
+}
+
 static NOINLINE void rebuild(dx_map *map, int64_t size) {
     bool is_strained = DX_IS_STRAINED(map->strain, map->used);
-    drop_removed_entries(map, size);
-    /* A third stays free, which pays for the next rebuild. After many removals the map shrinks. */
-    int64_t capacity = FIRST_CAPACITY;
-    while (capacity <= map->length + map->length / 2) capacity *= 2;
+    bool has_removals = map->used > map->length;
+    if (has_removals) drop_removed_entries(map, size);
+    int64_t capacity = capacity_for(map->length, has_removals);
     if (capacity > LARGEST_CAPACITY) dx_panic_error(NULL, DX_CAPACITY_EXCEEDED);
     set_capacity(map, capacity, size);
     for (int tries = 1;; tries++) {
@@ -167,8 +191,9 @@ static NOINLINE void rebuild(dx_map *map, int64_t size) {
 }
 
 void dx_map_make_room(dx_map *map, int64_t size) {
-    bool is_first_growth = map->capacity == FIRST_CAPACITY && map->length == FIRST_CAPACITY;
-    if (is_first_growth) resize_entries(map, SMALL_CAPACITY, size);
+    int64_t capacity = map->capacity;
+    bool keeps_slots = map->length == capacity && slot_count(2 * capacity) == slot_count(capacity);
+    if (keeps_slots) resize_entries(map, 2 * capacity, size);
     else rebuild(map, size);
 }
 

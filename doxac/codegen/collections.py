@@ -12,10 +12,12 @@ from contextlib import contextmanager
 from doxac.codegen.layout import Layout, Word, Words, layout, record
 from doxac.codegen.memory import BOX, Address
 from doxac.codegen.writer import Writer
-from doxac.types import INT, Array, Map, Type
+from doxac.types import INT, MAX_INT, Array, Map, Type
 
 # The fields of dx_map.
 LENGTH, USED, ROOM, MASK, ENTRIES, SLOTS, MULTIPLIER, SHIFT, STRAIN, FIRST = range(0, 80, 8)
+LOOKALIKE = 80
+REMOVED = MAX_INT  # in place of an entry's hash
 
 
 def element_at(writer: Writer, kind: Array, data: Word, index: Word) -> Address:
@@ -27,22 +29,32 @@ def map_field(writer: Writer, table: Word, field: int) -> Address:
 
 
 def entry_layout(kind: Map) -> Layout:
-    return record(INT, kind.key, kind.value)
+    """The hash, the key and the value. An `int` is its own hash."""
+    return record(kind.key, kind.value) if kind.key is INT else record(INT, kind.key, kind.value)
 
 
 class Entry:
     def __init__(self, writer: Writer, kind: Map, table: Word, position: Word) -> None:
+        self.writer, self.kind, self.table, self.position = writer, kind, table, position
         shape = entry_layout(kind)
         entries = map_field(writer, table, ENTRIES).load("ptr")
-        start = Address(writer, writer.index(entries, position, shape.size), kind)
-        self.hash, self.key, self.value = (start.plus(offset) for offset in shape.offsets)
+        self.hash = Address(writer, writer.index(entries, position, shape.size), kind)
+        self.key, self.value = map(self.hash.plus, shape.offsets[-2:])
+
+    def is_live(self) -> Word:
+        writer = self.writer
+        is_unmarked = writer.compare("ne", self.hash.load("i64"), REMOVED)
+        if self.kind.key is not INT:
+            return is_unmarked
+        lookalike = map_field(writer, self.table, LOOKALIKE).load("i64")
+        return writer.binary("or", is_unmarked, writer.compare("eq", self.position, lookalike))
 
 
 def each_entry(writer: Writer, kind: Map, table: Word) -> Iterator[Entry]:
     """Runs the caller's loop body on each live entry."""
     with writer.counting(map_field(writer, table, USED).load("i64")) as position:
         entry = Entry(writer, kind, table, position)
-        with writer.when(writer.compare("ne", entry.hash.load("i64"), 0)):
+        with writer.when(entry.is_live()):
             yield entry
 
 

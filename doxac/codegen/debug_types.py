@@ -153,16 +153,17 @@ class DebugTypes:
         return structure("string", layout(STRING).size, [inline, elsewhere, length])
 
     def entries(self, kind: Map, table: str) -> str:
-        """Removed entries are among them. The top bit of an entry's hash tells."""
+        """Removed entries are among them. The top bit of an entry's hash tells, and where there
+        is no hash, a key of `MaxInt`."""
         shape = entry_layout(kind)
-        _, key_at, value_at = shape.offsets
+        key_at, value_at = shape.offsets[-2:]
         is_live = (
             f'!DIDerivedType(tag: DW_TAG_member, name: "live", baseType: {self.node(TETRA)}, '
             "size: 1, offset: 63, flags: DIFlagBitField, extraData: i64 56)"
         )
         key = member("key", self.node(kind.key, True), key_at)
         value = member("value", self.node(kind.value, True), value_at)
-        entry = structure("entry", shape.size, [key, value, is_live])
+        entry = structure("entry", shape.size, [key, value] + [is_live] * (kind.key is not INT))
         return sequence(entry, word_at(table, USED), word_at(table, ENTRIES))
 
     def tags(self, kind: Type) -> str:

@@ -20,8 +20,7 @@ def in_map(frame: Frame, instruction: Instruction) -> Words:
         return [probing.find(frame, kind, table, strings.part_of(frame, wanted))]
     if instruction.op is ops.FIND:
         return [probing.find(frame, kind, table, wanted)]
-    hashed = Entry(frame, kind, table, *wanted).hash.load("i64")
-    return tetra(frame, frame.compare("ne", hashed, 0))
+    return tetra(frame, Entry(frame, kind, table, *wanted).is_live())
 
 
 @emits(ops.FIRST_POSITION, ops.END_POSITION)

@@ -8,6 +8,8 @@ from doxac.codegen.layout import SHORT_STRING, Word, Words
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.types import STRING, Map, Type
 
+GOLDEN_RATIO = 0x9E3779B97F4A7C15 - 2**64
+
 
 def keys_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
     """A key is a string or one integer."""
@@ -37,12 +39,21 @@ def string_keys_equal(writer: Writer, _: None, a: Words, b: Words) -> Words:
     return [writer.compare("eq", writer.external("memcmp", ["i32"], *pointers, b[1])[0], 0)]
 
 
+def mixed(writer: Writer, hashed: Word, word: Word) -> Word:
+    """Adds a word to a hash. The rotation lets the hash's high bits reach the next product."""
+    product = writer.binary("mul", hashed, GOLDEN_RATIO)
+    return writer.binary("add", writer.intrinsic("fshl", product, product, i64(29)), word)
+
+
 @generated(["i64"], "alwaysinline")
 def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
     """A key of one word is its own hash."""
     if kind is STRING:
         with writer.when(strings.is_long(writer, key)):
-            writer.ret(writer.external("dx_string_hash", ["i64"], *key))
+            with writer.when(writer.compare("sgt", key[1], 2 * SHORT_STRING)):
+                writer.ret(writer.external("dx_string_hash", ["i64"], *key))
+            first, last = both_ends(writer, key)
+            writer.ret([mixed(writer, writer.binary("add", first, key[1]), last)])
     return [writer.cast("zext", key[0], "i64")]
 
 
@@ -50,17 +61,19 @@ def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
 def probe(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> Words:
     """The key's position, or -1."""
     search = Search(writer, table, hashed)
+    first = writer.binary("add", search.mark, 1)
+    # Neither a free slot nor a vacated one gives a position below this.
+    limit = writer.binary("sub", search.narrow_mask, 1)
     for slot in search.each_slot():
         held = slot.load("i32")
-        with writer.when(writer.compare("eq", held, 0)):
-            writer.ret([i64(-1)])
-        number = writer.binary("xor", held, search.mark)
-        with writer.when(writer.compare("ult", number, search.narrow_mask), likely=True):
-            position = writer.binary("sub nuw", writer.cast("zext", number, "i64"), 1)
-            writer.external("llvm.assume", [], writer.compare("sge", position, 0))
+        narrow = writer.binary("sub", held, first)
+        with writer.when(writer.compare("ult", narrow, limit)):
+            position = writer.cast("zext", narrow, "i64")
             found = Entry(writer, kind, table, position).key.read(kind.key)
             with writer.when(keys_equal(writer, kind.key, found, key), likely=True):
                 writer.ret([position])
+        with writer.when(writer.compare("eq", held, 0), likely=True):
+            writer.ret([i64(-1)])
     return []
 
 

@@ -162,7 +162,7 @@ def retain_entries(writer: Writer, kind: Map, entries: Word, count: Word) -> Non
     shape = entry_layout(kind)
     with writer.counting(count) as index:
         entry = Address(writer, writer.index(entries, index, shape.size))
-        for part, offset in zip((kind.key, kind.value), shape.offsets[1:], strict=True):
+        for part, offset in zip((kind.key, kind.value), shape.offsets[-2:], strict=True):
             retain(writer, part, entry.plus(offset).read(part))
 
 

@@ -39,5 +39,5 @@ RUNTIME_VARIABLES = {
     "dx_postponed": "i64",
     "dx_free_lists": f"[{SMALL_BLOCK // 8 + 1} x ptr]",
     "dx_empty_header": "[3 x i64]",
-    "dx_empty_map": "[11 x i64]",
+    "dx_empty_map": "[12 x i64]",
 }

@@ -6,7 +6,7 @@ typedef struct { uint64_t hash; int64_t key; } entry;
 static int64_t retained;
 
 static void count_retained(char *items, int64_t count) {
-    for (int64_t i = 0; i < count; i++, retained++) CHECK(((entry *)items)[i].hash);
+    for (int64_t i = 0; i < count; i++, retained++) CHECK(((entry *)items)[i].hash != DX_REMOVED);
 }
 
 static entry *entry_at(dx_map *map, int64_t position) { return (entry *)map->entries + position; }
@@ -35,7 +35,7 @@ static void insert(dx_map *map, int64_t key) {
 
 static void drop(dx_map *map, int64_t key) {
     uint32_t *slot = slot_of(map, key);
-    entry_at(map, (*slot & map->mask) - 1)->hash = 0;
+    entry_at(map, (*slot & map->mask) - 1)->hash = DX_REMOVED;
     *slot = UINT32_MAX;
     map->length--;
 }
@@ -47,7 +47,7 @@ static void test_a_sliding_window_stays_small_and_ordered(void) {
     for (int64_t key = 0; key < 100000; key++) {
         insert(map, key);
         if (key >= 100) drop(map, key - 100);
-        CHECK(map->capacity <= 256 && *slot_of(map, key) && !*slot_of(map, key - 100));
+        CHECK(map->capacity <= 512 && *slot_of(map, key) && !*slot_of(map, key - 100));
     }
     dx_map_make_room(map, sizeof(entry));
     CHECK(map->used == 100);
