@@ -107,6 +107,9 @@ class Span:
     def text(self) -> str:
         return self.source.text[self.start : self.end]
 
+    def contains(self, other: Span) -> bool:
+        return other.source is self.source and self.start <= other.start and other.end <= self.end
+
     def to(self, last: Span) -> Span:
         """From the start of this span to the end of `last`."""
         return Span(self.source, self.start, last.end)

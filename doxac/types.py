@@ -230,6 +230,18 @@ def components(whole: Type) -> tuple[Type, ...]:
     return ()
 
 
+def in_order(whole: Type) -> object:
+    """What is equal for two types only if their unions are also in the same order."""
+    match whole:
+        case Array(element):
+            return (whole, in_order(element))
+        case Map(_, value):
+            return (whole, in_order(value))
+        case Union(members):
+            return (members, whole.leading)
+    return whole
+
+
 def reachable(whole: Type) -> set[Type]:
     """Every type inside `whole`, at any depth. It holds `whole` only if that contains itself."""
     found: set[Type] = set()

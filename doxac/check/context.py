@@ -12,11 +12,13 @@ A mistake is reported once, and gives an expression of type INVALID, which fits 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any, TypeVar
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from doxac.check import typed
 from doxac.check.ide_index import Index
+from doxac.check.inference.solution import Solution
+from doxac.check.inference.solver import Signal, Solver
 from doxac.check.interface import CFunction, Loader, ZigUnit
 from doxac.check.symbols import (
     DISCARD,
@@ -35,9 +37,6 @@ from doxac.source import Source, Span
 from doxac.syntax import tree
 from doxac.types import INVALID, Primitive, Struct, Type
 
-if TYPE_CHECKING:
-    from doxac.check.types.rehearsal import Rehearsal
-
 DROPPED = Primitive("dropped")
 Want = Type | None
 Chain = tuple[Binding, tuple[str, ...]]  # a variable and the fields after it
@@ -45,7 +44,6 @@ Chain = tuple[Binding, tuple[str, ...]]  # a variable and the fields after it
 N = TypeVar("N", bound=tree.Statement)
 Rule = Callable[["Context", N, Want], typed.Expression]
 _RULES: dict[type[tree.Statement], Rule[Any]] = {}
-_UNWATCHED = nullcontext()
 
 
 def rule(*kinds: type[N]) -> Callable[[Rule[N]], Rule[N]]:
@@ -65,7 +63,7 @@ def invalid(span: Span) -> typed.Expression:
     return typed.Expression(INVALID, span)
 
 
-class Inference:
+class InferredUnion:
     """A function whose `result` is a union in the order of its `return`s."""
 
     def __init__(self, function: typed.Function, reaches_end: bool) -> None:
@@ -89,8 +87,8 @@ class Checker:
         self.bindings: dict[typed.Variable, Binding] = {}
         self.unchecked: list[Routine] = []  # the standard functions that the program uses
         self.dropped_calls: list[typed.Call] = []  # whose result type may not be inferred yet
-        self.inferences: dict[int, Inference] = {}  # by the `id` of the result, wherever it goes
-        self.rehearsals: list[Rehearsal] = []  # those under way, outermost first
+        self.inferred_unions: dict[int, InferredUnion] = {}  # by `id`, wherever the result goes
+        self.solver = Solver()  # of the file whose code is being checked
         self.suggestions_left = 100  # each is a search through every name
 
     @property
@@ -133,19 +131,11 @@ class FunctionContext:
         self.damaged = False  # a statement went wrong, and might have been meant to return
 
 
-class Decisions:
-    """What later uses have shown about earlier declarations. It outlives a context."""
-
-    def __init__(self) -> None:
-        self.types: dict[tree.Node, Type] = {}
-        self.asked: set[tree.Node] = set()
-
-
 class Context:
-    """One attempt at checking a top level, a named function, or a default value."""
+    """One pass over a top level, a named function, or a default value."""
 
     def __init__(
-        self, checker: Checker, module: Module, uses: Uses, decisions: Decisions | None = None
+        self, checker: Checker, module: Module, uses: Uses, solution: Solution | None = None
     ) -> None:
         self.checker = checker
         self.module = module
@@ -158,11 +148,7 @@ class Context:
         self.scopes: list[tuple[Span, set[str]]] = []
         self.narrowed: dict[Chain, Type] = {}
         self.undeclared: set[str] = set()  # assigned without a declaration, and reported
-        self.decisions = decisions or Decisions()
-        self.unsettled: list[Binding] = []
-        self.spoiled: set[tree.Node] = set()  # empty literals that were given a wrong value
-        self.revised = False  # a decision was made, so this attempt is to be thrown away
-        self.rehearsal: Rehearsal | None = None
+        self.solution = solution or Solution()
         self.changes_this = False
         self.calls_on_this: list[Routine] = []
         self.calls_on_captures: list[tuple[Span, Binding, Routine]] = []
@@ -207,10 +193,6 @@ class Context:
         """Whether it has been reported already that `name` lacks its declaration."""
         return name in self.undeclared or name in self.module.undeclared
 
-    def step(self, subject: tree.Statement | Routine) -> AbstractContextManager[None]:
-        """Marks a piece of this attempt that a rehearsal can check again by itself."""
-        return self.rehearsal.step(subject) if self.rehearsal else _UNWATCHED
-
     def local(self, name: str) -> Binding | None:
         shadowed = self.locals.get(name)
         return shadowed[-1] if shadowed else None
@@ -218,6 +200,17 @@ class Context:
     def new_binding(self, variable: typed.Variable, constant: bool = False) -> Binding:
         binding = self.checker.bindings[variable] = Binding(variable, self.frame, constant)
         return binding
+
+    def declare_global(self, symbol: Global, type: Type, constant: bool) -> Binding:
+        """It keeps its variable from pass to pass, for the functions that are checked once."""
+        if symbol.retired is None:
+            variable = typed.Variable(symbol.name, type, symbol.span, is_global=True)
+            symbol.binding = self.new_binding(variable, constant)
+            symbol.binding.signal = Signal(self.checker.solver)
+        else:
+            symbol.binding = symbol.retired
+            symbol.binding.start_again(type)
+        return symbol.binding
 
     def declare(self, variable: typed.Variable, constant: bool = False) -> Binding:
         """Makes `variable` visible for the rest of the innermost scope."""

@@ -47,7 +47,7 @@ def _user_code(checker: Checker) -> UserCode:
     return UserCode(
         top_levels=[block for _, block in files],
         functions=[function_of(routine) for module in modules for routine in module.routines],
-        defaults=[value for module in modules for value, _ in module.detached.values() if value],
+        defaults=[code.value for each in modules for code in each.detached.values() if code.value],
         exported={
             symbol.binding.variable
             for module in modules
@@ -85,10 +85,7 @@ def _entry_function(module: Module) -> typed.Function | None:
 
 
 def _diagnostics(checker: Checker) -> list[Diagnostic]:
-    found: list[Diagnostic] = []
-    for module, _ in checker.files:
-        contexts = (module.declarations, *module.contexts.values())
-        found += [diagnostic for context in contexts for diagnostic in context.diagnostics]
+    found = [each for module, _ in checker.files for each in module.diagnostics()]
     for module, _ in checker.files:
         note_division(module.file, found)
     return in_reading_order(found)

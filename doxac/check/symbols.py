@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING
 
 from doxac.builtins.record import Builtin
 from doxac.check import typed
+from doxac.check.inference.solution import EmptyLiteral, Solution
+from doxac.check.inference.solver import Signal, Task
+from doxac.diagnostics import Diagnostic
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import Struct, Type
+from doxac.types import Struct, Type, in_order
 
 if TYPE_CHECKING:
     from doxac.check.context import Context, FunctionContext
@@ -57,22 +60,40 @@ class Binding(Symbol):
         self.original = self  # of an anonymous function's copy, the variable that it was made from
         self.mentioned = False
         self.is_tested_copy = False  # `it`, or a field that a pattern binds
+        self.is_map_value = False  # the variable of an `each` over a map
+        self.from_builtin = False  # a tested copy of what a built-in gave
+        self.signal: Signal | None = None  # if its declaration may be checked again
+        self.start_again(variable.type)
+
+    def start_again(self, type: Type) -> None:
+        """Leaves only the type, for the declaration to add the rest."""
+        self.variable.type = type
         self.frozen = False  # a `const` of which no part can change
         self.fixed = False
-        self.is_map_value = False  # the variable of an `each` over a map
-        self.was_empty = False  # declared from `[]` or `{}`, with no type
         self.length: int | None = None  # of a fixed or frozen array, if it is known
         self.number: int | None = None  # of an `int` constant, if it is known
         self.default: Binding | None = None  # the hidden variable that holds a map's default
-        self.from_builtin = False  # a tested copy of what a built-in gave
+        self.empty_literal: EmptyLiteral | None = None  # declared from `[]` or `{}`, with no type
         self.fallible: typed.BuiltinCall | None = None  # the call that it was declared from
-        # While a later use may still change the variable's type: its declaration, and the
-        # context that has to start again if that happens.
-        self.unsettled: tuple[Declaration, Context] | None = None
+        self.declared_by: tuple[Declaration, Solution] | None = None  # if it is `fallible`
+        self.is_provisional = False  # its declaration waits for a type
+
+    def take_facts_of(self, redeclared: Binding) -> None:
+        variable, signal = self.variable, self.signal
+        vars(self).update(vars(redeclared), variable=variable, signal=signal, original=self)
+        variable.type = redeclared.variable.type
+
+    def facts(self) -> tuple[object, ...]:
+        """All that the check of a use can depend on."""
+        call = self.fallible and (self.fallible.form, self.fallible.success)
+        type = in_order(self.variable.type)
+        return type, self.frozen, self.length, self.number, self.default, self.empty_literal, call
 
 
 class Global(Symbol):
     """A variable of a file's top level. It has a binding once its type is known."""
+
+    span: Span
 
     def __init__(self, declaration: Declaration, module: Module, order: int) -> None:
         super().__init__(declaration.name.text, declaration.name.span)
@@ -80,7 +101,11 @@ class Global(Symbol):
         self.module = module
         self.order = order  # the number of the statement that declares it
         self.binding: Binding | None = None
+        self.retired: Binding | None = None  # the binding, until its declaration is checked again
         self.hides: Global | None = None  # of a `_`, the one that was declared before it
+
+    def retire(self) -> None:
+        self.retired, self.binding = self.binding or self.retired, None
 
 
 class Routine(Symbol):
@@ -100,8 +125,7 @@ class Routine(Symbol):
         self.function: typed.Function | None = None
         self.uses = Uses(f"`{self.name}`")
         self.mentioned = False
-        self.started = False
-        self.finished = False
+        self.task = Task(name.span.start)
         self.never_returns = False  # known only of a function whose result is inferred
 
     @property
@@ -193,7 +217,20 @@ class Module(Namespace):
         self.statement = 0  # the number of the top-level statement that is being checked
         # The last check of the top level, of each function, and of each default or size.
         self.contexts: dict[object, Context] = {}
-        self.detached: dict[tree.Expression, tuple[typed.Expression | None, Uses]] = {}
+        self.detached: dict[tree.Expression, Detached] = {}
+
+    def diagnostics(self) -> list[Diagnostic]:
+        contexts = (self.declarations, *self.contexts.values())
+        return [diagnostic for context in contexts for diagnostic in context.diagnostics]
+
+
+class Detached:
+    """A default value or a size, which is checked once and stands wherever it is needed."""
+
+    def __init__(self, node: tree.Expression) -> None:
+        self.value: typed.Expression | None = None
+        self.uses = Uses(f"the expression on line {node.span.line}")
+        self.task = Task(node.span.start)
 
 
 class LazyModule(Symbol):

@@ -5,18 +5,24 @@ A body is checked when its inferred result is first needed, or else after its fi
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from doxac.check import typed
-from doxac.check.context import DROPPED, Checker, Context, Inference, invalid
+from doxac.check.context import DROPPED, Checker, Context, InferredUnion, invalid
+from doxac.check.inference.bodies import check_body_with
+from doxac.check.inference.solution import Solution
 from doxac.check.interface import CFunction
-from doxac.check.symbols import Module, Routine, Uses
+from doxac.check.symbols import Detached, Module, Routine, Uses
 from doxac.check.types.conversions import expect, joined, nothing
-from doxac.check.types.inference import until_settled
 from doxac.check.types.subtyping import fits, shown
 from doxac.check.types.written import PRIMITIVES, resolve, sizes_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
 from doxac.types import INT, INVALID, NEVER, NOTHING, Array, Type, Union
+
+T = TypeVar("T")
 
 
 def function_of(routine: Routine) -> typed.Function:
@@ -69,32 +75,52 @@ def mention(context: Context, routine: Routine, span: Span, called: bool) -> typ
 
 def result_of(context: Context, routine: Routine, span: Span) -> Type:
     """Only a body that returns a value has to be checked for this."""
-    if routine.infers_result and not routine.finished and routine.returns_a_value:
-        if routine.started:
+    if routine.infers_result and routine.returns_a_value:
+        if routine.task.is_running:
             message = f"`{routine.name}` uses its own result, so it must declare its type"
             help = "add `returns` and the type after its parameters"
             return context.fail(codes.OWN_RESULT, span, message, help).type
         check_routine(context.checker, routine)
+        routine.task.wait()
     return function_of(routine).result
 
 
 def check_routine(checker: Checker, routine: Routine) -> None:
     node, function = routine.declaration, function_of(routine)
-    if routine.started or node is None or node.body is None:
+    if node is None or node.body is None:
         return
-    body, declared = node.body, function.result
+    body, declared = node.body, NOTHING if routine.infers_result else function.result
 
     def check(context: Context) -> None:
         context.routine = routine
-        function.result = declared  # and not what an earlier attempt made of it
+        function.result = declared  # and not what an earlier pass made of it
         result = None if routine.infers_result else declared
         check_body(context, function, node.parameters, body, result)
         ends = function.body is not None and function.body.type is not NEVER
         routine.never_returns = result is None and not ends and not context.frame.returns
 
-    routine.started = True
-    until_settled(checker, routine.module, routine, routine.uses, check)
-    routine.finished = True
+    routine.task.bring_up_to_date(
+        checker.solver,
+        lambda: check_code(checker, routine.module, routine, routine.uses, Solution(), check),
+    )
+
+
+def check_code(
+    checker: Checker,
+    module: Module,
+    owner: object,
+    uses: Uses,
+    solution: Solution,
+    work: Callable[[Context], T],
+) -> T:
+    """Runs `work` with inference, and files its last context under `owner`."""
+
+    def new_context() -> Context:
+        uses.clear()
+        context = module.contexts[owner] = Context(checker, module, uses, solution)
+        return context
+
+    return check_body_with(solution, new_context, work)
 
 
 def check_body(
@@ -155,7 +181,7 @@ def _note_inference(
     result = function.result
     if isinstance(result, Union) and (result is not first.type or isinstance(first, typed.If)):
         function.result = Union(result.members, result.leading)  # a copy, for an `id` of its own
-        context.checker.inferences[id(function.result)] = Inference(function, reaches_end)
+        context.checker.inferred_unions[id(function.result)] = InferredUnion(function, reaches_end)
 
 
 def _report_missing_return(context: Context, function: typed.Function, body: tree.Block) -> None:
@@ -171,18 +197,24 @@ def detached(
     context: Context, module: Module, node: tree.Expression, type: Type, span: Span
 ) -> typed.Expression:
     """A default value or a size that is written in `module`, to be evaluated at `span`."""
+    checker = context.checker
     if node not in module.detached:
-        uses = Uses(f"the expression on line {node.span.line}")
-        module.detached[node] = (None, uses)
-        value = until_settled(context.checker, module, node, uses, lambda c: expect(c, node, type))
-        module.detached[node] = (value, uses)
-    checked, uses = module.detached[node]
-    context.frame.uses.calls.setdefault(uses, span)
-    if checked is None:
+        module.detached[node] = Detached(node)
+    code = module.detached[node]
+
+    def check() -> None:
+        code.value = check_code(
+            checker, module, code, code.uses, Solution(), lambda own: expect(own, node, type)
+        )
+
+    code.task.bring_up_to_date(checker.solver, check)
+    code.task.wait()
+    context.frame.uses.calls.setdefault(code.uses, span)
+    if code.value is None or code.task.is_running:
         message = "this default value needs itself"
         context.fail(codes.NO_DEFAULT, span, message, "write the value out here")
         return invalid(span)
-    return checked
+    return code.value
 
 
 def checked_sizes(

@@ -6,14 +6,29 @@ from functools import cache, partial
 
 from doxac.check import typed
 from doxac.check.context import Checker, Context
-from doxac.check.declarations.functions import check_routine, checked_sizes, detached, function_of
+from doxac.check.declarations.functions import (
+    check_code,
+    check_routine,
+    checked_sizes,
+    detached,
+    function_of,
+)
 from doxac.check.declarations.init_order import check_order
 from doxac.check.declarations.top_level import declare, define, resolve_types, zig_namespace
+from doxac.check.inference.solution import Solution
 from doxac.check.interface import STD_INDEX, LoadError
 from doxac.check.statements.blocks import check_statements
-from doxac.check.symbols import UNKNOWN, LazyModule, Module, Namespace, Routine, Symbol, Uses
+from doxac.check.symbols import (
+    UNKNOWN,
+    Global,
+    LazyModule,
+    Module,
+    Namespace,
+    Routine,
+    Symbol,
+    Uses,
+)
 from doxac.check.types.defaults import declared_default, field_sizes
-from doxac.check.types.inference import until_settled
 from doxac.check.types.written import exported
 from doxac.diagnostics import checker_codes as codes
 from doxac.diagnostics import has_errors
@@ -47,7 +62,11 @@ def check_module(checker: Checker, source: Source) -> Module:
             declare(context, node, order)
     checker.importing.pop()
     resolve_types(context)
-    checker.files.append((module, until_settled(checker, module, module, Uses(), _check_code)))
+    solution, outer = Solution(), checker.solver
+    checker.solver = solution.solver
+    top_level = check_code(checker, module, module, Uses(), solution, _check_file)
+    checker.files.append((module, top_level))
+    checker.solver = outer
     return module
 
 
@@ -96,10 +115,14 @@ def _load_zig(context: Context, source: Source, name: tree.Name) -> Namespace:
     return known[source]
 
 
-def _check_code(context: Context) -> typed.Block:
-    """One attempt at all of a file's code. The standard library's functions wait for a use."""
+def _check_file(context: Context) -> typed.Block:
+    """One pass over a file's top level, and over those of its functions that are not up to date.
+
+    The standard library's functions wait for a use.
+    """
     module, source = context.module, context.module.file.source
-    _forget_last_attempt(module)
+    module.undeclared.clear()
+    redeclared = _retire_globals(module)
     context.is_top_level = True
     span = Span(source, 0, len(source.text))
     statements: list[typed.Expression] = []
@@ -111,27 +134,33 @@ def _check_code(context: Context) -> typed.Block:
                 context.frame.uses = Uses()
                 used.append((order, context.frame.uses))
                 statements += check_statements(context, [node])
+                _wake_readers(redeclared.get(order, {}))
     module.statement = len(module.file.statements)
     if not module.is_standard:
         context.frame.uses = Uses()
         for routine in module.routines:
-            with context.step(routine):
-                check_routine(context.checker, routine)
+            check_routine(context.checker, routine)
             _check_parameter_defaults(context, routine)
         _check_field_defaults(context)
         check_order(context, used)
     return typed.Block(NOTHING, span, statements)
 
 
-def _forget_last_attempt(module: Module) -> None:
-    module.statement = 0
-    module.undeclared.clear()
-    module.detached.clear()
-    module.contexts.clear()
+def _retire_globals(module: Module) -> dict[int, dict[Global, object]]:
+    """For each statement, what the last pass knew of the globals that it declares."""
+    known: dict[int, dict[Global, object]] = {}
     for symbol in module.globals.values():
-        symbol.binding = None
-    for routine in module.routines:
-        routine.started = routine.finished = False
+        if symbol.binding is not None:
+            known.setdefault(symbol.order, {})[symbol] = symbol.binding.facts()
+        symbol.retire()
+    return known
+
+
+def _wake_readers(known: dict[Global, object]) -> None:
+    for symbol, facts in known.items():
+        binding = symbol.binding
+        if binding and binding.signal and binding.facts() != facts:
+            binding.signal.notify()
 
 
 def _check_parameter_defaults(context: Context, routine: Routine) -> None:

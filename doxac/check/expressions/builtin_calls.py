@@ -34,6 +34,8 @@ from doxac.check.expressions.mutability import (
     require_changeable,
     require_resizable,
 )
+from doxac.check.inference.declarations import fill_hole, note_waiting_use
+from doxac.check.inference.holes import has_hole, or_nothing, with_holes
 from doxac.check.symbols import PlainFunction
 from doxac.check.types.conversions import (
     absorbed,
@@ -49,7 +51,6 @@ from doxac.check.types.conversions import (
 )
 from doxac.check.types.defaults import default_value
 from doxac.check.types.error_unions import asking_for
-from doxac.check.types.inference import fill_hole, has_hole, or_nothing, with_holes
 from doxac.check.types.subtyping import atom_set, fits, holds_function, members, shown
 from doxac.check.types.written import resolve
 from doxac.check.wording import counted
@@ -216,6 +217,8 @@ class _Call:
             failed |= is_void(self.values[at])
         if failed and self.keep_holes and self.values[len(rest)].type is INVALID:
             fill_hole(self.context, self.values[0], INVALID)
+        elif failed and self.keep_holes:
+            note_waiting_use(self.context, self.values[0], self.first_span.to(rest[-1].span))
         in_order = [self.values[at] for at in sorted(self.values)]
         return absorbed(in_order, self.use.span) if failed else None
 
@@ -264,7 +267,7 @@ class _Call:
         root = root_of(self.context, self.values[0])
         if root is None or not isinstance(self.values[0].type, Array | Map):
             return None
-        if root.original.was_empty:
+        if root.original.empty_literal:
             reason = "its first use"
         elif NOTHING in components(self.values[0].type):
             reason = "an empty literal"
@@ -344,7 +347,7 @@ class _Call:
         return asking_for(call, (error for error in form.errors if error in held))
 
     def _fill_hole(self) -> None:
-        """The receiver is an empty literal's variable, so this attempt will be thrown away."""
+        """The receiver is an empty literal's variable, so another pass will build the call."""
         receiver = self.values[0]
         filled = self.concrete(self.patterns[0])
         if not isinstance(self.patterns[0], Generic) and not has_hole(filled):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from doxac.builtins.record import CONVERTIBLE, VARIANT, Builtin, Callback, Generic, K
-from doxac.check.types.inference import EMPTY_MAP, without_holes
+from doxac.check.inference.holes import EMPTY_MAP, without_holes
 from doxac.check.types.subtyping import array_of, is_variants, map_of, members
 from doxac.types import INT, NEVER, NOTHING, Array, Map, Type
 

@@ -18,10 +18,11 @@ from doxac.check.expressions.places import (
     value_of,
 )
 from doxac.check.expressions.properties import find_property
+from doxac.check.inference.declarations import fill_hole
+from doxac.check.inference.holes import has_hole
 from doxac.check.statements.blocks import sequence
 from doxac.check.symbols import PlainFunction, Routine, TypeName
 from doxac.check.types.conversions import expect, is_void, report_unnarrowed
-from doxac.check.types.inference import fill_hole, has_hole
 from doxac.check.types.subtyping import NUMBERS, members, shown
 from doxac.check.types.written import require_visible, type_of
 from doxac.check.wording import counted, did_you_mean, excerpt, listed
@@ -137,6 +138,7 @@ def _call_routine(
         return call
     if routine.infers_result:
         check_routine(context.checker, routine)
+        routine.task.wait()
     call = typed.Call(result_of(context, routine, span), span, function, arguments)
     return sequence([call], typed.Unreachable(NEVER, span)) if routine.never_returns else call
 

@@ -9,6 +9,7 @@ from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, expected, invalid, rule
 from doxac.check.expressions.names import is_unheard_of, visible_names
 from doxac.check.ide_index import Member
+from doxac.check.inference.holes import EMPTY_MAP
 from doxac.check.symbols import TypeName
 from doxac.check.types.conversions import (
     absorbed,
@@ -19,7 +20,6 @@ from doxac.check.types.conversions import (
     nothing,
 )
 from doxac.check.types.defaults import declared_default, field_sizes, of_size
-from doxac.check.types.inference import EMPTY_MAP
 from doxac.check.types.subtyping import NUMBERS, array_of, enums_in, map_of, members, shown, widest
 from doxac.check.types.written import (
     is_lost_member,

@@ -8,6 +8,7 @@ from doxac.builtins.table import AT_BUILTINS, PROPERTIES
 from doxac.check import typed
 from doxac.check.context import Context, FunctionContext, invalid
 from doxac.check.expressions.chains import narrowed
+from doxac.check.inference.declarations import note_read
 from doxac.check.symbols import UNKNOWN, Binding, Global, Limit, Symbol, TypeName
 from doxac.check.types.written import PREDEFINED, bare_error, own_enum_with, resolve, sizes_of
 from doxac.check.wording import nearest
@@ -72,8 +73,7 @@ def meaning_of_symbol(context: Context, symbol: Symbol, span: Span) -> Meaning:
 
 def read(context: Context, binding: Binding, span: Span) -> typed.Expression:
     binding.original.mentioned = True
-    for rehearsal in context.checker.rehearsals:
-        rehearsal.note_read(context, binding)
+    note_read(context, binding.original)
     if binding.variable.type is NEVER:
         return typed.Unreachable(NEVER, span)
     variable = _reachable(context, context.frame, binding.original).variable
@@ -105,10 +105,9 @@ def _global_binding(context: Context, symbol: Global, span: Span) -> Binding | N
     written = _written_type(node) if isinstance(node, tree.VariableDeclaration) else None
     if written is not None:
         type = resolve(module.declarations, written)
-        variable = typed.Variable(symbol.name, type, node.name.span, is_global=True)
-        symbol.binding = context.new_binding(variable, node.constant)
-        symbol.binding.fixed = bool(sizes_of(module, written))
-        return symbol.binding
+        binding = context.declare_global(symbol, type, node.constant)
+        binding.fixed = bool(sizes_of(module, written))
+        return binding
     message = f"`{symbol.name}` is needed to work out its own value, on line {node.span.line}"
     help = f"if only a stored function uses it, write its type: `{symbol.name} :: … is …`"
     context.fail(codes.USED_TOO_EARLY, span, message, help)

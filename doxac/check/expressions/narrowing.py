@@ -11,6 +11,8 @@ from doxac.check.context import DROPPED, BlockExit, Context, Want, invalid, rule
 from doxac.check.expressions.chains import chain_of, whole_variable
 from doxac.check.expressions.literals import field_type
 from doxac.check.expressions.outcomes import Outcome, unclear_outcome
+from doxac.check.inference.declarations import ask_later, can_ask_later
+from doxac.check.inference.holes import HOLE_OR_NOTHING, with_holes
 from doxac.check.statements.blocks import (
     check_branch,
     check_statements,
@@ -23,7 +25,6 @@ from doxac.check.statements.blocks import (
 from doxac.check.symbols import DISCARD, Binding
 from doxac.check.types.conversions import coerce, converted, is_hollow, is_literal, is_void
 from doxac.check.types.error_unions import askable, asking_for
-from doxac.check.types.inference import HOLE_OR_NOTHING, ask_in_hindsight, with_holes
 from doxac.check.types.subtyping import atom_set, common, fits, remainder, shown
 from doxac.check.types.written import resolve
 from doxac.check.warnings.fallbacks import Usage, mentions, warn_of_swapped_success
@@ -89,7 +90,7 @@ class Subject:
     def ask(self, tested: Sequence[Type]) -> None:
         """Asks for the errors, because the value is about to be tested for these types."""
         if self.type is HOLE_OR_NOTHING and (whole := union([*tested, NOTHING])) is not NOTHING:
-            self.value.type = whole  # a guess, which lets this attempt reach the store
+            self.value.type = whole  # a guess, which lets this pass reach the store
         call, widest = self.call, self.widest
         if call is None:
             return
@@ -98,8 +99,8 @@ class Subject:
             self._kept.type = self.value.type
         elif widest == self.type or _only_picks_a_member(call, tested):
             return
-        elif self.variable.original.unsettled:
-            ask_in_hindsight(self.variable, widest)
+        elif can_ask_later(self.variable):
+            ask_later(self.variable, widest)
             self.value.type = widest
 
     def watch(self, outcome: Outcome) -> None:

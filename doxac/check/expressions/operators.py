@@ -5,6 +5,8 @@ from __future__ import annotations
 from doxac.check import typed
 from doxac.check.context import Context, Want, rule
 from doxac.check.expressions.type_tests import refuse_comparison
+from doxac.check.inference.declarations import fill_hole
+from doxac.check.inference.holes import has_hole
 from doxac.check.statements.blocks import check_truth, require_truth
 from doxac.check.types.conversions import (
     absorbed,
@@ -16,7 +18,6 @@ from doxac.check.types.conversions import (
     promoted,
     report_unnarrowed,
 )
-from doxac.check.types.inference import fill_hole, has_hole
 from doxac.check.types.subtyping import (
     INTEGERS,
     NUMBERS,
@@ -190,7 +191,7 @@ def _as_one_type(
     for open, other in ((left, right), (right, left)):
         if has_hole(open.type) and type(open.type) is type(other.type) and not has_hole(other.type):
             fill_hole(context, open, other.type)
-            return other, other  # this attempt will be thrown away
+            return other, other  # another pass will build the operation
     return None
 
 

@@ -15,6 +15,8 @@ from doxac.check.expressions.closures import plain_function_value
 from doxac.check.expressions.literals import field_type
 from doxac.check.expressions.names import Meaning, meaning_of_name, meaning_of_symbol, read
 from doxac.check.expressions.properties import read_property
+from doxac.check.inference.declarations import fill_hole, note_waiting_use
+from doxac.check.inference.holes import or_nothing
 from doxac.check.symbols import PlainFunction, Routine, Symbol, TypeName
 from doxac.check.types.conversions import (
     coerce,
@@ -25,7 +27,6 @@ from doxac.check.types.conversions import (
     nothing,
     report_unnarrowed,
 )
-from doxac.check.types.inference import fill_hole, or_nothing
 from doxac.check.types.subtyping import map_of, members, shown, signature_of
 from doxac.check.types.written import member_of, require_key, type_of
 from doxac.diagnostics import checker_codes as codes
@@ -192,6 +193,8 @@ def _first_lookup(
         if filled is INVALID:
             return invalid(node.span)
         base.type = filled
+    else:
+        note_waiting_use(context, base, node.span)
     return _indexed(context, base, key, node.span, as_place)
 
 

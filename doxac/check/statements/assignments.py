@@ -17,6 +17,8 @@ from doxac.check.expressions.names import find, is_unheard_of, visible_names
 from doxac.check.expressions.operators import arithmetic, refuse_operand, refuse_operands
 from doxac.check.expressions.places import as_value, check_place
 from doxac.check.expressions.type_tests import refuse_assignment
+from doxac.check.inference.declarations import fill_hole, note_waiting_use
+from doxac.check.inference.holes import has_hole
 from doxac.check.types.conversions import (
     absorbed,
     converted,
@@ -25,7 +27,6 @@ from doxac.check.types.conversions import (
     is_void,
 )
 from doxac.check.types.defaults import field_sizes, known_number, lengths_agree
-from doxac.check.types.inference import fill_hole, has_hole
 from doxac.check.types.subtyping import NUMBERS, shown
 from doxac.check.warnings.division import warn_of_division
 from doxac.check.wording import did_you_mean, excerpt
@@ -117,11 +118,13 @@ def _report_undeclared(context: Context, name: tree.Name) -> typed.Expression:
 
 
 def _fill_hole(context: Context, node: tree.Assign, target: typed.Expression) -> typed.Expression:
-    """A store into an empty literal's variable shows its type, and ends this attempt."""
+    """A store into an empty literal's variable shows its type."""
     value = context.check(node.value)
     is_alike = target.type is NEVER or type(value.type) is type(target.type)
     if value.type is INVALID or (is_alike and value.type is not NEVER and not has_hole(value.type)):
         fill_hole(context, target, value.type)
+    elif value.type is NEVER or has_hole(value.type):
+        note_waiting_use(context, target, node.span)
     return typed.Block(NOTHING, node.span, [target] if target.type is NEVER else [])
 
 

@@ -15,6 +15,7 @@ from doxac.check.context import (
     rule,
 )
 from doxac.check.expressions.literals import like_first
+from doxac.check.inference.bodies import check_statement
 from doxac.check.types.conversions import coerce, converted, joined, narrowing_help, nothing
 from doxac.check.types.subtyping import fits, shown
 from doxac.check.warnings.division import warn_of_division
@@ -41,8 +42,7 @@ from doxac.types import (
 def check_statements(context: Context, nodes: Sequence[tree.Statement]) -> list[typed.Expression]:
     statements = []
     for node in nodes:
-        with context.step(node):
-            checked = context.check(node, DROPPED)
+        checked = check_statement(context, node)
         context.frame.damaged |= checked.type is INVALID
         if isinstance(node, tree.MapDeclaration) and isinstance(checked, typed.Block):
             statements.extend(checked.statements)

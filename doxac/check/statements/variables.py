@@ -8,11 +8,11 @@ from doxac.check.declarations.functions import checked_sizes
 from doxac.check.expressions.chains import whole_variable
 from doxac.check.expressions.literals import checked_elements, checked_keys
 from doxac.check.expressions.narrowing import check_test
+from doxac.check.inference.holes import has_hole, with_holes
 from doxac.check.symbols import Binding, Declaration
 from doxac.check.types.conversions import coerce, expect_element, must_convert
 from doxac.check.types.defaults import default_value, known_length, known_number, of_size
 from doxac.check.types.error_unions import askable, asking_for
-from doxac.check.types.inference import has_hole, leave_unsettled, with_holes
 from doxac.check.types.subtyping import map_of
 from doxac.check.types.written import require_key, resolve
 from doxac.check.warnings.division import warn_of_division
@@ -45,13 +45,12 @@ def check_declaration(
     binding.frozen, binding.fixed = frozen, bool(sizes)
     if sizes or frozen:
         binding.length = known_number(context, sizes[0]) if sizes else known_length(context, value)
-    binding.was_empty = declared is None and _is_empty(node.value)
     if node.constant:
         binding.number = known_number(context, value)
-    is_open = _is_empty(node.value) if has_hole(value.type) else bool(askable(value))
-    if declared is None and is_open:
-        binding.fallible = value if isinstance(value, typed.BuiltinCall) else None
-        leave_unsettled(context, binding, node)
+    if declared is None and _is_empty(node.value):
+        binding.empty_literal = context.solution.empty_literal(node, value.type)
+    elif declared is None and isinstance(value, typed.BuiltinCall) and _can_fail(value):
+        binding.fallible, binding.declared_by = value, (node, context.solution)
     if binding.variable.type is NEVER:
         return value
     return typed.Declare(NOTHING, node.span, binding.variable, value)
@@ -71,12 +70,16 @@ def _initial_value(
     if declared is not None:
         return coerce(context, value, declared, written.span, f"`{node.name.text}`")
     if _is_empty(written):
-        value.type = context.decisions.types.get(node) or with_holes(value.type)
-    elif node in context.decisions.asked and isinstance(value, typed.BuiltinCall):
+        value.type = context.solution.empty_literal(node, with_holes(value.type)).type
+    elif node in context.solution.asked and isinstance(value, typed.BuiltinCall):
         return asking_for(value, askable(value))
     elif isinstance(value.type, Variant) and not node.constant:
         return must_convert(value, value.type.enum)
     return value
+
+
+def _can_fail(call: typed.BuiltinCall) -> bool:
+    return bool(askable(call)) and not has_hole(call.type)
 
 
 def _is_empty(node: tree.Expression | None) -> bool:
@@ -101,15 +104,11 @@ def _is_constant(node: tree.Expression) -> bool:
 
 
 def _bind(context: Context, node: Declaration, type: Type) -> Binding:
-    variable = typed.Variable(node.name.text, type, node.name.span)
     symbol = context.module.globals.get(node)
     if symbol is None:
-        return context.declare(variable, node.constant)
-    if symbol.binding is None:
-        variable.is_global = True
-        symbol.binding = context.new_binding(variable, node.constant)
+        return context.declare(typed.Variable(node.name.text, type, node.name.span), node.constant)
     context.note(node.name.span, symbol)
-    return symbol.binding
+    return symbol.binding or context.declare_global(symbol, type, node.constant)
 
 
 @rule(tree.MapDeclaration)

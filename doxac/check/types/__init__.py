@@ -1,1 +1,1 @@
-"""Types as the checker sees them: written, inferred, compared and converted."""
+"""Types as the checker sees them: written, compared and converted."""

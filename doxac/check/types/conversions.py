@@ -8,7 +8,8 @@ from doxac.builtins.lowering import Inline
 from doxac.builtins.record import READS
 from doxac.check import typed
 from doxac.check.context import Context, invalid
-from doxac.check.types.inference import fill_hole, has_hole
+from doxac.check.inference.declarations import fill_hole
+from doxac.check.inference.holes import has_hole
 from doxac.check.types.subtyping import (
     NUMBERS,
     atom_set,
@@ -179,7 +180,7 @@ def coerce(
         alike = [member for member in members(target) if type(member) is type(value.type)]
         if len(alike) == 1 and not has_hole(alike[0]):
             fill_hole(context, value, alike[0])
-            return typed.Convert(target, span, value)  # no attempt with a hole gives a program
+            return typed.Convert(target, span, value)  # no pass with a hole gives a program
     return report_mismatch(context, value, target, span, role)
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from doxac.builtins.errors import ENUMS
 from doxac.check import typed
-from doxac.check.context import Context, Inference
+from doxac.check.context import Context, InferredUnion
 from doxac.check.symbols import Module, TypeName
 from doxac.check.types.subtyping import atom_set, fits, is_variants, members, remainder, shown
 from doxac.check.types.written import PREDEFINED
@@ -38,7 +38,7 @@ def warn_of_swapped_success(
     whole = value.type
     if not isinstance(whole, Union) or whole.leading == whole:
         return
-    inference = context.checker.inferences.get(id(whole))
+    inference = context.checker.inferred_unions.get(id(whole))
     function = value.function if isinstance(value, typed.Call) else None
     function = inference.function if inference else function
     rest = remainder(whole, atom_set(whole.leading))
@@ -63,7 +63,7 @@ def _values_in(type: Type) -> list[Type]:
 
 
 def _meant_after_nothing(
-    first: Type, rest: Type, inference: Inference | None, usage: Usage
+    first: Type, rest: Type, inference: InferredUnion | None, usage: Usage
 ) -> list[Type]:
     """The members that were meant as the success; none, if `nothing` may well be it."""
     if _values_in(first):
@@ -78,7 +78,7 @@ def _meant_after_nothing(
 
 
 def _meant_after_error(
-    first: Type, rest: Type, inference: Inference | None, usage: Usage, is_result: bool
+    first: Type, rest: Type, inference: InferredUnion | None, usage: Usage, is_result: bool
 ) -> list[Type]:
     """The members that were meant as the success; none, if `first` may well be it."""
     if usage.replaces_success:
