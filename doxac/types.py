@@ -119,14 +119,19 @@ class Signature(Structural):
 
 
 class Struct(Type):
-    """`fields` is filled in after the struct is named, since a field may mention it."""
+    """`fields` is filled in after the struct is named, since a field may mention it.
 
-    def __init__(self, name: str) -> None:
+    A generic struct is one `Struct` for each set of type `arguments`.
+    """
+
+    def __init__(self, name: str, arguments: tuple[Type, ...] = ()) -> None:
         self.name = name
+        self.arguments = arguments
         self.fields: dict[str, Type] = {}
 
     def __str__(self) -> str:
-        return self.name
+        arguments = ", ".join(map(str, self.arguments))
+        return f"{self.name}[{arguments}]" if arguments else self.name
 
 
 class Enum(Type):

@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from doxac.check import typed
+from doxac.check.generics.instances import Instance
 from doxac.check.ide_index import Index
 from doxac.check.inference.solution import Solution
 from doxac.check.inference.solver import Signal, Solver
@@ -85,7 +86,9 @@ class Checker:
         self.zig_files: dict[Source, Namespace] = {}
         self.layouts: dict[Struct, Layout] = {}
         self.bindings: dict[typed.Variable, Binding] = {}
-        self.unchecked: list[Routine] = []  # the standard functions that the program uses
+        self.unchecked: list[Routine] = []  # instances and standard functions that are in use
+        self.instance_routines: list[Routine] = []  # all that have been in use
+        self.incomplete: list[Struct] | None = None  # whose fields wait for the end of an alias
         self.dropped_calls: list[typed.Call] = []  # whose result type may not be inferred yet
         self.inferred_unions: dict[int, InferredUnion] = {}  # by `id`, wherever the result goes
         self.solver = Solver()  # of the file whose code is being checked
@@ -135,10 +138,17 @@ class Context:
     """One pass over a top level, a named function, or a default value."""
 
     def __init__(
-        self, checker: Checker, module: Module, uses: Uses, solution: Solution | None = None
+        self,
+        checker: Checker,
+        module: Module,
+        uses: Uses,
+        solution: Solution | None = None,
+        instance: Instance | None = None,
     ) -> None:
         self.checker = checker
         self.module = module
+        self.instance = instance  # of generic code, which gives its type parameters their types
+        self.instances: dict[Instance, Span] = {}  # those that this code uses
         self.index = checker.index
         self.frame = FunctionContext(uses)
         self.routine: Routine | None = None
@@ -149,9 +159,19 @@ class Context:
         self.narrowed: dict[Chain, Type] = {}
         self.undeclared: set[str] = set()  # assigned without a declaration, and reported
         self.solution = solution or Solution()
+        self.tested_calls: dict[tree.Call, tuple[tree.As | tree.Fallback, Want]] = {}
+        self.lacking_types: dict[tree.Expression, list[Diagnostic]] = {}  # unless one is wanted
         self.changes_this = False
         self.calls_on_this: list[Routine] = []
         self.calls_on_captures: list[tuple[Span, Binding, Routine]] = []
+
+    @property
+    def is_specialised(self) -> bool:
+        """Whether this is generic code whose type arguments are known."""
+        return self.instance is not None and not self.instance.is_blank
+
+    def type_parameter(self, name: str) -> Symbol | None:
+        return self.instance.names.get(name) if self.instance else None
 
     def check(self, node: tree.Statement, want: Want = None) -> typed.Expression:
         checked = _RULES[type(node)](self, node, want)

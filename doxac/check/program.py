@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import Checker
-from doxac.check.declarations.functions import check_routine, function_of
-from doxac.check.declarations.modules import check_module
+from doxac.check.declarations.functions import function_of
+from doxac.check.declarations.modules import check_module, check_those_in_use
 from doxac.check.expressions.mutability import check_captured_receivers
+from doxac.check.generics.reporting import Reach
 from doxac.check.ide_index import Index
 from doxac.check.interface import Checked, Loader
 from doxac.check.symbols import Module
@@ -25,29 +26,37 @@ def check_program(main: Source, loader: Loader, index: Index | None = None) -> C
     if index is not None:
         index.modules, index.layouts = checker.modules, checker.layouts
     module = check_module(checker, main)
-    while checker.unchecked:
-        check_routine(checker, checker.unchecked.pop())
+    check_those_in_use(checker)
     for call in checker.dropped_calls:
         call.type = call.function.result
     check_captured_receivers(checker)
     entry = _entry_function(module)
-    diagnostics = _diagnostics(checker)
+    reach = Reach(checker)
+    diagnostics = _diagnostics(checker, reach)
     if has_errors(diagnostics):
         return Checked(None, diagnostics, checker.foreign, {})
-    diagnostics = in_reading_order([*diagnostics, *find_warnings(_user_code(checker))])
+    diagnostics = in_reading_order([*diagnostics, *find_warnings(_user_code(checker, reach))])
     files = sorted(checker.files, key=lambda file: not file[0].is_standard)
     program = typed.Program([block for _, block in files], entry, Span(main, 0, 0))
     functions = {each.name: function_of(each) for each in module.routines if each.owner is None}
     return Checked(program, diagnostics, checker.foreign, functions)
 
 
-def _user_code(checker: Checker) -> UserCode:
+def _user_code(checker: Checker, reach: Reach) -> UserCode:
     files = [(module, block) for module, block in checker.files if not module.is_standard]
     modules = [module for module, _ in files]
+    instances = [each.routine for each in reach.used_by if each.routine]
+    routines = [routine for module in modules for routine in module.routines]
+    routines += [routine for routine in instances if not routine.module.is_standard]
     return UserCode(
         top_levels=[block for _, block in files],
-        functions=[function_of(routine) for module in modules for routine in module.routines],
-        defaults=[code.value for each in modules for code in each.detached.values() if code.value],
+        functions=list(map(function_of, routines)),
+        defaults=[
+            code.value
+            for module in modules
+            for (_, instance), code in module.detached.items()
+            if code.value and (instance is None or instance in reach.used_by)
+        ],
         exported={
             symbol.binding.variable
             for module in modules
@@ -84,8 +93,8 @@ def _entry_function(module: Module) -> typed.Function | None:
     return entry
 
 
-def _diagnostics(checker: Checker) -> list[Diagnostic]:
-    found = [each for module, _ in checker.files for each in module.diagnostics()]
+def _diagnostics(checker: Checker, reach: Reach) -> list[Diagnostic]:
+    found = reach.diagnostics()
     for module, _ in checker.files:
         note_division(module.file, found)
     return in_reading_order(found)

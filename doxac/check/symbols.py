@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from doxac.builtins.record import Builtin
 from doxac.check import typed
+from doxac.check.generics.instances import Instance, Template
 from doxac.check.inference.solution import EmptyLiteral, Solution
 from doxac.check.inference.solver import Signal, Task
 from doxac.diagnostics import Diagnostic
@@ -115,13 +116,15 @@ class Routine(Symbol):
         self,
         name: tree.Name,
         declaration: tree.Function | None,
-        module: Module,
+        home: Context,
         owner: Struct | None = None,
     ) -> None:
-        super().__init__(f"{owner}.{name.text}" if owner else name.text, name.span)
+        super().__init__(f"{owner.name}.{name.text}" if owner else name.text, name.span)
         self.declaration = declaration
-        self.module = module
+        self.home = home  # in which its signature is resolved
+        self.module = home.module
         self.owner = owner
+        self.template: Template | None = None  # if it has type parameters, and is their pattern
         self.function: typed.Function | None = None
         self.uses = Uses(f"`{self.name}`")
         self.mentioned = False
@@ -131,6 +134,12 @@ class Routine(Symbol):
     @property
     def is_method(self) -> bool:
         return self.declaration is not None and self.declaration.method
+
+    @property
+    def is_generic(self) -> bool:
+        """Whether a use must first find its type arguments, or those of its struct."""
+        instance = self.home.instance
+        return instance is not None and instance.is_pattern
 
     @property
     def infers_result(self) -> bool:
@@ -171,6 +180,7 @@ class TypeName(Symbol):
         super().__init__(name, span)
         self.type = type
         self.written = written
+        self.template: Template | None = None  # of a generic one, whose `type` is the pattern
         self.resolving = False
         self.sizes: list[tuple[tree.Expression, Module | None]] | None = None  # of an alias
 
@@ -212,12 +222,14 @@ class Module(Namespace):
         self.is_standard = is_standard
         self.routines: list[Routine] = []
         self.structs: list[Struct] = []
+        self.templates: list[Template] = []  # which are not among the routines and structs
+        self.type_parameters: dict[str, list[Span]] = {}  # the declarations that have each
         self.globals: dict[tree.Node, Global] = {}
         self.undeclared: set[str] = set()  # assigned by the top level as if that declared them
         self.statement = 0  # the number of the top-level statement that is being checked
         # The last check of the top level, of each function, and of each default or size.
         self.contexts: dict[object, Context] = {}
-        self.detached: dict[tree.Expression, Detached] = {}
+        self.detached: dict[tuple[tree.Expression, Instance | None], Detached] = {}
 
     def diagnostics(self) -> list[Diagnostic]:
         contexts = (self.declarations, *self.contexts.values())
@@ -244,7 +256,11 @@ class LazyModule(Symbol):
 class Layout:
     """A struct's members as they are declared."""
 
-    def __init__(self, module: Module) -> None:
-        self.module = module
+    def __init__(self, home: Context) -> None:
+        self.home = home  # in which its fields are resolved
+        self.module = home.module
+        self.template = home.instance.template if home.instance else None
+        self.is_complete = False  # whether its fields have been given their types, or are about to
         self.fields: dict[str, tree.Field] = {}
+        self.declared: list[Routine] = []
         self.routines: dict[str, Routine] = {}

@@ -398,6 +398,7 @@ class Block(Expression):
     statements: list[Expression]
     result: Expression | None = None
     label: Label | None = None
+    is_specialised: bool = False  # a choice in generic code, which other instances make otherwise
 
 
 @node

@@ -165,6 +165,22 @@ MISSING_FIELD = Code(
     "struct Point { x :: int, y :: int }\nconst p is $Point { x is 1 }",
 )
 
+TYPE_ARGUMENTS = Code(
+    "E0221",
+    "A generic type has the wrong number of type arguments",
+    "A generic struct or alias is written with a type for each of its parameters, in brackets "
+    "straight after its name. No other type takes any, and a call never writes them.",
+    "struct Box[T] { item :: T }\nvar box :: Box",
+)
+ENDLESS_INSTANCES = Code(
+    "E0222",
+    "Generic code needs instances without end",
+    "Generic code is compiled once for each set of type arguments. A function that calls itself "
+    "with ever larger types would need infinitely many, even if it stops at run time. Instances "
+    "may nest 64 deep. Hold values of changing depth in a struct that contains itself.",
+    "function wrap[T](x :: T) returns int { return wrap([x]) }\n@println(wrap(1))",
+)
+
 CONSTANT = Code(
     "E0301",
     "A constant is changed",

@@ -10,6 +10,7 @@ from doxac.source import Span
 from doxac.syntax import tree
 from doxac.syntax.tokens import KEYWORDS, Token
 from doxac.syntax.tree import Block, Expression, Name, Parameter, Statement, Type
+from doxac.syntax.type_arguments import as_type
 
 # Statements and declarations
 
@@ -33,13 +34,23 @@ def entry(span: Span, function: tree.Function | tree.Broken) -> Statement:
     return function
 
 
-def struct(span: Span, name: Name, members: list[tree.Node], last: tree.Node | None) -> Statement:
+def struct(
+    span: Span,
+    name: Name,
+    parameters: list[Name] | None,
+    members: list[tree.Node],
+    last: tree.Node | None,
+) -> Statement:
     members = [*members, last] if last else members
     if any(isinstance(member, tree.Broken) for member in members):
         return tree.Broken(span, [name])
     fields = [member for member in members if isinstance(member, tree.Field)]
     functions = [member for member in members if isinstance(member, tree.Function)]
-    return tree.Struct(span, name, fields, functions)
+    return tree.Struct(span, name, fields, functions, type_parameters=parameters or [])
+
+
+def alias(span: Span, name: Name, parameters: list[Name] | None, type: Type) -> Statement:
+    return tree.Alias(span, name, type, type_parameters=parameters or [])
 
 
 def parameter(
@@ -83,8 +94,10 @@ def dimension(span: Span, size: Expression | None) -> tree.ArrayType:
 
 
 def array_type(span: Span, element: Type, dimensions: list[tree.ArrayType]) -> Type:
+    is_name = isinstance(element, tree.NamedType) and not element.arguments
     for array in reversed(dimensions):
-        element = tree.ArrayType(span, element, array.size)
+        follow_name = is_name and array is dimensions[0] and as_type(array.size) is not None
+        element = tree.ArrayType(span, element, array.size, follow_name)
     return element
 
 
@@ -165,9 +178,21 @@ def else_arm(span: Span, body: Statement) -> tree.Arm:
 
 
 def type_or_name_pattern(span: Span, type: Type) -> tree.Pattern:
-    if isinstance(type, tree.NamedType) and type.path[0].text not in KEYWORDS:
+    if (
+        isinstance(type, tree.NamedType)
+        and not type.arguments
+        and type.path[0].text not in KEYWORDS
+    ):
         return tree.NamePattern(span, type.path)
     return tree.TypePattern(span, type)
+
+
+def instance_pattern(
+    span: Span, name: Type, dimensions: list[tree.ArrayType], fields: list[Name]
+) -> tree.Pattern:
+    """`Box[Point] { item }`"""
+    type = array_type(name.span.to(dimensions[-1].span), name, dimensions)
+    return tree.StructPattern(span, type, fields)
 
 
 def wildcard_pattern(span: Span, path: list[Name]) -> tree.Pattern:

@@ -13,9 +13,10 @@ from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import syntax_codes as codes
 from doxac.syntax.lalr import Automaton
 from doxac.syntax.tokens import CLOSERS, LINE_CONTINUERS, Token
+from doxac.syntax.type_arguments import holds_only_types
 
 BRACES = ("_BLOCK", "_MAP", "_ARMS", "_MEMBERS", "_ITEMS")
-_WITHOUT_LINES = ("(", "[", "STRING_HEAD")
+_WITHOUT_LINES = ("(", "[", "_ARGUMENTS", "STRING_HEAD")
 
 
 class OpenBracket:
@@ -135,6 +136,14 @@ class TokenFilter:
         self.automaton.feed(token)
         self.frames.append(OpenBracket(token.type, self.index, self.automaton.height))
 
+    def _open_bracket(self, token: Token) -> None:
+        accepts = self.automaton.accepts
+        holds_types = accepts("_ARGUMENTS") and (
+            not accepts("[") or holds_only_types(self.tokens, self.index)
+        )
+        token.type = "_ARGUMENTS" if holds_types else "["
+        self._open(token)
+
     def _open_brace(self, token: Token) -> None:
         token.type = next((type for type in BRACES if self.automaton.accepts(type)), "{")
         self._open(token)
@@ -160,6 +169,8 @@ _HANDLERS = {
     "as": TokenFilter._conditional,
     "else": TokenFilter._else,
     "{": TokenFilter._open_brace,
-    **dict.fromkeys(_WITHOUT_LINES, TokenFilter._open),
+    "[": TokenFilter._open_bracket,
+    "(": TokenFilter._open,
+    "STRING_HEAD": TokenFilter._open,
     **dict.fromkeys(CLOSERS, TokenFilter._close),
 }

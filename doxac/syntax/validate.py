@@ -157,13 +157,16 @@ class Actions:
         self,
         span: Span,
         name: Name,
+        type_parameters: list[Name] | None,
         parameters: list[Parameter],
         result: Type | None,
-        body: Block | None = None,
+        body: Block | None,
     ) -> tree.Function | tree.Broken:
         untyped = next((parameter.name for parameter in parameters if not parameter.type), None)
         if untyped is None:
-            return tree.Function(span, name, parameters, result, body)
+            return tree.Function(
+                span, name, parameters, result, body, type_parameters=type_parameters or []
+            )
         help = f"give each parameter its type, as in `{untyped.text} :: int`"
         if untyped.text == "self":
             help = (
@@ -173,10 +176,21 @@ class Actions:
         self._report(codes.MISSING_TYPE, untyped.span, message, help)
         return tree.Broken(span, [name])
 
-    def method(
-        self, span: Span, name: Name, parameters: list[Parameter], result: Type | None, body: Block
+    def extern(
+        self, span: Span, name: Name, parameters: list[Parameter], result: Type | None
     ) -> Statement:
-        function = self.function(span, name, parameters, result, body)
+        return self.function(span, name, None, parameters, result, None)
+
+    def method(
+        self,
+        span: Span,
+        name: Name,
+        type_parameters: list[Name] | None,
+        parameters: list[Parameter],
+        result: Type | None,
+        body: Block,
+    ) -> Statement:
+        function = self.function(span, name, type_parameters, parameters, result, body)
         if isinstance(function, tree.Function):
             function.method = True
         return function

@@ -39,8 +39,8 @@ def sketch(node):
     match node:
         case tree.Name(text=text) | tree.Variable(name=tree.Name(text=text)):
             return text
-        case tree.NamedType(path=path):
-            return ".".join(map(sketch, path))
+        case tree.NamedType(path=path, arguments=arguments):
+            return ".".join(map(sketch, path)) + (sketch(arguments) if arguments else "")
         case tree.IntLiteral() | tree.FloatLiteral() | tree.StringLiteral():
             return repr(node.value)
         case tree.Binary():
@@ -52,6 +52,7 @@ def sketch(node):
                 name if value is True else sketch(value)
                 for name, value in vars(node).items()
                 if value is not False and not isinstance(value, Span)
+                if value or name != "type_parameters"
             ]
             return f"{type(node).__name__}({' '.join(fields)})"
     return "_" if node is None else str(node)

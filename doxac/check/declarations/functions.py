@@ -29,7 +29,7 @@ def function_of(routine: Routine) -> typed.Function:
     """The function with its parameters, and with its result unless that is inferred."""
     if routine.function is not None:
         return routine.function
-    node, context = routine.declaration, routine.module.declarations
+    node, context = routine.declaration, routine.home
     assert node is not None
     parameters = [parameter_variable(context, parameter) for parameter in node.parameters]
     if node.method and routine.owner is not None:
@@ -67,7 +67,11 @@ def mention(context: Context, routine: Routine, span: Span, called: bool) -> typ
     """Notes that the code being checked calls `routine`, or takes it as a value."""
     uses = context.frame.uses
     (uses.calls if called else uses.values).setdefault(routine.uses, span)
-    if routine.module.is_standard and not routine.mentioned:
+    if (instance := routine.home.instance) is not None:
+        context.instances.setdefault(instance, span)
+        if not routine.mentioned:
+            context.checker.instance_routines.append(routine)
+    if (instance or routine.module.is_standard) and not routine.mentioned:
         context.checker.unchecked.append(routine)
     routine.mentioned = routine.mentioned or routine is not context.routine
     return function_of(routine)
@@ -101,13 +105,12 @@ def check_routine(checker: Checker, routine: Routine) -> None:
 
     routine.task.bring_up_to_date(
         checker.solver,
-        lambda: check_code(checker, routine.module, routine, routine.uses, Solution(), check),
+        lambda: check_code(routine.home, routine, routine.uses, Solution(), check),
     )
 
 
 def check_code(
-    checker: Checker,
-    module: Module,
+    home: Context,
     owner: object,
     uses: Uses,
     solution: Solution,
@@ -117,7 +120,8 @@ def check_code(
 
     def new_context() -> Context:
         uses.clear()
-        context = module.contexts[owner] = Context(checker, module, uses, solution)
+        context = Context(home.checker, home.module, uses, solution, home.instance)
+        home.module.contexts[owner] = context
         return context
 
     return check_body_with(solution, new_context, work)
@@ -194,20 +198,18 @@ def _report_missing_return(context: Context, function: typed.Function, body: tre
 
 
 def detached(
-    context: Context, module: Module, node: tree.Expression, type: Type, span: Span
+    context: Context, home: Context, node: tree.Expression, type: Type, span: Span
 ) -> typed.Expression:
-    """A default value or a size that is written in `module`, to be evaluated at `span`."""
-    checker = context.checker
-    if node not in module.detached:
-        module.detached[node] = Detached(node)
-    code = module.detached[node]
+    """A default value or a size from the declarations of `home`, to be evaluated at `span`."""
+    known, key = home.module.detached, (node, home.instance)
+    code = known[key] = known.get(key) or Detached(node)
 
     def check() -> None:
         code.value = check_code(
-            checker, module, code, code.uses, Solution(), lambda own: expect(own, node, type)
+            home, code, code.uses, Solution(), lambda own: expect(own, node, type)
         )
 
-    code.task.bring_up_to_date(checker.solver, check)
+    code.task.bring_up_to_date(context.checker.solver, check)
     code.task.wait()
     context.frame.uses.calls.setdefault(code.uses, span)
     if code.value is None or code.task.is_running:
@@ -222,7 +224,7 @@ def checked_sizes(
 ) -> list[typed.Expression]:
     """The sizes of a fixed array's type, which is written here, or else at the top of `home`."""
     return [
-        detached(context, module, size, INT, span or node.span)
+        detached(context, module.declarations, size, INT, span or node.span)
         if (module := origin or home)
         else expect(context, size, INT, "an array's size")
         for size, origin in sizes_of(home or context.module, node)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from functools import cache, partial
 
 from doxac.check import typed
@@ -15,6 +16,8 @@ from doxac.check.declarations.functions import (
 )
 from doxac.check.declarations.init_order import check_order
 from doxac.check.declarations.top_level import declare, define, resolve_types, zig_namespace
+from doxac.check.generics.instances import Template
+from doxac.check.generics.instantiation import blank_of
 from doxac.check.inference.solution import Solution
 from doxac.check.interface import STD_INDEX, LoadError
 from doxac.check.statements.blocks import check_statements
@@ -29,12 +32,12 @@ from doxac.check.symbols import (
     Uses,
 )
 from doxac.check.types.defaults import declared_default, field_sizes
-from doxac.check.types.written import exported
+from doxac.check.types.written import complete_struct, exported
 from doxac.diagnostics import checker_codes as codes
 from doxac.diagnostics import has_errors
 from doxac.source import Source, Span
 from doxac.syntax import parse, tree
-from doxac.types import NOTHING
+from doxac.types import NOTHING, Struct
 
 _DECLARATIONS = (
     tree.Function,
@@ -61,12 +64,14 @@ def check_module(checker: Checker, source: Source) -> Module:
         else:
             declare(context, node, order)
     checker.importing.pop()
+    solution, outer = Solution(), (checker.solver, checker.incomplete)
+    checker.solver, checker.incomplete = solution.solver, None
     resolve_types(context)
-    solution, outer = Solution(), checker.solver
-    checker.solver = solution.solver
-    top_level = check_code(checker, module, module, Uses(), solution, _check_file)
+    top_level = check_code(context, module, Uses(), solution, _check_file)
     checker.files.append((module, top_level))
-    checker.solver = outer
+    if not module.is_standard:
+        _check_templates(context)
+    checker.solver, checker.incomplete = outer
     return module
 
 
@@ -141,7 +146,11 @@ def _check_file(context: Context) -> typed.Block:
         for routine in module.routines:
             check_routine(context.checker, routine)
             _check_parameter_defaults(context, routine)
-        _check_field_defaults(context)
+        for struct in module.structs:
+            _check_field_defaults(context, struct)
+        _check_alias_sizes(context)
+        context.checker.unchecked += context.checker.instance_routines
+        check_those_in_use(context.checker)
         check_order(context, used)
     return typed.Block(NOTHING, span, statements)
 
@@ -171,15 +180,44 @@ def _check_parameter_defaults(context: Context, routine: Routine) -> None:
             message = f"`^{parameter.name}` is always lent a variable, so it can have no default"
             context.fail(codes.BAD_LEND, node.default.span, message)
         elif node.default is not None:
-            detached(context, context.module, node.default, parameter.type, node.span)
+            detached(context, routine.home, node.default, parameter.type, node.span)
 
 
-def _check_field_defaults(context: Context) -> None:
-    module = context.module
-    for struct in module.structs:
-        for name, field in context.checker.layouts[struct].fields.items():
-            field_sizes(context, struct, name, field.span)
-            declared_default(context, struct, name, field.span)
-    for node in module.file.statements:
+def _check_field_defaults(context: Context, struct: Struct) -> None:
+    for name, field in context.checker.layouts[struct].fields.items():
+        field_sizes(context, struct, name, field.span)
+        declared_default(context, struct, name, field.span)
+
+
+def _check_alias_sizes(context: Context) -> None:
+    for node in context.module.file.statements:
         if isinstance(node, tree.Alias):
-            checked_sizes(context, node.type, module)
+            checked_sizes(context, node.type, context.module)
+
+
+def check_those_in_use(checker: Checker) -> None:
+    """The latest goes first, so that instances without end reach their limit soon."""
+    while checker.unchecked:
+        check_routine(checker, checker.unchecked.pop())
+
+
+def _check_templates(context: Context) -> None:
+    """Finds what is wrong with the file's generic code whatever its arguments are."""
+    with context.index.filling_gaps() if context.index else nullcontext():
+        for template in context.module.templates:
+            _check_template(context.checker, template)
+
+
+def _check_template(checker: Checker, template: Template) -> None:
+    pattern, blank = template.pattern, blank_of(template)
+    if pattern.routine and blank.routine:
+        function_of(pattern.routine)
+        check_routine(checker, blank.routine)
+        _check_parameter_defaults(blank.declarations, blank.routine)
+    elif isinstance(pattern.type, Struct) and isinstance(blank.type, Struct):
+        complete_struct(checker, pattern.type)
+        complete_struct(checker, blank.type)
+        _check_field_defaults(blank.declarations, blank.type)
+        for routine in checker.layouts[blank.type].declared:
+            assert routine.home.instance is not None
+            _check_template(checker, routine.home.instance.template)

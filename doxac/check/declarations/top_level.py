@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import Context
-from doxac.check.ide_index import Member
+from doxac.check.generics.instances import Template, TypeParameter
+from doxac.check.generics.instantiation import new_routine, new_struct, new_template
 from doxac.check.interface import ZigUnit
 from doxac.check.symbols import (
     DISCARD,
     UNKNOWN,
     Global,
-    Layout,
     Namespace,
     Routine,
     Symbol,
     TypeName,
 )
-from doxac.check.types.written import resolve, type_of, variant_symbol
+from doxac.check.types.written import require_finite, resolve_fields, type_of, variant_symbol
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
@@ -60,14 +60,18 @@ def declare(context: Context, node: tree.Statement, order: int) -> None:
             if define(context, node.name, symbol, node.public):
                 module.globals[node] = symbol
         case tree.Function():
-            module.routines.append(Routine(node.name, node, module))
-            define(context, node.name, module.routines[-1], node.public)
+            routine = new_routine(context, node)
+            _add_routine(context, routine)
+            define(context, node.name, routine, node.public)
         case tree.Struct():
-            _define_type(context, node, _struct(context, node))
+            define(context, node.name, _struct(context, node), node.public)
         case tree.Enum():
             _define_type(context, node, _enum(context, node))
         case tree.Group() | tree.Alias():
             name = TypeName(node.name.text, node.name.span, None, (node, module))
+            if isinstance(node, tree.Alias) and node.type_parameters:
+                name.template = new_template(context, node)
+                _add_template(context, name.template)
             define(context, node.name, name, node.public)
         case tree.Zig():
             unit = zig_namespace(context, node.name, node.code, node.functions)
@@ -87,7 +91,7 @@ def _make_way_for(discard: Global) -> None:
         module.public.discard(DISCARD)
 
 
-def _define_type(context: Context, node: tree.Struct | tree.Enum, type: Type) -> None:
+def _define_type(context: Context, node: tree.Enum, type: Type) -> None:
     symbol = UNKNOWN if type is INVALID else TypeName(node.name.text, node.name.span, type)
     define(context, node.name, symbol, node.public)
 
@@ -114,20 +118,51 @@ def _enum(context: Context, node: tree.Enum) -> Type:
     return enum
 
 
-def _struct(context: Context, node: tree.Struct) -> Type:
-    struct, module = Struct(node.name.text), context.module
-    layout = context.checker.layouts[struct] = Layout(module)
-    module.structs.append(struct)
+def _struct(context: Context, node: tree.Struct) -> TypeName:
+    symbol = TypeName(node.name.text, node.name.span, None)
     _unique(context, [field.name for field in node.fields])
     _unique(context, [function.name for function in node.functions])
-    for field in node.fields:
-        layout.fields.setdefault(field.name.text, field)
-    for function in node.functions:
-        routine = Routine(function.name, function, module, struct)
-        layout.routines.setdefault(function.name.text, routine)
-        module.routines.append(routine)
+    if node.type_parameters:
+        symbol.template = new_template(context, node)
+        symbol.type = symbol.template.pattern.type
+        _add_template(context, symbol.template)
+    else:
+        symbol.type = new_struct(context, node)
+        context.module.structs.append(symbol.type)
+    assert isinstance(symbol.type, Struct)
+    routines = context.checker.layouts[symbol.type].declared
+    for function, routine in zip(node.functions, routines, strict=True):
         context.note(function.name.span, routine)
-    return struct
+        if symbol.template is None:
+            _add_routine(context, routine)
+        else:
+            _add_type_parameters(context, function, node.type_parameters)
+    return symbol
+
+
+def _add_routine(context: Context, routine: Routine) -> None:
+    if routine.template is None:
+        context.module.routines.append(routine)
+    else:
+        _add_template(context, routine.template)
+
+
+def _add_template(context: Context, template: Template) -> None:
+    node = template.node
+    context.module.templates.append(template)
+    _add_type_parameters(context, node, [])
+    if isinstance(node, tree.Function) and node.entry:
+        message = f"the entry function `{node.name.text}` cannot have type parameters"
+        context.fail(codes.BAD_ENTRY, node.type_parameters[0].span, message)
+
+
+def _add_type_parameters(
+    context: Context, node: tree.Function | tree.Struct | tree.Alias, outer: list[tree.Name]
+) -> None:
+    _unique(context, [*outer, *node.type_parameters])
+    for name in node.type_parameters:
+        context.module.type_parameters.setdefault(name.text, []).append(node.span)
+        context.note(name.span, TypeName(name.text, name.span, TypeParameter(name.text)))
 
 
 def zig_namespace(
@@ -143,7 +178,7 @@ def zig_namespace(
             typed.Variable(parameter.text, _ZIG_TYPES.get(type, INVALID), parameter.span)
             for parameter, type in written.parameters
         ]
-        routine = Routine(written.name, None, context.module)
+        routine = Routine(written.name, None, context)
         routine.name = f"{name.text}.{written.name.text}"
         result = _ZIG_TYPES.get(written.result, INVALID)
         routine.function = typed.Function(routine.name, parameters, result, written.name.span)
@@ -156,32 +191,12 @@ def zig_namespace(
 
 def resolve_types(context: Context) -> None:
     """Gives every alias, group and field of the file its type."""
-    module, layouts = context.module, context.checker.layouts
+    module = context.module
     for symbol in module.names.values():
         if isinstance(symbol, TypeName):
             type_of(symbol)
     for struct in module.structs:
-        for name, field in layouts[struct].fields.items():
-            struct.fields[name] = resolve(context, field.type)
-            context.note(field.name.span, Member(name, field.name.span, struct.fields[name]))
+        resolve_fields(context.checker, struct)
     finite: set[Struct] = set()
     for struct in module.structs:
-        _require_finite(context, struct, set(), finite)
-
-
-def _require_finite(
-    context: Context, struct: Struct, outer: set[Struct], finite: set[Struct]
-) -> None:
-    outer.add(struct)
-    for name, type in struct.fields.items():
-        if type in outer:
-            field = context.checker.layouts[struct].fields[name]
-            message = f"the struct `{type}` contains itself directly, through `{struct}.{name}`"
-            help = f"write `nothing | {type}` or `{type}[]`, so that it can end"
-            struct.fields[name] = context.fail(
-                codes.CONTAINS_ITSELF, field.span, message, help
-            ).type
-        elif isinstance(type, Struct) and type not in finite:
-            _require_finite(context, type, outer, finite)
-    outer.remove(struct)
-    finite.add(struct)
+        require_finite(context, struct, set(), finite)

@@ -282,7 +282,7 @@ class _Call:
         assert isinstance(pattern, Callback)
         if isinstance(node, tree.AnonymousFunction) and node.parameters and node.parameters[0].type:
             self._retype_initial(resolve(self.context, node.parameters[0].type))
-        takes_shape = isinstance(node, tree.AnonymousFunction | tree.Variable)
+        takes_shape = isinstance(node, tree.AnonymousFunction | tree.Variable | tree.Member)
         value = self.context.check(node, self._shape(pattern) if takes_shape else None)
         if is_void(value):
             return value

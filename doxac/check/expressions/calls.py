@@ -5,7 +5,13 @@ from __future__ import annotations
 from doxac.builtins.table import AT_BUILTINS, PROPERTIES, hidden_builtins
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
-from doxac.check.declarations.functions import check_routine, detached, mention, result_of
+from doxac.check.declarations.functions import (
+    check_routine,
+    detached,
+    function_of,
+    mention,
+    result_of,
+)
 from doxac.check.expressions.builtin_calls import BuiltinUse, call_builtin
 from doxac.check.expressions.mutability import LENT, is_fixed, note_receiver, require_changeable
 from doxac.check.expressions.names import Meaning
@@ -18,6 +24,7 @@ from doxac.check.expressions.places import (
     value_of,
 )
 from doxac.check.expressions.properties import find_property
+from doxac.check.generics.uses import called_instance
 from doxac.check.inference.declarations import fill_hole
 from doxac.check.inference.holes import has_hole
 from doxac.check.statements.blocks import sequence
@@ -129,9 +136,18 @@ def _call_routine(
     span: Span,
     want: Want,
 ) -> typed.Expression:
+    if routine.is_generic:
+        if not _count_fits(context, routine, node, span):
+            return invalid(span)
+        found = called_instance(context, routine, node, span, want)
+        if isinstance(found, typed.Expression):
+            return found
+        routine, node = found
     function = mention(context, routine, span, called=True)
     parameters = function.parameters[len(receiver) :]
-    arguments = receiver + _arguments(context, routine, parameters, node, span)
+    arguments = list(receiver)
+    if _count_fits(context, routine, node, span):
+        arguments += _arguments(context, routine, parameters, node, span)
     if want is DROPPED and routine.infers_result:
         call = typed.Call(NOTHING, span, function, arguments)
         context.checker.dropped_calls.append(call)
@@ -150,18 +166,7 @@ def _arguments(
     node: tree.Call,
     span: Span,
 ) -> list[typed.Expression]:
-    written = routine.declaration.parameters if routine.declaration else None
-    defaults = [each.default for each in written] if written else [None] * len(parameters)
-    given = len(node.arguments)
-    missing = [
-        each.name
-        for each, default in zip(parameters[given:], defaults[given:], strict=True)
-        if not default
-    ]
-    if missing or given > len(parameters):
-        context.check_loosely(node.arguments)
-        _report_count(context, routine, parameters, missing, given, span)
-        return []
+    defaults, given = _defaults(routine), len(node.arguments)
     arguments = []
     lent: set[typed.Variable] = set()
     for at, (parameter, default) in enumerate(zip(parameters, defaults, strict=True)):
@@ -169,21 +174,28 @@ def _arguments(
         if parameter.by_reference:
             arguments.append(_lend(context, argument, parameter, lent))
         elif isinstance(argument, tree.DefaultArgument) and default is not None:
-            arguments.append(detached(context, routine.module, default, parameter.type, span))
+            arguments.append(detached(context, routine.home, default, parameter.type, span))
         else:
             role = f"`{parameter.name}` of `{routine.name}`"
             arguments.append(expect(context, argument, parameter.type, role))
     return arguments
 
 
-def _report_count(
-    context: Context,
-    routine: Routine,
-    parameters: list[typed.Variable],
-    missing: list[str],
-    given: int,
-    span: Span,
-) -> None:
+def _defaults(routine: Routine) -> list[tree.Expression | None]:
+    if routine.declaration is None:
+        return [None] * len(function_of(routine).parameters)
+    return [parameter.default for parameter in routine.declaration.parameters]
+
+
+def _count_fits(context: Context, routine: Routine, node: tree.Call, span: Span) -> bool:
+    parameters, given = function_of(routine).parameters[routine.is_method :], len(node.arguments)
+    if given == len(parameters):
+        return True
+    left_out = zip(parameters[given:], _defaults(routine)[given:], strict=True)
+    missing = [parameter.name for parameter, default in left_out if not default]
+    if not missing and given < len(parameters):
+        return True
+    context.check_loosely(node.arguments)
     message = f"`{routine.name}` takes {counted(len(parameters), 'argument')}, but is given {given}"
     if missing:
         message = f"this call of `{routine.name}` leaves out {listed(missing)}"
@@ -193,6 +205,7 @@ def _report_count(
     context.fail(
         codes.ARGUMENT_COUNT, span, message, f"it is called as `{routine.name}({written})`"
     )
+    return False
 
 
 def _lend(

@@ -19,7 +19,7 @@ from doxac.types import INT, INVALID, NOTHING, Signature, Type
 
 @rule(tree.AnonymousFunction)
 def check_anonymous(context: Context, node: tree.AnonymousFunction, want: Want) -> typed.Expression:
-    shape = _shape_of(want)
+    shape = shape_of(want)
     parameters = _parameters(context, node, shape, quiet=want is INVALID)
     result = None if shape is None or isinstance(shape.result, Generic) else shape.result
     if node.result is not None:
@@ -41,7 +41,7 @@ def check_anonymous(context: Context, node: tree.AnonymousFunction, want: Want) 
     return typed.FunctionValue(type, node.span, function, captured)
 
 
-def _shape_of(want: Want) -> Callback | None:
+def shape_of(want: Want) -> Callback | None:
     if isinstance(want, Callback):
         return want
     signature = sole_member(want, Signature)
@@ -87,7 +87,7 @@ def plain_function_value(
     context: Context, plain: PlainFunction, node: tree.Expression, want: Want
 ) -> typed.Expression:
     """`strint` as a value is `function(text) => strint(text)`."""
-    shape, form = _shape_of(want), plain.builtin.forms[0]
+    shape, form = shape_of(want), plain.builtin.forms[0]
     parameters = tuple(form.parameters.values())
     if shape is None and all(is_settled(parameter, {}) for parameter in parameters):
         shape = Callback(parameters, form.result)

@@ -8,6 +8,7 @@ from typing import TypeVar
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, expected, invalid, rule
 from doxac.check.expressions.names import is_unheard_of, visible_names
+from doxac.check.generics.uses import literal_instance
 from doxac.check.ide_index import Member
 from doxac.check.inference.holes import EMPTY_MAP
 from doxac.check.symbols import TypeName
@@ -22,6 +23,7 @@ from doxac.check.types.conversions import (
 from doxac.check.types.defaults import declared_default, field_sizes, of_size
 from doxac.check.types.subtyping import NUMBERS, array_of, enums_in, map_of, members, shown, widest
 from doxac.check.types.written import (
+    generic_named,
     is_lost_member,
     own_enum_with,
     report_ambiguous,
@@ -29,6 +31,7 @@ from doxac.check.types.written import (
     require_key,
     require_visible,
     resolve,
+    type_of,
     variant_symbol,
     variants_named,
 )
@@ -227,14 +230,20 @@ def check_range(context: Context, node: tree.Range, want: Want) -> typed.Express
 
 @rule(tree.StructLiteral)
 def check_struct(context: Context, node: tree.StructLiteral, want: Want) -> typed.Expression:
-    struct = resolve(context, node.type)
+    generic, fields = generic_named(context, node.type), node.fields
+    struct = type_of(generic) if generic else resolve(context, node.type)
     if not isinstance(struct, Struct):
         context.check_loosely([field.value for field in node.fields])
         if struct is INVALID:
             return invalid(node.span)
         return context.fail(codes.MISMATCH, node.type.span, f"{shown(struct)} is not a struct")
+    if generic is not None:
+        found = literal_instance(context, struct, node, want)
+        if isinstance(found, typed.Expression):
+            return found
+        struct, fields = found
     values: dict[str, typed.Expression] = {}
-    for field in node.fields:
+    for field in fields:
         if field.name.text in values:
             message = f"the field `{field.name.text}` is set twice"
             context.fail(codes.DUPLICATE_NAME, field.name.span, message)

@@ -93,6 +93,10 @@ def check_match(context: Context, node: tree.Match, want: Want) -> typed.Express
         held = union(pattern.type for pattern in patterns) if patterns else coverage.members_left()
         if outcome and number == failure_arm:
             held = union([held, outcome.reported])
+        if context.is_specialised:
+            reaching = held if outcome else remainder(held, coverage.taken())
+            if subject.rules_out(reaching):
+                continue
         body = _check_arm(subject, arm, patterns, held, want, bodies)
         for pattern in patterns:
             coverage.add(pattern)

@@ -22,7 +22,7 @@ _LONE_KEYWORDS = ("true", "false", "break", "continue", "return", "unreachable")
 
 
 def find(context: Context, name: str) -> Symbol | None:
-    symbol = context.local(name) or context.module.names.get(name)
+    symbol = context.local(name) or context.type_parameter(name) or context.module.names.get(name)
     if isinstance(symbol, Global) and symbol.hides:
         symbol = _latest_discard(context, symbol)
     if isinstance(symbol, Global) and _is_ahead(context, symbol):

@@ -20,13 +20,14 @@ from doxac.check.statements.blocks import (
     diverges,
     missing_value,
     sequence,
+    specialised,
     valued_block,
 )
 from doxac.check.symbols import DISCARD, Binding
 from doxac.check.types.conversions import coerce, converted, is_hollow, is_literal, is_void
 from doxac.check.types.error_unions import askable, asking_for
 from doxac.check.types.subtyping import atom_set, common, fits, remainder, shown
-from doxac.check.types.written import resolve
+from doxac.check.types.written import tested_type
 from doxac.check.warnings.fallbacks import Usage, mentions, warn_of_swapped_success
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
@@ -61,6 +62,7 @@ class Subject:
         self.variable = whole_variable(context, self.value)
         self._kept = typed.Variable("subject", self.value.type, node.span)
         self._watched: Outcome | None = None
+        self._is_specialised = False
         self.is_read = False  # whether a branch has mentioned `it`, or another copy
 
     @property
@@ -108,6 +110,12 @@ class Subject:
         outcome.watch(self.as_a(self.type))
         self._watched = outcome
 
+    def rules_out(self, part: Type) -> bool:
+        """Whether type arguments leave no value for a branch, which is then not checked."""
+        is_ruled_out = part is NEVER and self.context.is_specialised and not is_void(self.value)
+        self._is_specialised |= is_ruled_out
+        return is_ruled_out
+
     def as_a(self, type: Type) -> typed.Expression:
         if type is NEVER:
             return typed.Unreachable(NEVER, self.span)
@@ -124,6 +132,8 @@ class Subject:
         """`test`, with the value computed first."""
         if self.type is NEVER:
             return self.value
+        if self._is_specialised:
+            test = specialised(test)
         if self.chain:
             return test
         steps: list[typed.Expression] = [typed.Declare(NOTHING, self.span, self._kept, self.value)]
@@ -201,6 +211,8 @@ def check_test(
     context: Context, node: tree.As | tree.Fallback, want: Want, also_named: tree.Name | None = None
 ) -> typed.Expression:
     """`also_named` is the variable that is declared from the result."""
+    if isinstance(node.value, tree.Call):
+        context.tested_calls[node.value] = (node, want)
     subject = Subject(context, node.value)
     condition, held, rest = _split(subject, _tested_part(context, subject, node), node)
     then = node.then if isinstance(node, tree.As) else None
@@ -209,7 +221,9 @@ def check_test(
         want = None  # the caller will report the mismatch, once
     passed, keeps_value = _then_branch(subject, held, then, want, names)
     otherwise = node.otherwise
-    if otherwise is None:
+    if otherwise is not None and subject.rules_out(rest):
+        failed = subject.as_a(rest)
+    elif otherwise is None:
         failed = missing_value(context, want, node.span, "this `as` has no `else`")
     else:
         stands_for = held if keeps_value else None
@@ -257,14 +271,18 @@ def _gives(subject: Subject, held: Type, want: Want) -> bool:
 
 def _tested_part(context: Context, subject: Subject, node: tree.As | tree.Fallback) -> Type:
     """The part of the subject's type that takes the first branch."""
-    tested = resolve(context, node.type) if isinstance(node, tree.As) else _success(subject)
+    tested = (
+        tested_type(context, node.type, subject.type)
+        if isinstance(node, tree.As)
+        else _success(subject)
+    )
     if is_void(subject.value):
         return subject.type
     if tested is INVALID:
         return INVALID
     subject.ask([tested])
     held = common(subject.type, tested)
-    if held is NEVER and isinstance(node, tree.As):
+    if held is NEVER and isinstance(node, tree.As) and not subject.rules_out(held):
         help = None
         if tested in (INT, FLOAT, BYTE, STRING) and not isinstance(subject.type, Union):
             help = f"`as` tests a union; to convert, write `@{tested}({excerpt(subject.span)})`"
@@ -294,6 +312,8 @@ def _then_branch(
 ) -> tuple[typed.Expression, bool]:
     """The branch, and whether its result is the tested value itself."""
     context = subject.context
+    if subject.rules_out(held):
+        return subject.as_a(held), False
     if node is None:
         if want is DROPPED:
             return typed.Block(NOTHING, subject.span, []), False

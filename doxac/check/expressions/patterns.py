@@ -22,10 +22,11 @@ from doxac.check.types.subtyping import (
     shown,
 )
 from doxac.check.types.written import (
+    instances_among,
     member_of,
     report_ambiguous,
     report_unknown_variant,
-    resolve,
+    tested_type,
     type_of,
     variant_symbol,
     variants_named,
@@ -34,7 +35,7 @@ from doxac.check.wording import did_you_mean, excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INVALID, NEVER, STRING, TETRA, Struct, Type, Variant, atoms, union
+from doxac.types import INVALID, NEVER, STRING, TETRA, Enum, Struct, Type, Variant, atoms, union
 
 _ALL_ERRORS = union(ENUMS.values())
 
@@ -66,9 +67,9 @@ def resolve_pattern(context: Context, node: tree.Pattern, subject: Subject, whol
     """`whole` is all that the subject can hold, with any errors that it could be asked for."""
     match node:
         case tree.TypePattern():
-            return Pattern(node.span, resolve(context, node.type), is_type=True)
+            return Pattern(node.span, tested_type(context, node.type, whole), is_type=True)
         case tree.StructPattern():
-            return _struct_pattern(context, node)
+            return _struct_pattern(context, node, whole)
         case tree.RangePattern():
             ends = [_constant(context, context.check(end)) for end in (node.first, node.last)]
             return Pattern(node.span, union(end.type for end in ends), ends)
@@ -81,8 +82,8 @@ def resolve_pattern(context: Context, node: tree.Pattern, subject: Subject, whol
     return _name_pattern(context, node, subject, whole)
 
 
-def _struct_pattern(context: Context, node: tree.StructPattern) -> Pattern:
-    type = resolve(context, node.type)
+def _struct_pattern(context: Context, node: tree.StructPattern, whole: Type) -> Pattern:
+    type = tested_type(context, node.type, whole)
     if not isinstance(type, Struct) and type is not INVALID:
         message = f"{shown(type)} is not a struct, so it has no fields to bind"
         type = context.fail(codes.BAD_PATTERN, node.type.span, message).type
@@ -105,7 +106,7 @@ def _name_pattern(
     for name in rest:
         meaning = member_of(context, meaning, name)
     if isinstance(meaning, TypeName):
-        type = type_of(meaning)
+        type = instances_among(context, meaning, whole)
         return Pattern(node.span, type, is_type=not isinstance(type, Variant))
     value = meaning_of_symbol(context, meaning, node.span)
     if isinstance(value, typed.Expression):
@@ -145,6 +146,8 @@ def _variant_pattern(
 
 
 def _unknown(context: Context, name: tree.Name, whole: Type) -> Pattern:
+    if context.instance is not None and (variant := _any_variant(context, name.text)):
+        return Pattern(name.span, variant)  # which other type arguments may hold
     if name.text in ("_", "default"):
         help: str | None = "the arm for every other value is `else …`"
     elif enums_in(whole):
@@ -155,6 +158,15 @@ def _unknown(context: Context, name: tree.Name, whole: Type) -> Pattern:
         help = help or "a pattern binds no name; in every arm, `it` names the value"
     message = f"`{name.text}` is not a constant, a variant or a type"
     return Pattern(name.span, context.fail(codes.BAD_PATTERN, name.span, message, help).type)
+
+
+def _any_variant(context: Context, name: str) -> Variant | None:
+    symbols = (
+        each for module in context.checker.modules.values() for each in module.names.values()
+    )
+    types = (symbol.type for symbol in symbols if isinstance(symbol, TypeName))
+    enums = (*(type for type in types if isinstance(type, Enum)), *ENUMS.values())
+    return next((enum.variants[name] for enum in enums if name in enum.variants), None)
 
 
 def fit_pattern(context: Context, pattern: Pattern, subject: Subject) -> None:
@@ -171,7 +183,9 @@ def fit_pattern(context: Context, pattern: Pattern, subject: Subject) -> None:
         if held is NEVER and subject.is_from_builtin and is_errors(pattern.type):
             pattern.type = NEVER
             return
-    if held is NEVER:
+    if subject.rules_out(held):
+        pattern.values = ()
+    elif held is NEVER:
         message = f"`{excerpt(pattern.span, 'this')}` can never fit {shown(subject.type)}"
         held, pattern.values = context.fail(codes.NEVER_FITS, pattern.span, message).type, ()
     pattern.type = held

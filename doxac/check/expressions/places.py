@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import Context, Want, invalid, rule
-from doxac.check.declarations.functions import mention, result_of
+from doxac.check.declarations.functions import function_of, mention, result_of
 from doxac.check.expressions.chains import chain_of, narrowed, whole_variable
-from doxac.check.expressions.closures import plain_function_value
+from doxac.check.expressions.closures import plain_function_value, shape_of
 from doxac.check.expressions.literals import field_type
 from doxac.check.expressions.names import Meaning, meaning_of_name, meaning_of_symbol, read
 from doxac.check.expressions.properties import read_property
+from doxac.check.generics.uses import instance_as_value
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import or_nothing
 from doxac.check.symbols import PlainFunction, Routine, Symbol, TypeName
@@ -89,7 +90,7 @@ def value_of(
     if isinstance(meaning, typed.Expression):
         return meaning
     if isinstance(meaning, Routine):
-        return _function_value(context, meaning, node.span)
+        return _function_value(context, meaning, node.span, want)
     if isinstance(meaning, PlainFunction):
         return plain_function_value(context, meaning, node, want)
     kind, help = "module", f"name one of its members: `{node.span.text}.name`"
@@ -101,19 +102,26 @@ def value_of(
 
 def making_help(type: Type, written: str) -> str:
     if isinstance(type, Struct):
-        fields = ", ".join(f"{name} is …" for name in list(type.fields)[:3])
+        fields = ", ".join(f"{name} is …" for name in list(type.fields)[:3]) or "…" * bool(
+            type.arguments
+        )
         return f"make one with `${written} {{ {fields} }}`"
     if isinstance(type, Enum):
         return f"name a variant, such as `{written}.{next(iter(type.variants))}`"
     return f"declare a variable of this type with `var x :: {written}`"
 
 
-def _function_value(context: Context, routine: Routine, span: Span) -> typed.Expression:
-    function = mention(context, routine, span, called=False)
-    if any(parameter.by_reference for parameter in function.parameters):
+def _function_value(context: Context, routine: Routine, span: Span, want: Want) -> typed.Expression:
+    if any(parameter.by_reference for parameter in function_of(routine).parameters):
         reason = "is a method" if routine.is_method else "has a `^` parameter"
         message = f"`{routine.name}` {reason}, so it can only be called"
         return context.fail(codes.NOT_A_VALUE, span, message, "wrap it in an anonymous function")
+    if routine.is_generic:
+        found = instance_as_value(context, routine, shape_of(want), span, want)
+        if isinstance(found, typed.Expression):
+            return found
+        routine = found
+    function = mention(context, routine, span, called=False)
     parameters = (parameter.type for parameter in function.parameters)
     type = signature_of(parameters, result_of(context, routine, span))
     return typed.FunctionValue(type, span, function, [])
@@ -131,7 +139,10 @@ def member(context: Context, owner: Meaning, node: tree.Member) -> Meaning:
 
 
 def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expression:
-    base = value_of(context, meaning_of(context, node.value, as_place), node.value, None)
+    owner = meaning_of(context, node.value, as_place)
+    if isinstance(owner, Routine | TypeName) and owner.template is not None:
+        return _report_written_arguments(context, node)
+    base = value_of(context, owner, node.value, None)
     candidates = [member for member in members(base.type) if _index_type(member)]
     if not candidates:
         context.check_loosely([node.index])
@@ -161,6 +172,14 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
     if isinstance(base.type, Union):
         base = typed.Narrow(candidates[0], span, base)
     return _indexed(context, base, index, span, as_place)
+
+
+def _report_written_arguments(context: Context, node: tree.Index) -> typed.Expression:
+    message = "a call never writes its type arguments"
+    help = (
+        "they follow from the arguments, or from the type that is wanted: `const x :: int[] is …`"
+    )
+    return context.fail(codes.TYPE_ARGUMENTS, node.index.span, message, help)
 
 
 def _took_value_for_key(context: Context, indexed: Type, key: tree.Expression) -> bool:

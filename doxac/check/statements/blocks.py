@@ -60,6 +60,11 @@ def sequence(statements: list[typed.Expression], result: typed.Expression) -> ty
     return typed.Block(result.type, result.span, statements, result) if statements else result
 
 
+def specialised(choice: typed.Expression) -> typed.Expression:
+    """Marks a choice from which type arguments have removed a branch."""
+    return typed.Block(choice.type, choice.span, [], choice, is_specialised=True)
+
+
 @rule(tree.Block)
 def check_block(context: Context, node: tree.Block, want: Want) -> typed.Expression:
     if want is DROPPED:

@@ -115,7 +115,7 @@ def declared_default(
     written = layout.fields[name].default
     if written is None:
         return None
-    value = detached(context, layout.module, written, struct.fields[name], span)
+    value = detached(context, layout.home, written, struct.fields[name], span)
     return of_size(context, value, field_sizes(context, struct, name, span), name, written.span)
 
 

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from doxac.builtins.errors import ALIASES, ENUMS, variant_named
 from doxac.builtins.table import PLAIN_FUNCTIONS
-from doxac.check.context import Context
+from doxac.check.context import Checker, Context
+from doxac.check.generics.instances import Template, parameters_in
+from doxac.check.generics.instantiation import instantiate
+from doxac.check.ide_index import Member
 from doxac.check.symbols import (
     UNKNOWN,
     LazyModule,
@@ -22,13 +28,15 @@ from doxac.check.types.subtyping import (
     is_key,
     map_of,
     members,
+    remainder,
     shown,
     signature_of,
 )
-from doxac.check.wording import did_you_mean, listed
+from doxac.check.wording import counted, did_you_mean, listed
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
+from doxac.syntax.type_arguments import with_arguments
 from doxac.types import (
     BYTE,
     FLOAT,
@@ -42,6 +50,7 @@ from doxac.types import (
     Enum,
     Struct,
     Type,
+    Union,
     Variant,
     union,
 )
@@ -59,20 +68,34 @@ def resolve(context: Context, node: tree.Type) -> Type:
     match node:
         case tree.NamedType():
             return union([_named(context, node)])  # an enum's only variant becomes the enum
+        case tree.ArrayType() if (applied := _applied(context.module, node)) is not node:
+            return resolve(context, applied)
         case tree.ArrayType():
             return array_of(resolve(context, node.element))
         case tree.MapType():
             key = require_key(context, resolve(context, node.key), node.key.span)
             return map_of(key, resolve(context, node.value))
         case tree.UnionType():
-            return union([resolve(context, member) for member in node.members])
+            return _union(context, node)
     assert isinstance(node, tree.FunctionType)
     parameters = [resolve(context, parameter) for parameter in node.parameters]
     return signature_of(parameters, resolve(context, node.result) if node.result else NOTHING)
 
 
+def _union(context: Context, node: tree.UnionType) -> Type:
+    """In `T | nothing`, what is written first is all of `T` but `nothing`."""
+    first, *rest = (resolve(context, member) for member in node.members)
+    whole, written = union([first, *rest]), node.members[0]
+    is_parameter = isinstance(written, tree.NamedType) and context.type_parameter(
+        written.path[0].text
+    )
+    if is_parameter and NOTHING in rest and isinstance(first, Union) and isinstance(whole, Union):
+        return Union(whole.members, remainder(first, {NOTHING}))
+    return whole
+
+
 def require_key(context: Context, key: Type, span: Span) -> Type:
-    if is_key(key):
+    if is_key(key) or any(parameters_in(key)):
         return key
     help = "a key is an `int`, a `byte`, a `string`, a `tetra` or an enum"
     return context.fail(codes.BAD_KEY, span, f"{shown(key)} cannot be a map's key", help).type
@@ -80,16 +103,113 @@ def require_key(context: Context, key: Type, span: Span) -> Type:
 
 def _named(context: Context, node: tree.NamedType) -> Type:
     symbol = named_symbol(context, node)
-    if isinstance(symbol, TypeName):
+    if not isinstance(symbol, TypeName):
+        if symbol is not UNKNOWN:
+            context.fail(codes.UNKNOWN_TYPE, node.span, f"`{node.span.text}` is not a type")
+        return INVALID
+    template = symbol.template
+    arguments = tuple(resolve(context, argument) for argument in node.arguments)
+    if len(arguments) != (len(template.parameters) if template else 0):
+        return _report_argument_count(context, node, symbol)
+    if template is None:
         return type_of(symbol)
-    if symbol is not UNKNOWN:
-        context.fail(codes.UNKNOWN_TYPE, node.span, f"`{node.span.text}` is not a type")
-    return INVALID
+    if type_of(symbol) is INVALID:
+        return INVALID
+    return instance_type(context, template, arguments, node.span)
+
+
+def _report_argument_count(context: Context, node: tree.NamedType, symbol: TypeName) -> Type:
+    name, given = ".".join(each.text for each in node.path), len(node.arguments)
+    if symbol.template is None:
+        message = f"`{name}` is not generic, so it takes no type arguments"
+        help = f"an array of it is `{name}[]`; for a parameter, declare it as `{symbol.name}[T]`"
+    else:
+        parameters = [each.name for each in symbol.template.parameters]
+        taken = counted(len(parameters), "type argument")
+        message = f"`{name}` takes {taken}, but is given {given or 'none'}"
+        is_own = all(map(context.type_parameter, parameters))
+        help = f"write `{name}[{', '.join(parameters if is_own else ['int'] * len(parameters))}]`"
+    return context.fail(codes.TYPE_ARGUMENTS, node.span, message, help).type
+
+
+def instance_type(
+    context: Context, template: Template, arguments: tuple[Type, ...], span: Span
+) -> Type:
+    """The struct or alias of `template` for these arguments."""
+    instance = instantiate(context, template, arguments, span)
+    if instance is None:
+        return INVALID
+    if isinstance(template.node, tree.Alias):
+        instance.type = instance.type or resolve(instance.declarations, template.node.type)
+    elif isinstance(instance.type, Struct) and not instance.is_pattern:
+        complete_struct(context.checker, instance.type)
+    return instance.type or INVALID
+
+
+def complete_struct(checker: Checker, struct: Struct) -> None:
+    """Gives an instance its fields, once no alias is half resolved that they might mention."""
+    layout = checker.layouts[struct]
+    if checker.incomplete is not None:
+        checker.incomplete.append(struct)
+    elif not layout.is_complete:
+        resolve_fields(checker, struct)
+        require_finite(layout.home, struct, set(), set())
+
+
+def resolve_fields(checker: Checker, struct: Struct) -> None:
+    layout = checker.layouts[struct]
+    layout.is_complete = True
+    for name, field in layout.fields.items():
+        struct.fields[name] = resolve(layout.home, field.type)
+        layout.home.note(field.name.span, Member(name, field.name.span, struct.fields[name]))
+
+
+def require_finite(
+    context: Context, struct: Struct, outer: set[Struct], finite: set[Struct]
+) -> None:
+    outer.add(struct)
+    for name, type in struct.fields.items():
+        if type in outer:
+            field = context.checker.layouts[struct].fields[name]
+            message = f"the struct `{type}` contains itself directly, through `{struct}.{name}`"
+            help = f"write `nothing | {type}` or `{type}[]`, so that it can end"
+            struct.fields[name] = context.fail(
+                codes.CONTAINS_ITSELF, field.span, message, help
+            ).type
+        elif isinstance(type, Struct) and type not in finite:
+            require_finite(context, type, outer, finite)
+    outer.remove(struct)
+    finite.add(struct)
+
+
+def generic_named(context: Context, node: tree.Type) -> TypeName | None:
+    """The generic struct or alias that `node` names without giving it arguments."""
+    is_bare = isinstance(node, tree.NamedType) and not node.arguments
+    symbol = _type_named(context.module, node) if is_bare else None
+    if symbol is None or symbol.template is None:
+        return None
+    assert isinstance(node, tree.NamedType)
+    named_symbol(context, node)
+    return symbol
+
+
+def tested_type(context: Context, node: tree.Type, whole: Type) -> Type:
+    """As `resolve`, in a test of a `whole`, where `Box` will do for its member `Box[int]`."""
+    symbol = generic_named(context, node)
+    return resolve(context, node) if symbol is None else instances_among(context, symbol, whole)
+
+
+def instances_among(context: Context, name: TypeName, whole: Type) -> Type:
+    """The type of that name. For a generic struct, those members of `whole` that are one."""
+    layouts = context.checker.layouts
+    structs = (each for each in members(whole) if name.template and isinstance(each, Struct))
+    found = [struct for struct in structs if layouts[struct].template is name.template]
+    return union(found) if found else type_of(name)
 
 
 def named_symbol(context: Context, node: tree.NamedType) -> Symbol:
     first, *rest = node.path
-    symbol = context.module.names.get(first.text)
+    symbol = context.type_parameter(first.text) or context.module.names.get(first.text)
     if not isinstance(symbol, TypeName | Namespace | LazyModule) and symbol is not UNKNOWN:
         symbol = PREDEFINED.get(first.text, symbol) or bare_error(context, first.text)
     if symbol is None:
@@ -103,10 +223,12 @@ def named_symbol(context: Context, node: tree.NamedType) -> Symbol:
 def _report_unknown_type(context: Context, name: tree.Name, qualifies: bool) -> Symbol:
     from doxac.check import slips
 
-    known = PREDEFINED | context.module.names
+    known = PREDEFINED | context.module.names | (context.instance.names if context.instance else {})
     types = (text for text, symbol in known.items() if isinstance(symbol, TypeName | Namespace))
     help = slips.advice(slips.NAMES if qualifies else slips.TYPES, name.text)
     help = help or did_you_mean(context, name.text, types)
+    if help is None and name.text.isupper() and len(name.text) == 1:
+        help = f"a type parameter is declared after the name: `function first[{name.text}](…)`"
     context.fail(codes.UNKNOWN_TYPE, name.span, f"unknown type `{name.text}`", help)
     return UNKNOWN
 
@@ -124,13 +246,25 @@ def type_of(name: TypeName) -> Type:
         message = f"the {kind} `{name.name}` contains itself"
         return context.fail(codes.CONTAINS_ITSELF, node.name.span, message, help).type
     name.resolving = True
-    if isinstance(node, tree.Group):
-        name.type = _group(context, node)
-    elif isinstance(node.type, tree.NamedType):
-        name.type = _named(context, node.type)  # an alias of a variant is a value too
-    else:
-        name.type = resolve(context, node.type)
+    home = name.template.pattern.declarations if name.template else context
+    with _fields_postponed(context.checker):
+        if isinstance(node, tree.Group):
+            name.type = _group(context, node)
+        elif isinstance(node.type, tree.NamedType):
+            name.type = _named(home, node.type)  # an alias of a variant is a value too
+        else:
+            name.type = resolve(home, node.type)
     return name.type
+
+
+@contextmanager
+def _fields_postponed(checker: Checker) -> Iterator[None]:
+    outer, postponed = checker.incomplete, list[Struct]()
+    checker.incomplete = postponed
+    yield
+    checker.incomplete = outer
+    for struct in postponed:
+        complete_struct(checker, struct)
 
 
 def _group(context: Context, node: tree.Group) -> Type:
@@ -301,7 +435,7 @@ def sizes_of(module: Module, node: tree.Type) -> list[tuple[tree.Expression, Mod
     """The sizes in `T[a][b]`, outermost first. One that an alias brings comes with its module."""
     sizes: list[tuple[tree.Expression, Module | None]] = []
     brackets = 0
-    while isinstance(node, tree.ArrayType):
+    while isinstance(node := _applied(module, node), tree.ArrayType):
         if node.size is not None:
             sizes.append((node.size, None))
         node, brackets = node.element, brackets + 1
@@ -321,11 +455,30 @@ def _sizes_of_alias(alias: TypeName) -> list[tuple[tree.Expression, Module | Non
 
 
 def _alias_named(module: Module, node: tree.Type) -> TypeName | None:
+    symbol = _type_named(module, node)
+    return symbol if symbol and symbol.written and type_of(symbol) is not INVALID else None
+
+
+def _applied(module: Module, node: tree.Type) -> tree.Type:
+    """`node`, with `Box[Point]` read as an instance and not as an array, if `Box` is generic."""
+    if not isinstance(node, tree.ArrayType) or not node.follow_name:
+        return node
+    name = node.element
+    while isinstance(name, tree.ArrayType):
+        name = name.element
+    symbol = _type_named(module, name)
+    return with_arguments(node) if symbol and symbol.template else node
+
+
+def _type_named(module: Module, node: tree.Type) -> TypeName | None:
+    """The declared type that `node` names. It reports nothing."""
     if not isinstance(node, tree.NamedType):
         return None
+    hiding = module.type_parameters.get(node.path[0].text, ())
     symbol: Symbol | None = module
     for name in node.path:
+        symbol = symbol.load() if isinstance(symbol, LazyModule) else symbol
         symbol = symbol.names.get(name.text) if isinstance(symbol, Namespace) else None
-    if isinstance(symbol, TypeName) and symbol.written and type_of(symbol) is not INVALID:
-        return symbol
-    return None
+    if not isinstance(symbol, TypeName) or any(span.contains(node.span) for span in hiding):
+        return None
+    return symbol

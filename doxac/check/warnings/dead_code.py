@@ -63,7 +63,8 @@ class _Endings:
     def _leaves_within(self, node: typed.Block | typed.If | typed.Call) -> bool:
         match node:
             case typed.Block():
-                return node.label is None and any(map(self.always_leaves, self._code.parts(node)))
+                may_go_on = node.label is not None or node.is_specialised
+                return not may_go_on and any(map(self.always_leaves, self._code.parts(node)))
             case typed.If():
                 bodies = [node.otherwise, *(body for _, body in node.branches)]
                 return all(body and self.always_leaves(body) for body in bodies)

@@ -42,6 +42,8 @@ def string(lowerer: Lowerer, call: BuiltinCall) -> Value:
 def kind_name(kind: Type) -> str:
     if isinstance(kind, Variant):
         return kind.enum.name
+    if isinstance(kind, Struct):
+        return kind.name
     return {Array: "array", Map: "map", Signature: "function"}.get(type(kind)) or str(kind)
 
 

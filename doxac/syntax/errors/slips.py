@@ -42,6 +42,7 @@ _PLACES = {
     "_ITEMS": "items",
     "(": "parentheses",
     "[": "brackets",
+    "_ARGUMENTS": "brackets",
     "STRING_HEAD": "string",
 }
 
@@ -152,7 +153,7 @@ def _type(named: dict[str, Token]) -> str | None:
     type, name = named["type"], named.get("name")
     if name and name.start > type.start:
         return translation.type_before_name(_rest_of_line(type), name.start - type.start)
-    return translation.type_at(_rest_of_line(type))
+    return translation.type_at(_rest_of_line(type), type.source.text)
 
 
 def _rest_of_line(token: Token) -> str:

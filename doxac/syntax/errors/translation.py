@@ -36,7 +36,8 @@ class _Untranslatable(Exception):
 
 
 class _TypeReader:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, file: str) -> None:
+        self._file = file
         self._words = _WORD.findall(text)[::-1]
 
     def _peek(self, distance: int = 1) -> str:
@@ -94,6 +95,8 @@ class _TypeReader:
         if name == "map" and len(arguments) == 1:
             arguments.append(self._member())
         match arguments:
+            case _ if self._is_declared(name):
+                return f"{name}[{', '.join(arguments)}]"
             case [element] if name in _ARRAYS:
                 return _array(element)
             case [key, value] if name in _MAPS:
@@ -103,6 +106,11 @@ class _TypeReader:
             case _ if name in ("Result", "Union"):
                 return " | ".join(arguments)
         raise _Untranslatable
+
+    def _is_declared(self, name: str) -> bool:
+        """Whether the file seems to have a type of that name, or the module that it is in."""
+        first = re.escape(name.partition(".")[0])
+        return bool(re.search(rf"\b(struct|alias|module|import[\w, ]*) {first}\b", self._file))
 
     def _arguments(self) -> list[str]:
         closer = ">" if self._peek() == "<" else "]"
@@ -118,9 +126,9 @@ def _array(element: str, size: str = "") -> str:
     return f"({element})[{size}]" if "|" in element else f"{element}[{size}]"
 
 
-def type_at(text: str) -> str | None:
+def type_at(text: str, file: str = "") -> str | None:
     try:
-        return _TypeReader(text).union()
+        return _TypeReader(text, file).union()
     except _Untranslatable:
         return None
 

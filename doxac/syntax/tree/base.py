@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import field
+
 from doxac.nodes import node
 from doxac.source import Span
 
@@ -41,17 +43,23 @@ class Pattern(Node):
 
 @node
 class NamedType(Type):
-    """`int`, `nothing`, `Point`, `geo.Point`, `ValueError.Overflow`"""
+    """`int`, `nothing`, `Point`, `geo.Point`, `ValueError.Overflow`, `Stack[int]`"""
 
     path: list[Name]
+    arguments: list[Type] = field(default_factory=list)
 
 
 @node
 class ArrayType(Type):
-    """`T[]`, or `T[size]`. The first brackets are the outer array: `int[2][8]` has the size 2."""
+    """`T[]`, or `T[size]`. The first brackets are the outer array: `int[2][8]` has the size 2.
+
+    `A[B]` is read as an array. If the brackets `follow_name`, the checker takes them for type
+    arguments where `A` turns out to be generic.
+    """
 
     element: Type
     size: Expression | None
+    follow_name: bool = False
 
 
 @node

@@ -376,5 +376,5 @@ class TypePattern(Pattern):
 class StructPattern(Pattern):
     """`Point { x, y }`"""
 
-    type: NamedType
+    type: Type
     fields: list[Name]

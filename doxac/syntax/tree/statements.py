@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import field
+
 from doxac.nodes import node
 from doxac.source import Source, Span
 from doxac.syntax.tree.base import Expression, Name, NamedType, Node, Statement, Type
@@ -86,6 +88,7 @@ class Function(Statement):
     public: bool = False
     entry: bool = False
     method: bool = False
+    type_parameters: list[Name] = field(default_factory=list)
 
 
 @node
@@ -106,6 +109,7 @@ class Struct(Statement):
     fields: list[Field]
     functions: list[Function]
     public: bool = False
+    type_parameters: list[Name] = field(default_factory=list)
 
 
 @node
@@ -133,6 +137,7 @@ class Alias(Statement):
     name: Name
     type: Type
     public: bool = False
+    type_parameters: list[Name] = field(default_factory=list)
 
 
 @node

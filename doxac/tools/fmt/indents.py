@@ -74,7 +74,7 @@ def _indent(first: Piece, bracket: _Bracket) -> int:
         return conditional.indent + 1
     if bracket.last in _BEFORE_A_BODY:
         return bracket.latest + 1
-    if first.bracket in ("(", "[") and first.kind != ".":
+    if first.bracket in ("(", "[", "_ARGUMENTS") and first.kind != ".":
         return max(bracket.outer + 1, bracket.latest)
     return max(bracket.item + 1, bracket.latest)
 
