@@ -52,6 +52,7 @@ from doxac.types import (
     Type,
     Union,
     Variant,
+    atoms,
     union,
 )
 
@@ -417,7 +418,7 @@ def report_ambiguous(context: Context, name: tree.Name, variants: list[Variant])
 
 
 def report_unknown_variant(context: Context, name: tree.Name, whole: Type, title: str) -> None:
-    known = [atom.name for enum in enums_in(whole) for atom in enum.variants.values()]
+    known = [atom.name for atom in atoms(whole) if isinstance(atom, Variant)]
     help = did_you_mean(context, name.text, known)
     if help is None and known:
         help = f"it has {listed(known)}"
