@@ -92,6 +92,7 @@ class Checker:
         self.dropped_calls: list[typed.Call] = []  # whose result type may not be inferred yet
         self.inferred_unions: dict[int, InferredUnion] = {}  # by `id`, wherever the result goes
         self.solver = Solver()  # of the file whose code is being checked
+        self.waiting_keys: list[tuple[Context, Type, Span]] = []  # for their structs' fields
         self.suggestions_left = 100  # each is a search through every name
 
     @property

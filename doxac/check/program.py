@@ -11,6 +11,7 @@ from doxac.check.generics.reporting import Reach
 from doxac.check.ide_index import Index
 from doxac.check.interface import Checked, Loader
 from doxac.check.symbols import Module
+from doxac.check.types.keys import check_waiting_keys
 from doxac.check.types.subtyping import is_variants, members, shown
 from doxac.check.warnings import UserCode, find_warnings
 from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
@@ -30,6 +31,7 @@ def check_program(main: Source, loader: Loader, index: Index | None = None) -> C
     for call in checker.dropped_calls:
         call.type = call.function.result
     check_captured_receivers(checker)
+    check_waiting_keys(checker)
     entry = _entry_function(module)
     reach = Reach(checker)
     diagnostics = _diagnostics(checker, reach)

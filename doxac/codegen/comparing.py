@@ -13,7 +13,6 @@ from doxac.codegen.collections import (
 )
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import viewed
-from doxac.codegen.probing import find
 from doxac.codegen.writer import Writer, generated
 from doxac.ir.boxing import is_boxed
 from doxac.types import (
@@ -80,6 +79,8 @@ def contents_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
                 pair = (element_at(writer, kind, each[0], index) for each in (a, b))
                 require_equal(kind.element, *(item.read(kind.element) for item in pair))
         elif isinstance(kind, Map):
+            from doxac.codegen.probing import find  # which compares keys
+
             first, second = (map_field(writer, each[0], LENGTH).load("i64") for each in (a, b))
             writer.require(writer.compare("eq", first, second), differ)
             for entry in each_entry(writer, kind, a[0]):

@@ -15,9 +15,10 @@ from doxac.codegen.collections import (
     entry_layout,
     map_field,
 )
+from doxac.codegen.hashing import hash_of
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address, is_shared
-from doxac.codegen.probing import hash_of, probe
+from doxac.codegen.probing import probe
 from doxac.codegen.refcount import release, retain, retainer
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.types import INT, MIN_INT, Map
@@ -99,7 +100,7 @@ def claim_any_slot(writer: Writer, _: None, table: Word, hashed: Word, size: Wor
 @generated(["i64", "i1"], "inlinehint")
 def find_or_add(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
     """The key's position in a map that nothing else holds, and whether it is new."""
-    (hashed,) = hash_of(writer, kind.key, key)
+    hashed = hash_of(writer, kind.key, key)
     (position,) = probe(writer, kind, table, key, hashed)
     with writer.when(writer.compare("slt", position, 0)):
         writer.ret([*add_entry(writer, kind, table, key, hashed), "i1 true"])

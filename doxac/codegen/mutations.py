@@ -6,9 +6,9 @@ from doxac.codegen import flat, maps, numbers, sharing, sorting
 from doxac.codegen.arrays import HeldArray
 from doxac.codegen.collections import Entry, element_at
 from doxac.codegen.frame import Frame, emits
+from doxac.codegen.hashing import hash_of
 from doxac.codegen.layout import Words
 from doxac.codegen.memory import Address
-from doxac.codegen.probing import hash_of
 from doxac.codegen.refcount import release
 from doxac.codegen.string_ops import change_string
 from doxac.ir import ops
@@ -65,7 +65,7 @@ def store_at(frame: Frame, instruction: Instruction) -> None:
     table = maps.unshared_map(frame, kind, frame.holder(place))
     position = frame.local(found)
     with frame.when(frame.compare("slt", found, 0)):
-        position.set(*maps.add_entry(frame, kind, table, key, *hash_of(frame, kind.key, key)))
+        position.set(*maps.add_entry(frame, kind, table, key, hash_of(frame, kind.key, key)))
     Entry(frame, kind, table, position.word).value.write(kind.value, value)
 
 

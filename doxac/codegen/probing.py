@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-from doxac.codegen import strings
+from doxac.codegen import comparing, strings
 from doxac.codegen.collections import Entry, Search
+from doxac.codegen.hashing import both_ends, hash_of
 from doxac.codegen.layout import SHORT_STRING, Word, Words
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.types import STRING, Map, Type
 
-GOLDEN_RATIO = 0x9E3779B97F4A7C15 - 2**64
-
 
 def keys_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
-    """A key is a string or one integer."""
+    """Keys are compared only where their hashes agree, so they are most likely equal."""
     if kind is STRING:
         return string_keys_equal(writer, None, a, b)[0]
-    return writer.compare("eq", a[0], b[0])
-
-
-def both_ends(writer: Writer, text: Words) -> Words:
-    """The first and the last 8 bytes of a long string, which are all of it up to 16."""
-    first, notes = strings.bytes_of(writer, text), writer.module.alias_class("text")
-    last = writer.index(first, writer.binary("sub", text[1], SHORT_STRING), 1)
-    return [writer.load("i64", pointer, notes, alignment=1) for pointer in (first, last)]
+    return comparing.equal(writer, kind, a, b)
 
 
 @generated(["i1"], "alwaysinline")
@@ -37,24 +29,6 @@ def string_keys_equal(writer: Writer, _: None, a: Words, b: Words) -> Words:
         writer.ret([writer.binary("and", first, last)])
     pointers = (strings.bytes_of(writer, text) for text in (a, b))
     return [writer.compare("eq", writer.external("memcmp", ["i32"], *pointers, b[1])[0], 0)]
-
-
-def mixed(writer: Writer, hashed: Word, word: Word) -> Word:
-    """Adds a word to a hash. The rotation lets the hash's high bits reach the next product."""
-    product = writer.binary("mul", hashed, GOLDEN_RATIO)
-    return writer.binary("add", writer.intrinsic("fshl", product, product, i64(29)), word)
-
-
-@generated(["i64"], "alwaysinline")
-def hash_of(writer: Writer, kind: Type, key: Words) -> Words:
-    """A key of one word is its own hash."""
-    if kind is STRING:
-        with writer.when(strings.is_long(writer, key)):
-            with writer.when(writer.compare("sgt", key[1], 2 * SHORT_STRING)):
-                writer.ret(writer.external("dx_string_hash", ["i64"], *key))
-            first, last = both_ends(writer, key)
-            writer.ret([mixed(writer, writer.binary("add", first, key[1]), last)])
-    return [writer.cast("zext", key[0], "i64")]
 
 
 @generated(["i64"], "alwaysinline")
@@ -79,7 +53,7 @@ def probe(writer: Writer, kind: Map, table: Word, key: Words, hashed: Word) -> W
 
 @generated(["i64"], "inlinehint")
 def position_of(writer: Writer, kind: Map, table: Word, key: Words) -> Words:
-    return probe(writer, kind, table, key, hash_of(writer, kind.key, key)[0])
+    return probe(writer, kind, table, key, hash_of(writer, kind.key, key))
 
 
 def find(writer: Writer, kind: Map, table: Word, key: Words) -> Word:

@@ -108,8 +108,9 @@ NOT_INDEXABLE = Code(
 BAD_KEY = Code(
     "E0206",
     "This type cannot be a map's key",
-    "A key is an `int`, a `byte`, a `string`, a `tetra` or an enum. For any other value, use its "
-    "printed form or a number made from it.",
+    "A key is an `int`, a `byte`, a `string`, a `tetra` or an enum, or else a tuple, a struct, "
+    "an array or a union that is made of those and `nothing`. It cannot hold a float, a map or a "
+    "function. For a float, use its printed form or an `int` made from it.",
     "var names :: map[float, string]",
 )
 CONTAINS_ITSELF = Code(

@@ -24,7 +24,7 @@ from doxac.ir.nodes import (
 )
 from doxac.lower.sizes import Sizes
 from doxac.nodes import node
-from doxac.types import NEVER, NOTHING, Type, Union
+from doxac.types import NEVER, NOTHING, Type, Union, reachable
 
 Rule = TypeVar("Rule", bound=Callable[..., Value])
 RULES: dict[type[typed.Expression], Callable[[Lowerer, Any], Value]] = {}
@@ -150,6 +150,14 @@ class Lowerer(Builder):
         """The value as it is now, whatever is done later to a collection that it shares."""
         if value.type in self.unit.shared:
             return self.load(self.contents(Place(value)))
+        return value
+
+    def key(self, value: Value) -> Value:
+        """A map's key is a deep copy, which no change to a shared row can reach."""
+        if self.unit.shared and not self.unit.shared.isdisjoint(
+            {value.type, *reachable(value.type)}
+        ):
+            return self.compute(ops.CLONE, value.type, value)
         return value
 
     def convert(self, value: Value, wanted: Type) -> Value:

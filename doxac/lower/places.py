@@ -63,7 +63,10 @@ def locate(lowerer: Lowerer, expression: typed.Expression, to_change: bool) -> P
                 return lowerer.element(whole, lowerer.value(index), checked=True)
             case typed.Entry(map=collection, key=key, default=default):
                 whole = lowerer.contents(locate(lowerer, collection, to_change))
-                operands = tuple(lowerer.values([key, default] if default else [key]))
+                operands = (
+                    lowerer.key(lowerer.value(key)),
+                    *lowerer.values([default] if default else []),
+                )
                 step = Step(Into.ENTRY, expression.type, lowerer.site, operands, checked=True)
                 return whole.then(step)
     value = lowerer.value(expression)
@@ -98,7 +101,7 @@ def at_position(lowerer: Lowerer, collection: Value, position: Value, part: Into
 @lowers(typed.Lookup)
 def lower_lookup(lowerer: Lowerer, node: typed.Lookup) -> Value:
     collection = lowerer.snapshot(lowerer.value(node.map))
-    position = lowerer.compute(ops.FIND, INT, collection, lowerer.value(node.key))
+    position = lowerer.compute(ops.FIND, INT, collection, lowerer.key(lowerer.value(node.key)))
     result = Variable("", node.type)
     with lowerer.when(lowerer.test(ops.LESS, position, integer(0))):
         lowerer.assign(result, lowerer.value(node.missing))

@@ -109,7 +109,7 @@ def lower_map(lowerer: Lowerer, node: typed.MapLiteral) -> Value:
     keys: list[Value] = []
     values: list[Value] = []
     for entry in node.entries:
-        key, value = lowerer.values(list(entry))
+        key, value = lowerer.key(lowerer.value(entry[0])), lowerer.value(entry[1])
         if all_constant((key, value)):
             keys.append(key)
             values.append(value)

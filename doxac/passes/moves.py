@@ -115,7 +115,9 @@ class Candidates:
                 candidate = found.setdefault(key_of(place), Candidate(place, [], set()))
                 candidate.loads.append(load)
                 self.add_carriers(load.target, candidate.carriers)
-        return list(found.values())
+        # A drop may need a key after its last use in the program, so the key must stay whole.
+        keys = {key for it in found.values() for step in it.place.steps for key in step.operands}
+        return [each for each in found.values() if each.place.root not in keys]
 
     def likely_holders(self, load: Instruction) -> Iterator[Place]:
         source = self.spellings[load]

@@ -105,6 +105,31 @@ def primitive_type(span: Span, word: Token) -> Type:
     return tree.NamedType(span, [Name(span, word.value)])
 
 
+_LITERAL_TYPES: dict[type, str] = {
+    tree.IntLiteral: "int",
+    tree.FloatLiteral: "float",
+    tree.ByteLiteral: "byte",
+    tree.TetraLiteral: "tetra",
+    tree.StringLiteral: "string",
+    tree.Interpolation: "string",
+}
+
+
+def map_body(span: Span, arms: list[tree.Node]) -> list[tree.Node]:
+    return arms
+
+
+def type_of_literals(nodes: list[Expression]) -> Type | None:
+    """The type of these, if they are all literals of one."""
+    unsigned = (
+        node.operand if isinstance(node, tree.Unary) and node.operator == "-" else node
+        for node in nodes
+    )
+    names = {_LITERAL_TYPES.get(type(node)) for node in unsigned}
+    name = "float" if names == {"int", "float"} else names.pop() if len(names) == 1 else None
+    return tree.NamedType(nodes[0].span, [Name(nodes[0].span, name)]) if name else None
+
+
 def procedure_type(span: Span, parameters: list[Type]) -> Type:
     return tree.FunctionType(span, parameters, None)
 

@@ -112,7 +112,7 @@ class Actions:
         key: Type | None,
         value: Type | None,
         arms: list[tree.MapEntry | Expression],
-    ) -> Statement:
+    ) -> tree.MapDeclaration:
         entries = [arm for arm in arms if isinstance(arm, tree.MapEntry)]
         defaults = [arm for arm in arms if isinstance(arm, Expression)]
         if len(defaults) > 1:
@@ -122,6 +122,29 @@ class Actions:
         default = defaults[0] if defaults else None
         constant = binder is not None and binder.value == "const"
         return tree.MapDeclaration(span, name, constant, key, value, entries, default)
+
+    def map_field(
+        self,
+        span: Span,
+        binder: Token | None,
+        name: Name,
+        key: Type | None,
+        value: Type | None,
+        arms: list[tree.MapEntry | Expression] | None,
+    ) -> tree.Node:
+        """Fields have their types before any code is checked, so only literals can show them."""
+        declared = self.map_declaration(span, binder, name, key, value, arms or [])
+        entries, missing = declared.entries, declared.default
+        key = key or actions.type_of_literals([entry.key for entry in entries])
+        values = [entry.value for entry in entries] + ([missing] if missing else [])
+        value = value or actions.type_of_literals(values)
+        if key is None or value is None:
+            message = f"the field `{name.text}` has no plain literals to show its types"
+            help = f"write them: `map {name.text} :: string returns int`"
+            self._report(codes.MISSING_TYPE, name.span, message, help)
+            return tree.Broken(span, [name])
+        type, first = tree.MapType(span, key, value), tree.MapLiteral(span, entries)
+        return tree.MapField(span, name, type, first, missing=missing, constant=declared.constant)
 
     def assign(self, span: Span, target: Expression, sign: Token, value: Expression) -> Expression:
         if isinstance(target, tree.Return | tree.Lift | tree.AnonymousFunction | tree.Quantifier):

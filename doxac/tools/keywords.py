@@ -67,7 +67,8 @@ _TYPES = [
     Keyword(
         "map",
         "`map[K, V]` is a table that keeps the order of insertion. `m[k]` gives `V | nothing`, "
-        "unless the map is declared with `map` and has an `else` default.",
+        "unless the variable or field is declared with `map` and has an `else` default. A key may "
+        "be of any type that holds no float, map or function.",
         'map ages :: string returns int { "Ada" then 36, else 0 }\nages["Bob"] += 1\n'
         'each age at name in ages { @println("{name} {age}") }',
         "Ada 36\nBob 1",

@@ -58,6 +58,10 @@ class Record:
     type: types.Struct
     fields: dict[str, Value]
 
+    def __hash__(self) -> int:
+        """For a map's key."""
+        return hash(frozenset(self.fields.items()))
+
 
 @dataclass(frozen=True)
 class Closure:

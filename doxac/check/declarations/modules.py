@@ -31,7 +31,7 @@ from doxac.check.symbols import (
     Symbol,
     Uses,
 )
-from doxac.check.types.defaults import declared_default, field_sizes
+from doxac.check.types.defaults import declared_default, field_sizes, missing_entry
 from doxac.check.types.written import complete_struct, exported
 from doxac.diagnostics import checker_codes as codes
 from doxac.diagnostics import has_errors
@@ -187,6 +187,7 @@ def _check_field_defaults(context: Context, struct: Struct) -> None:
     for name, field in context.checker.layouts[struct].fields.items():
         field_sizes(context, struct, name, field.span)
         declared_default(context, struct, name, field.span)
+        missing_entry(context, struct, name, field.span)
 
 
 def _check_alias_sizes(context: Context) -> None:

@@ -21,6 +21,7 @@ from doxac.check.types.conversions import (
     nothing,
 )
 from doxac.check.types.defaults import declared_default, field_sizes, of_size
+from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import NUMBERS, array_of, enums_in, map_of, members, shown, widest
 from doxac.check.types.written import (
     generic_named,
@@ -28,7 +29,6 @@ from doxac.check.types.written import (
     own_enum_with,
     report_ambiguous,
     report_unknown_variant,
-    require_key,
     require_visible,
     resolve,
     type_of,

@@ -10,6 +10,7 @@ from doxac.check.types.written import sizes_of
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
+from doxac.syntax import tree
 from doxac.types import STRING, Struct
 
 ASSIGNED, CHANGED, LENT = "assigned to", "changed", "lent with `^`"
@@ -38,6 +39,9 @@ def require_changeable(context: Context, place: typed.Expression, span: Span, ho
     elif root.constant and how != CHANGED and whole_variable(context, place):
         message = f"`{root.name}` is a constant, so it cannot be {how}"
         context.fail(codes.CONSTANT, span, message, _variable_help(root))
+    elif how != CHANGED and isinstance(place, typed.Field) and _is_constant(context, place):
+        message = f"the field `{place.name}` is a constant, so it cannot be {how}"
+        context.fail(codes.CONSTANT, span, message, f"declare `{place.name}` with `var`")
     elif is_frozen(context, place):
         kind = "array of literals" if root.frozen else "string"
         message = f"`{root.name}` is a constant {kind}, so it cannot be changed"
@@ -46,6 +50,12 @@ def require_changeable(context: Context, place: typed.Expression, span: Span, ho
         context.changes_this |= root.name == "this"
         return True
     return False
+
+
+def _is_constant(context: Context, field: typed.Field) -> bool:
+    struct = field.struct.type
+    written = isinstance(struct, Struct) and context.checker.layouts[struct].fields[field.name]
+    return isinstance(written, tree.MapField) and written.constant
 
 
 def _variable_help(constant: Binding) -> str:

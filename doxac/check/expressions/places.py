@@ -17,7 +17,7 @@ from doxac.check.expressions.names import Meaning, meaning_of_name, meaning_of_s
 from doxac.check.expressions.properties import read_property
 from doxac.check.generics.uses import instance_as_value
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
-from doxac.check.inference.holes import or_nothing
+from doxac.check.inference.holes import has_hole, or_nothing
 from doxac.check.symbols import PlainFunction, Routine, Symbol, TypeName
 from doxac.check.types.conversions import (
     coerce,
@@ -28,8 +28,10 @@ from doxac.check.types.conversions import (
     nothing,
     report_unnarrowed,
 )
+from doxac.check.types.defaults import missing_entry
+from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import map_of, members, shown, signature_of
-from doxac.check.types.written import member_of, require_key, type_of
+from doxac.check.types.written import member_of, type_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
@@ -150,7 +152,7 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
     if len(candidates) == 1:
         wanted = _index_type(candidates[0])
         assert wanted is not None
-        if wanted is NEVER:
+        if wanted is NEVER or has_hole(wanted):
             map = (
                 base if base.type is candidates[0] else typed.Narrow(candidates[0], node.span, base)
             )
@@ -212,7 +214,7 @@ def _first_lookup(
         if filled is INVALID:
             return invalid(node.span)
         base.type = filled
-    else:
+    if key.type is NEVER or has_hole(key.type):
         note_waiting_use(context, base, node.span)
     return _indexed(context, base, key, node.span, as_place)
 
@@ -224,11 +226,17 @@ def _indexed(
         return typed.Element(base.type.element, span, base, index)
     if not isinstance(base.type, Map):
         return typed.Character(STRING, span, as_value(context, base, indexed=True), index)
-    binding = whole_variable(context, base)
-    hidden = binding and binding.original.default
-    default = read(context, hidden, span) if hidden else None
-    entry = typed.Entry(base.type.value, span, base, index, default)
+    entry = typed.Entry(base.type.value, span, base, index, _default_of(context, base, span))
     return entry if as_place else _lookup(entry, base)
+
+
+def _default_of(context: Context, map: typed.Expression, span: Span) -> typed.Expression | None:
+    """The `else` of the variable or field, if that was declared as a map with one."""
+    if isinstance(map, typed.Field) and isinstance(map.struct.type, Struct):
+        return missing_entry(context, map.struct.type, map.name, span)
+    binding = whole_variable(context, map)
+    hidden = binding and binding.original.default
+    return read(context, hidden, span) if hidden else None
 
 
 def _lookup(entry: typed.Entry, map: typed.Expression) -> typed.Expression:

@@ -41,7 +41,8 @@ def with_holes(type: Type) -> Type:
         case Array(element):
             return Array(NEVER if element is NOTHING else with_holes(element))
         case Map(key, value):
-            return Map(NEVER, NEVER) if type == EMPTY_MAP else Map(key, with_holes(value))
+            is_empty = type == EMPTY_MAP
+            return Map(NEVER, NEVER) if is_empty else Map(with_holes(key), with_holes(value))
     return type
 
 
@@ -50,5 +51,5 @@ def without_holes(type: Type) -> Type:
         case Array(element) if has_hole(type):
             return Array(without_holes(element))
         case Map(key, value) if has_hole(type):
-            return Map(EMPTY_MAP.key if key is NEVER else key, without_holes(value))
+            return Map(EMPTY_MAP.key if key is NEVER else without_holes(key), without_holes(value))
     return NOTHING if type is NEVER else type

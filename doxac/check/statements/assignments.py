@@ -54,6 +54,8 @@ def check_assignment(context: Context, node: tree.Assign, want: Want) -> typed.E
     check = expect_element if isinstance(target, typed.Element) else expect
     value = check(context, node.value, target.type, role)
     warn_of_division(context, node.value, value)
+    if isinstance(target, typed.Entry):
+        target.default = None  # a plain store must not evaluate it
     fixed = is_fixed(context, target)
     if fixed:
         lengths_agree(context, _fixed_length(context, target), value, name, node.value.span)

@@ -13,8 +13,9 @@ from doxac.check.symbols import Binding, Declaration
 from doxac.check.types.conversions import coerce, expect_element, must_convert
 from doxac.check.types.defaults import default_value, known_length, known_number, of_size
 from doxac.check.types.error_unions import askable, asking_for
+from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import map_of
-from doxac.check.types.written import require_key, resolve
+from doxac.check.types.written import resolve
 from doxac.check.warnings.division import warn_of_division
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree

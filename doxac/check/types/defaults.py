@@ -11,6 +11,7 @@ from doxac.check.types.subtyping import shown
 from doxac.check.wording import counted
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
+from doxac.syntax import tree
 from doxac.types import (
     BYTE,
     FALSE,
@@ -117,6 +118,17 @@ def declared_default(
         return None
     value = detached(context, layout.home, written, struct.fields[name], span)
     return of_size(context, value, field_sizes(context, struct, name, span), name, written.span)
+
+
+def missing_entry(
+    context: Context, struct: Struct, name: str, span: Span
+) -> typed.Expression | None:
+    """What follows `else`, if the field is declared as a map."""
+    layout, type = context.checker.layouts[struct], struct.fields[name]
+    field = layout.fields[name]
+    if isinstance(field, tree.MapField) and field.missing and isinstance(type, Map):
+        return detached(context, layout.home, field.missing, type.value, span)
+    return None
 
 
 def field_sizes(context: Context, struct: Struct, name: str, span: Span) -> list[typed.Expression]:

@@ -12,8 +12,6 @@ from doxac.types import (
     INT,
     INVALID,
     NEVER,
-    STRING,
-    TETRA,
     Array,
     Enum,
     Map,
@@ -78,10 +76,6 @@ def enums_in(whole: Type) -> tuple[Enum, ...]:
 
 def is_variants(whole: Type) -> bool:
     return all(isinstance(member, Enum | Variant) for member in members(whole))
-
-
-def is_key(candidate: Type) -> bool:
-    return candidate in (INT, BYTE, STRING, TETRA, INVALID) or isinstance(candidate, Enum)
 
 
 @lru_cache(maxsize=1024)

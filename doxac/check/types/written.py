@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from doxac.builtins.errors import ALIASES, ENUMS, variant_named
 from doxac.builtins.table import PLAIN_FUNCTIONS
 from doxac.check.context import Checker, Context
-from doxac.check.generics.instances import Template, parameters_in
+from doxac.check.generics.instances import Template
 from doxac.check.generics.instantiation import instantiate
 from doxac.check.ide_index import Member
 from doxac.check.symbols import (
@@ -21,11 +21,11 @@ from doxac.check.symbols import (
     Symbol,
     TypeName,
 )
+from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import (
     array_of,
     atom_set,
     enums_in,
-    is_key,
     map_of,
     members,
     remainder,
@@ -93,13 +93,6 @@ def _union(context: Context, node: tree.UnionType) -> Type:
     if is_parameter and NOTHING in rest and isinstance(first, Union) and isinstance(whole, Union):
         return Union(whole.members, remainder(first, {NOTHING}))
     return whole
-
-
-def require_key(context: Context, key: Type, span: Span) -> Type:
-    if is_key(key) or any(parameters_in(key)):
-        return key
-    help = "a key is an `int`, a `byte`, a `string`, a `tetra` or an enum"
-    return context.fail(codes.BAD_KEY, span, f"{shown(key)} cannot be a map's key", help).type
 
 
 def _named(context: Context, node: tree.NamedType) -> Type:

@@ -105,7 +105,7 @@ def insert(lowerer: Lowerer, call: BuiltinCall) -> None:
 def remove(lowerer: Lowerer, call: BuiltinCall) -> Value:
     collection, (position,) = call.subject()
     if isinstance(collection.type, Map):
-        position = lowerer.integer(ops.FIND, lowerer.load(collection), position)
+        position = lowerer.integer(ops.FIND, lowerer.load(collection), lowerer.key(position))
         call.fail_if(lowerer.test(ops.LESS, position, ZERO), "KeyNotFound")
     else:
         size = lowerer.length(collection)
@@ -217,7 +217,8 @@ def index_of(lowerer: Lowerer, call: BuiltinCall) -> Value:
 def contains(lowerer: Lowerer, call: BuiltinCall) -> Value:
     collection, wanted = collection_and_values(lowerer, call)
     if isinstance(collection.type, Map):
-        return lowerer.test(ops.LESS_OR_EQUAL, ZERO, lowerer.integer(ops.FIND, collection, wanted))
+        position = lowerer.integer(ops.FIND, collection, lowerer.key(wanted))
+        return lowerer.test(ops.LESS_OR_EQUAL, ZERO, position)
     return lowerer.test(ops.CONTAINS, collection, wanted)
 
 

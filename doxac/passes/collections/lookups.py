@@ -31,11 +31,12 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.walk import bodies, instructions, is_counted
 from doxac.passes.collections.uses import first_place
-from doxac.types import BYTE, INT, STRING
+from doxac.types import INT, Variant
 
 # What keys are commonly made with. Each gives the same result from the same operands.
 NUMBERED = {ops.FIND, ops.CHARACTER, ops.SUBSTRING, ops.CAST, ops.FIRST_BYTE}
 NUMBERED |= {ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.MODULO, ops.REMAINDER, ops.AND}
+NUMBERED |= {ops.STRUCT, ops.ARRAY, ops.CONVERT}
 
 
 def reuse_lookups(program: Program) -> None:
@@ -128,7 +129,7 @@ class Numbering:
         return next(self.fresh)
 
     def number_of(self, operand: Operand) -> int:
-        if isinstance(operand, Constant) and operand.type in (INT, BYTE, STRING):
+        if isinstance(operand, Constant) and isinstance(operand.value, int | bytes | Variant):
             return self.named((operand.type, operand.value))
         if not isinstance(operand, Place):
             return self.numbers[operand] if operand in self.numbers else self.named(operand)

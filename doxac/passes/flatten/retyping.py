@@ -56,7 +56,7 @@ class Retyping:
             case Array(element):
                 return Array(self.type(element))
             case Map(key, value):
-                return Map(key, self.type(value))
+                return Map(self.type(key), self.type(value))
             case Signature(parameters, result):
                 return Signature(tuple(map(self.type, parameters)), self.type(result))
             case Union(members):
@@ -101,7 +101,8 @@ class Retyping:
         for step, shape in zip(operand.steps, shapes, strict=True):
             kind = self.type(step.type, shape)
             operands = tuple(map(self.value, step.operands))
-            steps.append(step if kind is step.type else altered(step, type=kind, operands=operands))
+            is_same = kind is step.type and operands == step.operands
+            steps.append(step if is_same else altered(step, type=kind, operands=operands))
         return Place(self.value(operand.root), tuple(steps))
 
     # Code

@@ -102,6 +102,14 @@ class Field(Node):
 
 
 @node
+class MapField(Field):
+    """A map declaration in a struct. Its entries are its `default`, and its `else` is `missing`."""
+
+    missing: Expression | None = None
+    constant: bool = False
+
+
+@node
 class Struct(Statement):
     """`struct Name { fields and functions }`"""
 

@@ -12,6 +12,7 @@ from doxac.tools.lsp.client import Client
 _KINDS: dict[type[tree.Node], SymbolKind] = {
     tree.Struct: SymbolKind.Struct,
     tree.Field: SymbolKind.Field,
+    tree.MapField: SymbolKind.Field,
     tree.Enum: SymbolKind.Enum,
     tree.Name: SymbolKind.EnumMember,
     tree.Group: SymbolKind.Interface,
