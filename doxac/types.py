@@ -7,11 +7,16 @@ set of *atoms*, and an enum is the union of its variants:
 
 A union remembers the order it was written in, for defaults and peeks, but order is no part of
 its identity. Build one with `union`, never with `Union` itself.
+
+Code that must know every kind of type matches on `kind_of(type)` and ends in `assert_never`, so
+that mypy finds each such place when a kind is added.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Set
+from functools import lru_cache
+from typing import assert_never
 
 from doxac.source import Span
 
@@ -118,7 +123,27 @@ class Signature(Structural):
         return head if self.result is NOTHING else f"{head} returns {self.result}"
 
 
-class Struct(Type):
+class Record(Type):
+    """A struct or a tuple. Once a program is checked, they differ only in how they print."""
+
+    fields: dict[str, Type]
+
+
+class Tuple(Structural, Record):
+    """Its fields are named by their positions: "0", "1" and so on."""
+
+    __match_args__ = ("parts",)
+
+    def __init__(self, parts: tuple[Type, ...]) -> None:
+        super().__init__(parts)
+        self.parts = parts
+        self.fields = {str(position): part for position, part in enumerate(parts)}
+
+    def __str__(self) -> str:
+        return f"({', '.join(map(str, self.parts))})"
+
+
+class Struct(Record):
     """`fields` is filled in after the struct is named, since a field may mention it.
 
     A generic struct is one `Struct` for each set of type `arguments`.
@@ -127,7 +152,7 @@ class Struct(Type):
     def __init__(self, name: str, arguments: tuple[Type, ...] = ()) -> None:
         self.name = name
         self.arguments = arguments
-        self.fields: dict[str, Type] = {}
+        self.fields = {}
 
     def __str__(self) -> str:
         arguments = ", ".join(map(str, self.arguments))
@@ -175,6 +200,14 @@ class Union(Structural):
         )
 
 
+Kind = Primitive | Array | Flat | Map | Signature | Tuple | Struct | Enum | Variant | Union
+
+
+def kind_of(whole: Type) -> Kind:
+    """A stand-in that only the checker meets, such as a type variable, is viewed as INVALID."""
+    return whole if isinstance(whole, Kind) else INVALID
+
+
 def atoms(whole: Type) -> tuple[Type, ...]:
     """The smallest types that a value of `whole` can have."""
     if isinstance(whole, Union):
@@ -210,41 +243,90 @@ def _whole_enum(part: Type) -> Type:
     return part.enum if isinstance(part, Variant) and len(part.enum.variants) == 1 else part
 
 
-def holds(whole: Type, part: Type) -> bool:
+@lru_cache(maxsize=1024)
+def atom_set(whole: Type) -> frozenset[Type]:
+    """Kept, because a match asks about its subject once for every arm."""
+    return frozenset(atoms(whole))
+
+
+def fits(part: Type, whole: Type) -> bool:
     """Whether every value of `part` is also one of `whole`."""
-    return whole == part or set(atoms(part)) <= set(atoms(whole))
+    return part == whole or atom_set(part) <= atom_set(whole)
 
 
-def without(whole: Type, part: Type) -> Type:
-    """What is left of `whole` once `part` is ruled out."""
-    removed = set(atoms(part))
-    return union(atom for atom in atoms(whole) if atom not in removed)
+def remainder(whole: Type, removed: Set[Type]) -> Type:
+    """`whole` without the atoms in `removed`. What was written first still leads, if it is left."""
+    kept = [atom for atom in atoms(whole) if atom not in removed]
+    if len(kept) == len(atom_set(whole)):
+        return whole
+    left = union(kept)
+    if isinstance(left, Union) and isinstance(whole, Union):
+        leading = remainder(whole.leading, removed)
+        return Union(left.members, left.members[0] if leading is NEVER else leading)
+    return left
 
 
-def components(whole: Type) -> tuple[Type, ...]:
-    """The types of the values that lie directly inside a value of `whole`."""
-    match whole:
+def is_ordered(whole: Type) -> bool:
+    """Whether `<`, `@compare` and `.sort()` take it. NEVER has no values to be out of order."""
+    if isinstance(whole, Tuple):
+        return all(map(is_ordered, whole.parts))
+    return whole in (BYTE, INT, FLOAT, STRING, NEVER)
+
+
+def constituents(whole: Type) -> tuple[Type, ...]:
+    """The types that `whole` is written with: none for a struct. A function's result is last."""
+    match kind := kind_of(whole):
         case Array(element) | Flat(element):
             return (element,)
         case Map(key, value):
             return (key, value)
-        case Struct():
-            return tuple(whole.fields.values())
+        case Signature(parameters, result):
+            return (*parameters, result)
+        case Tuple(parts) | Union(parts):
+            return parts
+        case Primitive() | Struct() | Enum() | Variant():
+            return ()
+        case _:
+            assert_never(kind)
+
+
+def mapped(whole: Type, change: Callable[[Type], Type]) -> Type:
+    """`whole` with each of its `constituents` changed. A union is flattened anew."""
+    match kind := kind_of(whole):
+        case Array(element):
+            return Array(change(element))
+        case Flat(element, length):
+            return Flat(change(element), length)
+        case Map(key, value):
+            return Map(change(key), change(value))
+        case Signature(parameters, result):
+            return Signature(tuple(map(change, parameters)), change(result))
+        case Tuple(parts):
+            return Tuple(tuple(map(change, parts)))
         case Union(members):
-            return members
-    return ()
+            changed = union(map(change, members))
+            if isinstance(changed, Union) and (leading := change(kind.leading)) is not NEVER:
+                return Union(changed.members, leading)
+            return changed
+        case Primitive() | Struct() | Enum() | Variant():
+            return whole
+        case _:
+            assert_never(kind)
+
+
+def components(whole: Type) -> tuple[Type, ...]:
+    """The types of the values that lie directly inside a value of `whole`."""
+    if isinstance(whole, Struct):
+        return tuple(whole.fields.values())
+    return () if isinstance(whole, Signature) else constituents(whole)
 
 
 def in_order(whole: Type) -> object:
     """What is equal for two types only if their unions are also in the same order."""
-    match whole:
-        case Array(element):
-            return (whole, in_order(element))
-        case Map(_, value):
-            return (whole, in_order(value))
-        case Union(members):
-            return (members, whole.leading)
-    return whole
+    if isinstance(whole, Union):
+        return (whole.members, whole.leading)
+    parts = constituents(whole)
+    return (whole, *map(in_order, parts)) if parts else whole
 
 
 def reachable(whole: Type) -> set[Type]:

@@ -21,7 +21,7 @@ from doxac.ir.nodes import (
 )
 from doxac.ir.walk import instructions, places
 from doxac.nodes import node
-from doxac.types import BYTE, INT, MAX_INT, MIN_INT, Array, Struct, Type
+from doxac.types import BYTE, INT, MAX_INT, MIN_INT, Array, Record, Type
 
 Range = tuple[int, int]
 LIMITS: dict[Type, Range] = {INT: (MIN_INT, MAX_INT), BYTE: (0, 255)}
@@ -60,7 +60,7 @@ class Flows:
                 self.instruction(instruction, function)
 
     def field(self, struct: Type, name: str) -> Variable:
-        assert isinstance(struct, Struct)
+        assert isinstance(struct, Record)
         return self.fields.setdefault((struct, name), Variable(name, struct.fields[name]))
 
     def holder(self, operand: Operand) -> Holder | None:
@@ -89,7 +89,7 @@ class Flows:
             kind, value = constant.type, constant.value
             parts = value if isinstance(value, tuple) else [value] * isinstance(value, Constant)
             inside = [found for part in parts if (found := self.constant(part))]
-            if isinstance(kind, Struct):
+            if isinstance(kind, Record):
                 for name, part in zip(kind.fields, parts, strict=False):
                     self.flow(self.field(kind, name), part)
             self.constants[constant] = None
@@ -148,10 +148,10 @@ class Flows:
 
     def result(self, instruction: Instruction, target: Variable) -> None:
         op, operands, kind = instruction.op, instruction.operands, target.type
-        if op is ops.STRUCT and isinstance(kind, Struct):
+        if op is ops.STRUCT and isinstance(kind, Record):
             for name, operand in zip(kind.fields, operands, strict=True):
                 self.flow(self.field(kind, name), operand)
-        elif op is ops.RUNTIME and isinstance(kind, Struct):
+        elif op is ops.RUNTIME and isinstance(kind, Record):
             for name in kind.fields:
                 self.anything(self.field(kind, name))
         elif op in GIVES_FIRST and limits_of(operands[0].type):

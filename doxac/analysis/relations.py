@@ -53,7 +53,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.nodes import node
-from doxac.types import TETRA, Array, Struct
+from doxac.types import TETRA, Array, Record
 
 GROWTH = {ops.PUSH: 1, ops.PUT: 1, ops.UNSHIFT: 1, ops.INSERT: 1, ops.POP: -1, ops.SHIFT: -1}
 
@@ -213,7 +213,7 @@ class Relations(Forward[State]):
             return result
         made = Filled(operands[1]) if op is ops.FILLED else unknown(kind, limits_of(target))
         if isinstance(made, Whole):
-            if op is ops.STRUCT and isinstance(kind, Struct):
+            if op is ops.STRUCT and isinstance(kind, Record):
                 made.parts.update(zip(kind.fields, operands, strict=True))
             elif length := self.length_of_result(instruction, point, state):
                 made.parts[LENGTH] = length

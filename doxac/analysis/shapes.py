@@ -33,7 +33,7 @@ from doxac.ir.nodes import (
     known_integer,
 )
 from doxac.ir.walk import instructions, is_counted, places
-from doxac.types import Array, Struct, Type, reachable
+from doxac.types import Array, Record, Type, reachable
 
 VARIES = -1
 
@@ -124,7 +124,7 @@ class Shapes:
         return self.shapes[holder]
 
     def field(self, struct: Type, name: str) -> Shape | None:
-        assert isinstance(struct, Struct)
+        assert isinstance(struct, Record)
         return self.shape((struct, name), struct.fields[name])
 
     def result(self, function: Function) -> Shape | None:
@@ -179,7 +179,7 @@ class Shapes:
         self.seen.add(constant)
         if isinstance(value, Constant):
             lose_track(self.whole(value))
-        elif isinstance(kind, Struct):
+        elif isinstance(kind, Record):
             for name, part in zip(kind.fields, value, strict=False):
                 unify(self.field(kind, name), self.whole(part))
         elif shape := self.shape(constant, kind):
@@ -210,7 +210,7 @@ class Shapes:
         op, target, operands = instruction.op, instruction.target, instruction.operands
         if op is ops.STORE:
             unify(self.whole(operands[0]), self.whole(operands[1]))
-        elif op is ops.STRUCT and target and isinstance(target.type, Struct):
+        elif op is ops.STRUCT and target and isinstance(target.type, Record):
             for name, operand in zip(target.type.fields, operands, strict=True):
                 unify(self.field(target.type, name), self.whole(operand))
         elif op in (ops.ARRAY, ops.FILLED, ops.EMPTY_ARRAY) and target:
@@ -273,7 +273,7 @@ class Shapes:
 
     def expose_fields(self, kind: Type) -> None:
         for part in (kind, *reachable(kind)):
-            for name in part.fields if isinstance(part, Struct) else ():
+            for name in part.fields if isinstance(part, Record) else ():
                 lose_track(self.field(part, name))
 
     def closure(self, instruction: Instruction) -> None:

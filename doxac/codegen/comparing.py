@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import assert_never
+
 from doxac.codegen import strings, structs, unions
 from doxac.codegen.collections import (
     LENGTH,
@@ -13,7 +16,7 @@ from doxac.codegen.collections import (
 )
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import viewed
-from doxac.codegen.writer import Writer, generated
+from doxac.codegen.writer import Writer, generated, i64
 from doxac.ir.boxing import is_boxed
 from doxac.types import (
     BYTE,
@@ -26,28 +29,41 @@ from doxac.types import (
     Enum,
     Flat,
     Map,
+    Primitive,
+    Record,
+    Signature,
     Struct,
+    Tuple,
     Type,
     Union,
+    Variant,
+    kind_of,
 )
 
 FALSE, TRUE = "i1 false", "i1 true"
 
 
 def equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
-    if isinstance(kind, Flat):
-        return equal(writer, Array(kind.element), viewed(writer, kind, a), viewed(writer, kind, b))
-    if kind is STRING:
-        return strings.equal(writer, a, b)
-    if isinstance(kind, Array | Map | Struct | Union):
-        is_plain = isinstance(kind, Array) and is_equal_by_bytes(kind.element)
-        return (bytes_equal if is_plain else contents_equal)(writer, kind, a, b)[0]
-    return writer.compare("oeq" if kind is FLOAT else "eq", a[0], b[0]) if a else TRUE
+    match kind := kind_of(kind):
+        case Flat(element):
+            return equal(writer, Array(element), viewed(writer, kind, a), viewed(writer, kind, b))
+        case Array(element) if is_equal_by_bytes(element):
+            return bytes_equal(writer, kind, a, b)[0]
+        case Array() | Map() | Struct() | Tuple() | Union():
+            return contents_equal(writer, kind, a, b)[0]
+        case Primitive() if kind is STRING:
+            return strings.equal(writer, a, b)
+        case Primitive() | Enum() | Variant():
+            return writer.compare("oeq" if kind is FLOAT else "eq", a[0], b[0]) if a else TRUE
+        case Signature():
+            raise AssertionError("functions cannot be compared")
+        case _:
+            assert_never(kind)
 
 
 def is_equal_by_bytes(kind: Type) -> bool:
     """Floats are not, for 0.0 and nan, nor is a struct with gaps between its fields."""
-    if isinstance(kind, Struct) and not is_boxed(kind):
+    if isinstance(kind, Record) and not is_boxed(kind):
         fields = kind.fields.values()
         has_gaps = sum(layout(field).size for field in fields) != layout(kind).size
         return not has_gaps and all(map(is_equal_by_bytes, fields))
@@ -66,7 +82,7 @@ def bytes_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
 
 
 @generated(["i1"], "inlinehint")
-def contents_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
+def contents_equal(writer: Writer, kind: Array | Map | Record | Union, a: Words, b: Words) -> Words:
     a, b = opened(writer, kind, a), opened(writer, kind, b)
     with writer.block() as differ:
 
@@ -88,10 +104,10 @@ def contents_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
                 writer.require(writer.compare("sge", position, 0), differ)
                 twin = Entry(writer, kind, b[0], position)
                 require_equal(kind.value, entry.value.read(kind.value), twin.value.read(kind.value))
-        elif isinstance(kind, Struct):
+        elif isinstance(kind, Record):
             for field, parts in structs.each_field(writer, kind, a, b):
                 require_equal(field, *parts)
-        elif isinstance(kind, Union):
+        else:
             first, second = (unions.tag_of(writer, kind, each) for each in (a, b))
             writer.require(writer.compare("eq", first, second), differ)
             members = [m for m in kind.members if m is not NOTHING and not unions.has_tag(m)]
@@ -105,6 +121,10 @@ def ordered(writer: Writer, kind: Type, predicate: str, a: Words, b: Words) -> W
     """`predicate` is "lt" or "le"."""
     if kind is STRING:
         return strings.ordered(writer, predicate, a, b)
+    if isinstance(kind, Tuple):
+        if predicate == "lt":
+            return tuple_before(writer, kind, a, b)[0]
+        return writer.binary("xor", tuple_before(writer, kind, b, a)[0], TRUE)
     sign = "o" if kind is FLOAT else "u" if kind is BYTE else "s"
     return writer.compare(sign + predicate, a[0], b[0])
 
@@ -113,13 +133,48 @@ def order(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
     """-1, 0 or 1. A nan comes after every number."""
     if kind is STRING:
         return strings.strings_order(writer, None, a, b)[0]
+    if isinstance(kind, Tuple):
+        return tuples_order(writer, kind, a, b)[0]
+    after = writer.cast("zext", before(writer, kind, b, a), "i64")
+    return writer.binary("sub", after, writer.cast("zext", before(writer, kind, a, b), "i64"))
 
-    def before(first: Words, second: Words) -> Word:
-        if kind is FLOAT:
-            is_number = writer.compare("ord", first[0], first[0])
-            less = writer.binary("and", writer.compare("ult", first[0], second[0]), is_number)
+
+def before(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
+    """`<`, but with nan after every number."""
+    if kind is FLOAT:
+        is_number = writer.compare("ord", a[0], a[0])
+        return writer.binary("and", writer.compare("ult", a[0], b[0]), is_number)
+    return ordered(writer, kind, "lt", a, b)
+
+
+def paired_parts(
+    writer: Writer, kind: Tuple, a: Words, b: Words
+) -> Iterator[tuple[Type, Words, Words]]:
+    firsts, seconds = (structs.fields_of(writer, kind, each) for each in (a, b))
+    return zip(kind.parts, firsts, seconds, strict=True)
+
+
+@generated(["i64"], "inlinehint")
+def tuples_order(writer: Writer, kind: Tuple, a: Words, b: Words) -> Words:
+    for part in paired_parts(writer, kind, a, b):
+        answer = order(writer, *part)
+        with writer.when(writer.compare("ne", answer, 0)):
+            writer.ret([answer])
+    return [i64(0)]
+
+
+@generated(["i1"], "inlinehint")
+def tuple_before(writer: Writer, kind: Tuple, a: Words, b: Words) -> Words:
+    """Numbers are compared with no branch, since a sort or a heap could not predict one."""
+    if not all(part in (BYTE, INT, FLOAT) for part in kind.parts):
+        return [writer.compare("slt", order(writer, kind, a, b), 0)]
+    *leading, last = paired_parts(writer, kind, a, b)
+    answer = before(writer, *last)
+    for part, first, second in reversed(leading):
+        if part is FLOAT:
+            is_tied = writer.binary("xor", before(writer, part, second, first), TRUE)
         else:
-            less = ordered(writer, kind, "lt", first, second)
-        return writer.cast("zext", less, "i64")
-
-    return writer.binary("sub", before(b, a), before(a, b))
+            is_tied = writer.compare("eq", first[0], second[0])
+        later = writer.binary("and", is_tied, answer)
+        answer = writer.binary("or", before(writer, part, first, second), later)
+    return [answer]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from typing import assert_never
 
 from doxac.codegen.layout import (
     EXTRA,
@@ -29,12 +30,16 @@ from doxac.types import (
     Enum,
     Flat,
     Map,
+    Primitive,
+    Record,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
     atoms,
+    kind_of,
 )
 
 HEADER = [i64(0), i64(0), i64(IMMORTAL)]
@@ -96,12 +101,14 @@ def string(module: Module, data: bytes) -> Words:
 
 
 def constant_words(module: Module, constant: Constant) -> Words:
-    kind, value = constant.type, constant.value
-    if kind is STRING:
-        return string(module, value or b"")
-    if kind is FLOAT:
-        return [double(0.0 if value is None else value)]
-    match kind:
+    value = constant.value
+    match kind := kind_of(constant.type):
+        case Primitive() if kind is STRING:
+            return string(module, value or b"")
+        case Primitive() if kind is FLOAT:
+            return [double(0.0 if value is None else value)]
+        case Primitive():
+            return [f"{type} {value or 0}" for type in layout(kind).types]
         case Array(element) if value:
             if constant not in module.names:
                 rows = [constant_words(module, item) for item in value]
@@ -116,14 +123,14 @@ def constant_words(module: Module, constant: Constant) -> Words:
             return [past(module.runtime_variable("dx_empty_map"), -REFERENCES)]
         case Signature():
             return [NULL, no_storage(module)]
-        case Struct():
+        case Struct() | Tuple():
             return struct_words(module, kind, constant)
-        case Enum() if value is None:
-            value = atoms(kind)[0]
+        case Enum() | Variant():
+            return [f"i32 {module.tag(value or atoms(kind)[0])}"]
         case Union():
             return union_words(module, kind, value)
-    number = module.tag(value) if isinstance(value, Variant) else value or 0
-    return [f"{type} {number}" for type in layout(kind).types]
+        case _:
+            assert_never(kind)
 
 
 def constant_address(module: Module, constant: Constant) -> Word:
@@ -134,7 +141,7 @@ def constant_address(module: Module, constant: Constant) -> Word:
     return module.static(("in memory", constant), "constant", definition)
 
 
-def struct_words(module: Module, kind: Struct, constant: Constant) -> Words:
+def struct_words(module: Module, kind: Record, constant: Constant) -> Words:
     key = constant if constant.value else ("blank", kind)
     if key in module.names:
         return [module.names[key]]

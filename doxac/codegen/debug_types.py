@@ -7,6 +7,8 @@ So whatever lies inside an array is described *plainly*, as the words that it is
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.codegen.collections import ENTRIES, USED, entry_layout
 from doxac.codegen.layout import SHORT_STRING, fields_layout, layout
 from doxac.codegen.module import Module, quoted
@@ -21,13 +23,18 @@ from doxac.types import (
     TETRA_NAMES,
     Array,
     Enum,
+    Flat,
     Map,
+    Primitive,
+    Record,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
     atoms,
+    kind_of,
 )
 
 ENCODINGS: dict[Type, str] = {INT: "signed", FLOAT: "float", BYTE: "unsigned"}
@@ -98,12 +105,14 @@ class DebugTypes:
 
     def describe(self, kind: Type, plainly: bool) -> str:
         name, size = str(kind), layout(kind).size
-        match kind:
+        match kind := kind_of(kind):
             case Array(element) if plainly:
                 data = member("data", pointer_to(self.node(element, True)), 0)
                 return structure(name, size, [data, member("length", self.node(INT), 8)])
             case Array(element):
                 return sequence(self.node(element, True), LENGTH, FIRST_WORD)
+            case Flat(element, length):
+                return sequence(self.node(element, True), str(length))
             case Map() if plainly:
                 return structure(
                     name, size, [member("map", pointer_to(self.entries(kind, HERE)), 0)]
@@ -112,14 +121,21 @@ class DebugTypes:
                 return self.entries(kind, FIRST_WORD)
             case Signature():
                 return structure(name, size, [member("code", pointer_to("null"), 0)])
-            case Struct() if is_boxed(kind):
+            case Struct() | Tuple() if is_boxed(kind):
                 return pointer_to(self.box(kind), "reference")  # which gdb follows by itself
-            case Struct():
+            case Struct() | Tuple():
                 return self.fields(kind, plainly)
             case Enum() | Variant():
                 return self.tags(kind)
             case Union():
                 return self.union(kind, plainly)
+            case Primitive():
+                return self.primitive(kind, plainly)
+            case _:
+                assert_never(kind)
+
+    def primitive(self, kind: Primitive, plainly: bool) -> str:
+        name, size = kind.name, layout(kind).size
         if kind is STRING:
             return (
                 self.plain_string()
@@ -133,14 +149,15 @@ class DebugTypes:
         encoding = f"DW_ATE_{ENCODINGS[kind]}"
         return f"!DIBasicType(name: {quoted(name)}, size: {8 * size}, encoding: {encoding})"
 
-    def fields(self, kind: Struct, plainly: bool) -> str:
+    def fields(self, kind: Record, plainly: bool) -> str:
         shape = fields_layout(kind)
         parts = zip(kind.fields.items(), shape.offsets, strict=True)
-        fields = [member(part, self.node(it, plainly), at) for (part, it), at in parts]
+        prefix = "_" * isinstance(kind, Tuple)  # so that an expression can name a part
+        fields = [member(prefix + part, self.node(it, plainly), at) for (part, it), at in parts]
         return structure(str(kind), shape.size, fields)
 
     def box(self, kind: Type) -> str:
-        assert isinstance(kind, Struct)
+        assert isinstance(kind, Record)
         if kind not in self.boxes:
             self.boxes[kind] = self.module.new_metadata()
             self.module.define_metadata(self.boxes[kind], self.fields(kind, plainly=False))

@@ -10,7 +10,7 @@ from doxac.codegen import strings, structs, unions
 from doxac.codegen.collections import element_at
 from doxac.codegen.layout import SHORT_STRING, Word, Words, split
 from doxac.codegen.writer import Writer, generated, i64
-from doxac.types import BYTE, NOTHING, STRING, TETRA, Array, Flat, Struct, Type, Union
+from doxac.types import BYTE, NOTHING, STRING, TETRA, Array, Flat, Record, Type, Union
 
 GOLDEN_RATIO = 0x9E3779B97F4A7C15 - 2**64
 
@@ -20,7 +20,7 @@ def hash_of(writer: Writer, kind: Type, key: Words) -> Word:
         return i64(0)
     if kind is STRING:
         return string_hash(writer, None, key)[0]
-    if isinstance(kind, Array | Flat | Struct | Union):
+    if isinstance(kind, Array | Flat | Record | Union):
         return contents_hash(writer, kind, key)[0]
     return writer.cast("zext", key[0], "i64")
 
@@ -72,7 +72,7 @@ def contents_hash(writer: Writer, kind: Type, key: Words) -> Words:
     elif isinstance(kind, Flat):
         for item in split(key, *[kind.element] * kind.length):
             add(hash_of(writer, kind.element, item))
-    elif isinstance(kind, Struct):
+    elif isinstance(kind, Record):
         for field, (words_of_field,) in structs.each_field(writer, kind, key):
             add(hash_of(writer, field, words_of_field))
     elif isinstance(kind, Union):

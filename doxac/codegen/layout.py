@@ -8,6 +8,7 @@ In registers a value is a flat list of LLVM scalars, its *words*. In memory each
     map          | map |
     function     | code | environment |
     struct       its fields, in order     or a pointer to them, if it is boxed (see ir/boxing.py)
+    tuple        the same
     enum         | tag |                  also any union of variants and `nothing`
     union        | tag | payload ... |    a member lies in the payload as it would anywhere else
     Tree|nothing | box or null |          for a boxed struct
@@ -18,12 +19,14 @@ A tag names a variant or a member type throughout the program, so widening a uni
 from __future__ import annotations
 
 from functools import cache
+from typing import assert_never
 
 from doxac.ir.boxing import holds_flat, is_boxed, nullable
 from doxac.types import (
     BYTE,
     FLOAT,
     INT,
+    NEVER,
     NOTHING,
     STRING,
     TETRA,
@@ -31,11 +34,15 @@ from doxac.types import (
     Enum,
     Flat,
     Map,
+    Primitive,
+    Record,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
+    kind_of,
 )
 
 Word = str  # an LLVM operand with its type, such as "i64 %5"
@@ -101,13 +108,14 @@ PRIMITIVES: dict[Type, list[Leaf]] = {
     BYTE: [Leaf("i8")],
     TETRA: [Leaf("i8", role="tetra")],
     NOTHING: [],
+    NEVER: [Leaf("i32")],
     STRING: [Leaf("i64"), Leaf("i64", 8, "length")],
 }
 
 
 @cache
 def layout(kind: Type) -> Layout:
-    match kind:
+    match kind := kind_of(kind):
         case Array():
             return Layout([Leaf("ptr"), Leaf("i64", 8, "length")])
         case Flat():
@@ -118,7 +126,7 @@ def layout(kind: Type) -> Layout:
             return Layout([Leaf("ptr"), Leaf("ptr", 8)])
         case Enum():
             return Layout([Leaf("i32", role=kind)])
-        case Struct():
+        case Struct() | Tuple():
             return Layout([Leaf("ptr")]) if is_boxed(kind) else fields_layout(kind)
         case Union() if nullable(kind):
             return Layout([Leaf("ptr")])
@@ -127,7 +135,12 @@ def layout(kind: Type) -> Layout:
             home = (None, 0) if holds_flat(kind) else None  # its members' classes differ
             payload = (Leaf("i64", 8 + 8 * word, home=home) for word in range(count))
             return Layout([Leaf("i32"), *payload])
-    return Layout(PRIMITIVES.get(kind, [Leaf("i32")]))
+        case Variant():
+            return Layout([Leaf("i32")])
+        case Primitive():
+            return Layout(PRIMITIVES[kind])
+        case _:
+            assert_never(kind)
 
 
 def flat_layout(kind: Flat) -> Layout:
@@ -141,7 +154,7 @@ def flat_layout(kind: Flat) -> Layout:
 
 
 @cache
-def fields_layout(kind: Struct) -> Layout:
+def fields_layout(kind: Record) -> Layout:
     return record(*kind.fields.values())
 
 

@@ -17,7 +17,7 @@ from doxac.codegen.writer import Writer, generated, i64
 from doxac.ir.boxing import is_boxed, nullable
 from doxac.ir.nodes import Into, Step, Value
 from doxac.ir.walk import is_counted
-from doxac.types import Array, Flat, Map, Struct, Type
+from doxac.types import Array, Flat, Map, Record, Type
 
 # A value in registers has no address, but its parts can be read all the same.
 Location = Address | Words
@@ -61,7 +61,7 @@ class Walker:
             kind = step.type
         return location
 
-    def field(self, whole: Location, kind: Struct, step: Step) -> Location:
+    def field(self, whole: Location, kind: Record, step: Step) -> Location:
         position = list(kind.fields).index(step.name)
         if is_boxed(kind):
             whole = self.box(whole, kind)
@@ -69,7 +69,7 @@ class Walker:
             return whole.plus(fields_layout(kind).offsets[position])
         return whole[fields_layout(kind).spans[position]]
 
-    def box(self, holder: Location, kind: Struct) -> Address:
+    def box(self, holder: Location, kind: Record) -> Address:
         writer = self.writer
         if self.to_write and not self.is_way_unique:
             assert isinstance(holder, Address)
@@ -165,7 +165,7 @@ STEPS: dict[Into, Callable[..., Location]] = {
 
 
 @generated(["ptr"], "cold noinline")
-def unshare_box(writer: Writer, kind: Struct, box: Word) -> Words:
+def unshare_box(writer: Writer, kind: Record, box: Word) -> Words:
     shape = fields_layout(kind)
     copy = new_box(writer, shape).pointer
     writer.move_bytes(copy, box, i64(shape.size), may_overlap=False)

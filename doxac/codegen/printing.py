@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.codegen import structs, unions
 from doxac.codegen.collections import each_entry, element_at, opened
 from doxac.codegen.constants import string, variant_table
@@ -13,17 +15,21 @@ from doxac.types import (
     BYTE,
     FLOAT,
     INT,
-    NOTHING,
     STRING,
     TETRA,
     TETRA_NAMES,
     Array,
+    Enum,
     Flat,
     Map,
+    Primitive,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
+    Variant,
+    kind_of,
 )
 
 BY_RUNTIME: dict[Type, str] = {
@@ -110,22 +116,29 @@ class Text:
 def show_contents(writer: Writer, kind: Type, start: Words, value: Words) -> Words:
     text = Text(writer, start)
     value = opened(writer, kind, value)
-    if isinstance(kind, Array):
-        show_array(writer, text, kind, value)
-    elif isinstance(kind, Map):
-        show_map(writer, text, kind, value)
-    elif isinstance(kind, Struct):
-        show_struct(text, kind, value)
-    elif isinstance(kind, Union):
-        for member in unions.each_member(writer, kind, value, kind.members):
-            text.show(member, unions.member_of(writer, kind, value, member))
-    elif kind is TETRA:
-        text.add(tetra_name(writer, *value))
-    elif kind is NOTHING or isinstance(kind, Signature):
-        text.add("nothing" if kind is NOTHING else "function")
-    else:
-        text.add(".")
-        text.add(variant_text(writer, "name", value))
+    match kind := kind_of(kind):
+        case Array():
+            show_array(writer, text, kind, value)
+        case Flat(element):
+            show_array(writer, text, Array(element), viewed(writer, kind, value))
+        case Map():
+            show_map(writer, text, kind, value)
+        case Struct():
+            show_struct(text, kind, value)
+        case Tuple():
+            show_tuple(text, kind, value)
+        case Union(members):
+            for member in unions.each_member(writer, kind, value, members):
+                text.show(member, unions.member_of(writer, kind, value, member))
+        case Enum() | Variant():
+            text.add(".")
+            text.add(variant_text(writer, "name", value))
+        case Signature():
+            text.add("function")
+        case Primitive():
+            text.add(tetra_name(writer, *value) if kind is TETRA else kind.name)
+        case _:
+            assert_never(kind)
     return text.local.words
 
 
@@ -158,3 +171,12 @@ def show_struct(text: Text, kind: Struct, value: Words) -> None:
         text.show(field, words)
         opening = ", "
     text.add(" }" if kind.fields else "{}")
+
+
+def show_tuple(text: Text, kind: Tuple, value: Words) -> None:
+    opening = "("
+    for part, words in zip(kind.parts, structs.fields_of(text.writer, kind, value), strict=True):
+        text.add(opening)
+        text.show(part, words)
+        opening = ", "
+    text.add(")")

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import assert_never
 
 from doxac.codegen import structs, unions
 from doxac.codegen.collections import cell_contents, each_entry, element_at, entry_layout
@@ -22,14 +23,20 @@ from doxac.types import (
     INT,
     STRING,
     Array,
+    Enum,
     Flat,
     Map,
+    Primitive,
+    Record,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
+    Variant,
     can_be_deep,
     components,
+    kind_of,
 )
 
 DEEPEST = 2000
@@ -50,22 +57,28 @@ def release(writer: Writer, kind: Type, value: Words, depth: Word = OUTERMOST) -
 def each_object(writer: Writer, kind: Type, value: Words) -> Iterator[tuple[Type, Word, Word]]:
     """Runs the caller's loop body on each counted object that a value refers to directly, as its
     type, its address and, for an array, its length."""
-    if kind is STRING:
-        with writer.when(writer.compare("sgt", value[1], SHORT_STRING)):
-            yield kind, writer.cast("inttoptr", value[0], "ptr"), i64(0)
-    elif isinstance(kind, Array):
-        yield kind, value[0], value[1]
-    elif isinstance(kind, Map | Signature) or is_boxed(kind):
-        yield kind, value[-1], i64(0)
-    elif isinstance(kind, Struct):
-        for field, (words,) in structs.each_field(writer, kind, value, wanted=is_counted):
-            yield from each_object(writer, field, words)
-    elif isinstance(kind, Flat):
-        for words in split(value, *[kind.element] * kind.length):
-            yield from each_object(writer, kind.element, words)
-    elif isinstance(kind, Union):
-        for member in unions.each_member(writer, kind, value, filter(is_counted, kind.members)):
-            yield from each_object(writer, member, unions.member_of(writer, kind, value, member))
+    match kind := kind_of(kind):
+        case Primitive() if kind is STRING:
+            with writer.when(writer.compare("sgt", value[1], SHORT_STRING)):
+                yield kind, writer.cast("inttoptr", value[0], "ptr"), i64(0)
+        case Array():
+            yield kind, value[0], value[1]
+        case Struct() | Tuple() if not is_boxed(kind):
+            for field, (words,) in structs.each_field(writer, kind, value, wanted=is_counted):
+                yield from each_object(writer, field, words)
+        case Map() | Signature() | Struct() | Tuple():
+            yield kind, value[-1], i64(0)
+        case Flat(element, length):
+            for words in split(value, *[element] * length):
+                yield from each_object(writer, element, words)
+        case Union(members):
+            for member in unions.each_member(writer, kind, value, filter(is_counted, members)):
+                held = unions.member_of(writer, kind, value, member)
+                yield from each_object(writer, member, held)
+        case Primitive() | Enum() | Variant():
+            pass
+        case _:
+            assert_never(kind)
 
 
 @generated(attributes="inlinehint")
@@ -132,7 +145,7 @@ def destroy(
                     drop(subject.key, entry.key.read(subject.key))
                     drop(subject.value, entry.value.read(subject.value))
             writer.external("dx_map_free", [], address, i64(entry_layout(subject).size))
-        elif isinstance(subject, Struct) and structs.is_wide(subject):
+        elif isinstance(subject, Record) and structs.is_wide(subject):
             for field, (words,) in structs.each_field(
                 writer, subject, [address], wanted=is_counted
             ):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from doxac.codegen import structs, unions
 from doxac.codegen.arrays import HeldArray
@@ -12,7 +13,22 @@ from doxac.codegen.maps import unshared_map
 from doxac.codegen.memory import Address, new_box, spill
 from doxac.codegen.refcount import release, retain
 from doxac.codegen.writer import NULL, Writer, generated, i64
-from doxac.types import INT, Array, Map, Struct, Type, Union, reachable
+from doxac.types import (
+    INT,
+    Array,
+    Enum,
+    Flat,
+    Map,
+    Primitive,
+    Signature,
+    Struct,
+    Tuple,
+    Type,
+    Union,
+    Variant,
+    kind_of,
+    reachable,
+)
 
 
 def own_items(writer: Writer, kind: Array | Map, holder: Address) -> Iterator[tuple[Type, Address]]:
@@ -54,15 +70,24 @@ def clone(writer: Writer, kind: Type, value: Words) -> Words:
 
 @generated(lambda kind: layout(kind).types, "noinline")
 def clone_contents(writer: Writer, kind: Type, value: Words) -> Words:
-    if isinstance(kind, Struct):
-        parts = zip(kind.fields.values(), structs.fields_of(writer, kind, value), strict=True)
-        return structs.make(writer, kind, (clone(writer, field, words) for field, words in parts))
-    if isinstance(kind, Union):
-        for member in unions.each_member(writer, kind, value, kind.members):
-            twin = clone(writer, member, unions.member_of(writer, kind, value, member))
-            writer.ret(unions.convert(writer, member, twin, kind))
-        return []
-    assert isinstance(kind, Array | Map)
+    match kind := kind_of(kind):
+        case Struct() | Tuple():
+            parts = zip(kind.fields.values(), structs.fields_of(writer, kind, value), strict=True)
+            return structs.make(writer, kind, (clone(writer, *part) for part in parts))
+        case Union(members):
+            for member in unions.each_member(writer, kind, value, members):
+                twin = clone(writer, member, unions.member_of(writer, kind, value, member))
+                writer.ret(unions.convert(writer, member, twin, kind))
+            return []
+        case Array() | Map():
+            return clone_collection(writer, kind, value)
+        case Primitive() | Enum() | Variant() | Signature() | Flat():
+            raise AssertionError(f"no cell lies in {kind}")
+        case _:
+            assert_never(kind)
+
+
+def clone_collection(writer: Writer, kind: Array | Map, value: Words) -> Words:
     value = opened(writer, kind, value)
     retain(writer, kind, value)
     holder = spill(writer, kind, value)

@@ -9,16 +9,16 @@ from doxac.codegen.layout import Word, Words, fields_layout, layout
 from doxac.codegen.memory import BOX, Address, new_box
 from doxac.codegen.writer import Writer
 from doxac.ir.boxing import WIDEST, fields_width, is_boxed
-from doxac.types import Struct, Type
+from doxac.types import Record, Type
 
 FEW_ALIKE = 2
 
 
-def is_wide(kind: Struct) -> bool:
+def is_wide(kind: Record) -> bool:
     return fields_width(kind) > WIDEST
 
 
-def make(writer: Writer, kind: Struct, fields: Iterator[Words]) -> Words:
+def make(writer: Writer, kind: Record, fields: Iterator[Words]) -> Words:
     """Takes the fields. Each is stored before the next is asked for."""
     if not is_boxed(kind):
         return [word for field in fields for word in field]
@@ -29,7 +29,7 @@ def make(writer: Writer, kind: Struct, fields: Iterator[Words]) -> Words:
     return [box.pointer]
 
 
-def fields_of(writer: Writer, kind: Struct, value: Words) -> Iterator[Words]:
+def fields_of(writer: Writer, kind: Record, value: Words) -> Iterator[Words]:
     """The fields in order, borrowed. Each is read only when it is asked for."""
     shape = fields_layout(kind)
     for field, offset, span in zip(kind.fields.values(), shape.offsets, shape.spans, strict=True):
@@ -37,7 +37,7 @@ def fields_of(writer: Writer, kind: Struct, value: Words) -> Iterator[Words]:
 
 
 def each_field(
-    writer: Writer, kind: Struct, *values: Words, wanted: Callable[[Type], bool] = lambda _: True
+    writer: Writer, kind: Record, *values: Words, wanted: Callable[[Type], bool] = lambda _: True
 ) -> Iterator[tuple[Type, list[Words]]]:
     """Runs the caller's loop body on each wanted field of all the values, in no fixed order.
 

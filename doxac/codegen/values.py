@@ -13,7 +13,7 @@ from doxac.codegen.writer import i64
 from doxac.ir import ops
 from doxac.ir.boxing import holds_flat
 from doxac.ir.nodes import Instruction, Interval, Place
-from doxac.types import Array, Flat, Struct, Type
+from doxac.types import Array, Flat, Record, Type
 
 
 def result_of(instruction: Instruction) -> Type:
@@ -37,7 +37,7 @@ def copy(frame: Frame, instruction: Instruction) -> Words | None:
 @emits(ops.STRUCT)
 def struct(frame: Frame, instruction: Instruction) -> Words:
     kind = result_of(instruction)
-    if isinstance(kind, Struct):
+    if isinstance(kind, Record):
         return structs.make(frame, kind, map(frame.words, instruction.operands))
     return frame.all_words(instruction.operands)
 

@@ -5,32 +5,62 @@
 
 A struct that contains itself has no finite size unless it is boxed, and a wide one would be slow to
 pass around, and to compile, as so many scalars. The answer depends only on the type, so a struct
-looks the same in a variable, a field and a union, and moves between them for nothing.
+looks the same in a variable, a field and a union, and moves between them for nothing. A tuple
+is treated as a struct.
 """
 
 from __future__ import annotations
 
 from functools import cache
+from typing import assert_never
 
 from doxac.ir.nodes import Into, Place, Step
-from doxac.types import NOTHING, STRING, Array, Flat, Signature, Struct, Type, Union, components
+from doxac.types import (
+    NOTHING,
+    STRING,
+    Array,
+    Enum,
+    Flat,
+    Map,
+    Primitive,
+    Record,
+    Signature,
+    Struct,
+    Tuple,
+    Type,
+    Union,
+    Variant,
+    components,
+    kind_of,
+)
 
 WIDEST = 64  # words of a struct that is not boxed
 
 
+def holds_in_place(kind: Type) -> bool:
+    """Whether its components lie in the value itself, unless it is boxed."""
+    match kind := kind_of(kind):
+        case Struct() | Tuple() | Union() | Flat():
+            return True
+        case Primitive() | Enum() | Variant() | Array() | Map() | Signature():
+            return False
+        case _:
+            assert_never(kind)
+
+
 @cache
 def is_boxed(kind: Type) -> bool:
-    return isinstance(kind, Struct) and (contains_itself(kind) or fields_width(kind) > WIDEST)
+    return isinstance(kind, Record) and (contains_itself(kind) or fields_width(kind) > WIDEST)
 
 
-def contains_itself(struct: Struct) -> bool:
+def contains_itself(struct: Record) -> bool:
     """Whether it is a member of a union inside it, with no array or map in between. Every cycle of
     types passes through such a struct."""
     seen: set[Type] = set()
     pending = list(components(struct))
     while pending:
         part = pending.pop()
-        if isinstance(part, Struct | Union | Flat) and part not in seen:
+        if holds_in_place(part) and part not in seen:
             if isinstance(part, Union) and struct in part.members:
                 return True
             seen.add(part)
@@ -38,22 +68,28 @@ def contains_itself(struct: Struct) -> bool:
     return False
 
 
-def fields_width(struct: Struct) -> int:
+def fields_width(struct: Record) -> int:
     return sum(map(width, struct.fields.values()))
 
 
 @cache
 def width(kind: Type) -> int:
     """About how many words a value takes where it is held."""
-    if isinstance(kind, Struct):
-        return 1 if is_boxed(kind) else fields_width(kind)
-    if isinstance(kind, Flat):
-        return kind.length * width(kind.element)
-    if isinstance(kind, Union):
-        return 1 if nullable(kind) else 1 + max(map(width, kind.members))
-    if kind is STRING or isinstance(kind, Array | Signature):
-        return 2
-    return int(kind is not NOTHING)
+    match kind := kind_of(kind):
+        case Struct() | Tuple():
+            return 1 if is_boxed(kind) else fields_width(kind)
+        case Flat(element, length):
+            return length * width(element)
+        case Union(members):
+            return 1 if nullable(kind) else 1 + max(map(width, members))
+        case Array() | Signature():
+            return 2
+        case Map() | Enum() | Variant():
+            return 1
+        case Primitive():
+            return 2 if kind is STRING else int(kind is not NOTHING)
+        case _:
+            assert_never(kind)
 
 
 def nullable(kind: Type) -> Type | None:
@@ -66,7 +102,7 @@ def nullable(kind: Type) -> Type | None:
 @cache
 def holds_flat(kind: Type) -> bool:
     """Whether a flat array lies in the value itself. To be indexed, it must lie in memory."""
-    if isinstance(kind, Struct | Union):
+    if isinstance(kind, Record | Union):
         return not is_boxed(kind) and any(map(holds_flat, components(kind)))
     return isinstance(kind, Flat)
 

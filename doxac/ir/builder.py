@@ -36,7 +36,7 @@ from doxac.ir.nodes import (
 from doxac.ir.ops import Op
 from doxac.ir.walk import completes, normalised
 from doxac.source import Span
-from doxac.types import FLOAT, INT, NOTHING, STRING, TETRA, Array, Struct, Type
+from doxac.types import FLOAT, INT, NOTHING, STRING, TETRA, Array, Record, Type
 
 
 class Diverged(Exception):
@@ -103,7 +103,7 @@ class Builder:
     # Places
 
     def field(self, whole: Place, name: str) -> Place:
-        assert isinstance(whole.type, Struct)
+        assert isinstance(whole.type, Record)
         return whole.then(Step(Into.FIELD, whole.type.fields[name], self.site, name=name))
 
     def element(self, array: Place, index: Value, checked: bool = False) -> Place:

@@ -30,10 +30,10 @@ from doxac.types import (
     Array,
     Flat,
     Map,
+    Record,
     Signature,
-    Struct,
     Type,
-    holds,
+    fits,
 )
 
 SAME_TYPE = {ops.COPY, ops.LOAD, ops.TAKE, ops.CLONE, ops.NOT, ops.FLOAT_FUNCTION, ops.UPDATE}
@@ -160,14 +160,14 @@ class Validator:
             return [each.type for each in instruction.callee.parameters], instruction.callee.result
         if op is ops.CALL_VALUE and isinstance(first, Signature):
             return [first, *first.parameters], result
-        if op is ops.STRUCT and isinstance(result, Struct):
+        if op is ops.STRUCT and isinstance(result, Record):
             return list(result.fields.values()), result
         if op is ops.ARRAY and isinstance(result, Array | Flat):
             return [result.element] * len(given), result
         if op in ELEMENT_LAST and isinstance(first, Array):
             return [*given[:-1], first.element], NOTHING
         if op is ops.CONVERT:
-            require(holds(result, first) or holds(first, result), "the types are unrelated")
+            require(fits(first, result) or fits(result, first), "the types are unrelated")
         return given, result
 
 
@@ -179,21 +179,21 @@ def check_operand(operand: Operand) -> None:
     for step in operand.steps:
         for index in step.operands:
             check_operand(index)
-        require(fits(step, whole), f"no {step.into.name.lower()} of {whole} is {step.type}")
+        require(leads_into(step, whole), f"no {step.into.name.lower()} of {whole} is {step.type}")
         whole = step.type
 
 
-def fits(step: Step, whole: Type) -> bool:
+def leads_into(step: Step, whole: Type) -> bool:
     given = [operand.type for operand in step.operands]
     match step.into, whole:
-        case Into.FIELD, Struct():
+        case Into.FIELD, Record():
             return whole.fields.get(step.name) == step.type
         case Into.ELEMENT, Array(element) | Flat(element):
             return (given, step.type) == ([INT], element)
         case Into.LENGTH, _:
             return whole is STRING or isinstance(whole, Array | Flat | Map)
         case Into.MEMBER, _:
-            return holds(whole, step.type)
+            return fits(step.type, whole)
         case Into.ENTRY, Map(key, value):
             return step.type == value and given in ([key], [key, value])
         case Into.KEY_AT, Map(part, _):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from typing import assert_never
 
 from doxac.ir import ops
 from doxac.ir.boxing import is_boxed
@@ -25,7 +26,22 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.source import Span
-from doxac.types import STRING, Array, Flat, Map, Signature, Struct, Type, Union, components
+from doxac.types import (
+    STRING,
+    Array,
+    Enum,
+    Flat,
+    Map,
+    Primitive,
+    Signature,
+    Struct,
+    Tuple,
+    Type,
+    Union,
+    Variant,
+    components,
+    kind_of,
+)
 
 
 def bodies(statement: Statement) -> tuple[list[Statement], ...]:
@@ -157,11 +173,20 @@ def is_free(instruction: Instruction) -> bool:
 def is_counted(held: Type) -> bool:
     """Whether a value of the type can hold a counted reference."""
     if held.is_counted is None:
-        if isinstance(held, Struct | Union | Flat):
-            held.is_counted = is_boxed(held) or any(map(is_counted, components(held)))
-        else:
-            held.is_counted = held is STRING or isinstance(held, Array | Map | Signature)
+        held.is_counted = holds_reference(held)
     return held.is_counted
+
+
+def holds_reference(kind: Type) -> bool:
+    match kind := kind_of(kind):
+        case Struct() | Tuple() | Union() | Flat():
+            return is_boxed(kind) or any(map(is_counted, components(kind)))
+        case Array() | Map() | Signature():
+            return True
+        case Primitive() | Enum() | Variant():
+            return kind is STRING
+        case _:
+            assert_never(kind)
 
 
 def referenced_functions(function: Function) -> list[Function]:

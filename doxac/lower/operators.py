@@ -10,7 +10,7 @@ from doxac.ir.walk import trusted
 from doxac.lower.context import Lowerer, lowers
 from doxac.lower.places import narrow
 from doxac.lower.values import LONG_LITERAL, show_all
-from doxac.types import BYTE, FLOAT, INT, STRING, Type, holds
+from doxac.types import BYTE, FLOAT, INT, STRING, Type, fits
 
 NUMBERS = (INT, FLOAT, BYTE)
 WRAPPING = {"+": ops.WRAPPING_ADD, "-": ops.WRAPPING_SUBTRACT, "*": ops.WRAPPING_MULTIPLY}
@@ -57,7 +57,7 @@ def lower_negate(lowerer: Lowerer, node: typed.Negate) -> Value:
 
 def coerce(lowerer: Lowerer, value: Value, wanted: Type) -> Value:
     """A number as another type of number, or any value as a type that holds it."""
-    if value.type is BYTE and wanted not in NUMBERS and not holds(wanted, BYTE):
+    if value.type is BYTE and wanted not in NUMBERS and not fits(BYTE, wanted):
         value = coerce(lowerer, value, INT)
     if value.type == wanted or value.type not in NUMBERS or wanted not in NUMBERS:
         return lowerer.convert(value, wanted)

@@ -11,7 +11,7 @@ from doxac.ir import ops
 from doxac.ir.nodes import Into, Place, Step, Value, Variable, integer
 from doxac.ir.walk import altered
 from doxac.lower.context import Lowerer, held, lowers
-from doxac.types import INT, STRING, Enum, Map, Type, Union, Variant, holds
+from doxac.types import INT, STRING, Enum, Map, Type, Union, Variant, fits
 
 
 def is_one_member(narrowed: Type) -> bool:
@@ -30,7 +30,7 @@ def narrow(lowerer: Lowerer, whole: Place, narrowed: Type) -> Place:
 
 
 def require_member(lowerer: Lowerer, value: Value, narrowed: Type) -> None:
-    if not holds(narrowed, value.type):
+    if not fits(value.type, narrowed):
         with lowerer.unless(lowerer.test(ops.HOLDS, value, detail=narrowed)):
             lowerer.do(ops.PANIC, detail="dx_panic_wrong_type")
 

@@ -13,7 +13,7 @@ from doxac.lower.context import Lowerer, Unit
 from doxac.lower.debugging import DebuggingLowerer
 from doxac.lower.places import narrow
 from doxac.lower.values import printed
-from doxac.types import INT, NOTHING, STRING, Type, Variant, atoms, holds, union
+from doxac.types import INT, NOTHING, STRING, Type, Variant, atoms, fits, union
 
 # Importing these registers their rules.
 for _module in ("builtins", "calls", "changes", "control", "filling", "operators"):
@@ -53,7 +53,7 @@ def call_entry(lowerer: Lowerer, entry: typed.Function) -> None:
     lowerer.site = Hidden(lowerer.site)
     result = lowerer.compute(ops.CALL, function.result, detail=function)
     errors: Type = union(atom for atom in atoms(result.type) if isinstance(atom, Variant))
-    if holds(result.type, INT):
+    if fits(INT, result.type):
         with lowerer.when(lowerer.test(ops.HOLDS, result, detail=INT)):
             lowerer.do(ops.RETURN, lowerer.load(narrow(lowerer, Place(result), INT)))
     if atoms(errors):
@@ -77,6 +77,6 @@ def lower_function(lowerer: Lowerer, source: typed.Function) -> None:
             lowerer.do(ops.RETURN, result)
         assert source.body
         lowerer.value(source.body)
-        if holds(function.result, NOTHING):
+        if fits(NOTHING, function.result):
             lowerer.do(ops.RETURN, lowerer.convert(NO_VALUE, function.result))
         lowerer.do(ops.PANIC, detail="dx_panic_unreachable")

@@ -2,8 +2,25 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.source import Span
-from doxac.types import Signature, Struct, Type, Union, components
+from doxac.types import (
+    Array,
+    Enum,
+    Flat,
+    Map,
+    Primitive,
+    Signature,
+    Struct,
+    Tuple,
+    Type,
+    Union,
+    Variant,
+    components,
+    constituents,
+    kind_of,
+)
 
 MOST_VALUES = 2**22
 
@@ -28,13 +45,21 @@ class Sizes:
     def count(self, kind: Type, use: Span) -> int:
         if kind not in self.counts:
             self.counts[kind] = 1  # if it turns out to contain itself, it is boxed there
-            parts = (
-                (*kind.parameters, kind.result) if isinstance(kind, Signature) else components(kind)
-            )
-            counts = [self.count(part, use) for part in parts]
-            if isinstance(kind, Struct | Union):
-                combine = sum if isinstance(kind, Struct) else max
-                self.counts[kind] = combine(counts)
+            self.counts[kind] = self.measure(kind, use)
             if self.counts[kind] > MOST_VALUES:
                 raise TooLarge(kind, use)
         return self.counts[kind]
+
+    def measure(self, kind: Type, use: Span) -> int:
+        counts = [self.count(part, use) for part in components(kind) or constituents(kind)]
+        match kind := kind_of(kind):
+            case Struct() | Tuple():
+                return sum(counts)
+            case Union():
+                return max(counts)
+            case Flat(_, length):
+                return length * counts[0]
+            case Primitive() | Enum() | Variant() | Array() | Map() | Signature():
+                return 1
+            case _:
+                assert_never(kind)

@@ -9,7 +9,7 @@ from doxac.check import typed
 from doxac.ir import ops
 from doxac.ir.nodes import NO_VALUE, Constant, Into, Place, Step, Value, Variable, integer
 from doxac.lower.context import Lowerer, lowers
-from doxac.types import INT, MAX_INT, STRING, Array, Map, Struct, Union, Variant
+from doxac.types import INT, MAX_INT, STRING, Array, Map, Record, Union, Variant
 
 # More items than this are not all held at once, which would take LLVM quadratic time.
 LONG_LITERAL = 32
@@ -125,7 +125,7 @@ def lower_map(lowerer: Lowerer, node: typed.MapLiteral) -> Value:
 
 @lowers(typed.StructLiteral)
 def lower_struct(lowerer: Lowerer, node: typed.StructLiteral) -> Value:
-    assert isinstance(node.type, Struct)
+    assert isinstance(node.type, Record)
     given = {name: lowerer.value(value) for name, value in node.values.items()}
     fields = [given[name] for name in node.type.fields]
     if all_constant(fields):

@@ -23,7 +23,7 @@ from doxac.ir.nodes import (
     known_integer,
 )
 from doxac.ir.walk import normalised
-from doxac.types import INT, MAX_INT, MIN_INT, TETRA, Struct
+from doxac.types import INT, MAX_INT, MIN_INT, TETRA, Record
 
 FOLDS: dict[ops.Op, Callable[..., int]] = {
     ops.ADD: add,
@@ -79,7 +79,7 @@ def part_of(whole: Constant, step: Step) -> Constant | None:
     if not isinstance(parts, tuple):
         return None
     position = None
-    if step.into is Into.FIELD and isinstance(whole.type, Struct):
+    if step.into is Into.FIELD and isinstance(whole.type, Record):
         position = list(whole.type.fields).index(step.name)
     elif step.into is Into.ELEMENT:
         position = known_integer(step.operands[0])

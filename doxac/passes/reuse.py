@@ -43,7 +43,7 @@ from doxac.ir.walk import (
     trusted,
 )
 from doxac.passes.simplify import drop_dead_code
-from doxac.types import Struct
+from doxac.types import Record
 
 FIELD_OF_LOCAL = ([Into.FIELD], [Into.MEMBER, Into.FIELD])
 Changed = frozenset[Value]  # the old structs that may have been changed by now
@@ -98,12 +98,12 @@ class Reuse(Forward[Changed]):
 
     def original(self, struct: Instruction) -> Place | None:
         """A struct of the same type, of which it keeps a field as it is."""
-        assert struct.target and isinstance(struct.target.type, Struct)
+        assert struct.target and isinstance(struct.target.type, Record)
         for name, operand in zip(struct.target.type.fields, struct.operands, strict=True):
             field = self.fields.get(operand)
             if (
                 field
-                and whole_of(field).type is struct.target.type
+                and whole_of(field).type == struct.target.type
                 and field.steps[-1].name == name
             ):
                 return whole_of(field)
@@ -152,7 +152,7 @@ class Reuse(Forward[Changed]):
         return state - {instruction.target} if instruction.target in state else state
 
     def change(self, builder: Builder, struct: Instruction, old: Place) -> None:
-        assert struct.target and isinstance(old.type, Struct)
+        assert struct.target and isinstance(old.type, Record)
         for name, operand in zip(old.type.fields, struct.operands, strict=True):
             field = self.fields.get(operand)
             if not (field and field.root is old.root and field.steps[-1].name == name):

@@ -15,12 +15,12 @@ from doxac.check.inference.solution import Solution
 from doxac.check.interface import CFunction
 from doxac.check.symbols import Detached, Module, Routine, Uses
 from doxac.check.types.conversions import expect, joined, nothing
-from doxac.check.types.subtyping import fits, shown
+from doxac.check.types.subtyping import shown
 from doxac.check.types.written import PRIMITIVES, resolve, sizes_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INT, INVALID, NEVER, NOTHING, Array, Type, Union
+from doxac.types import INT, INVALID, NEVER, NOTHING, Array, Type, Union, fits
 
 T = TypeVar("T")
 

@@ -51,7 +51,7 @@ from doxac.check.types.conversions import (
 )
 from doxac.check.types.defaults import default_value
 from doxac.check.types.error_unions import asking_for
-from doxac.check.types.subtyping import atom_set, fits, holds_function, members, shown
+from doxac.check.types.subtyping import holds_function, members, shown
 from doxac.check.types.written import resolve
 from doxac.check.wording import counted
 from doxac.diagnostics import checker_codes as codes
@@ -70,7 +70,9 @@ from doxac.types import (
     Signature,
     Type,
     Union,
+    atom_set,
     components,
+    fits,
 )
 
 Argument = tuple[typed.Expression, Span]

@@ -18,7 +18,7 @@ from doxac.check.expressions.patterns import (
 from doxac.check.statements.blocks import check_branch, choice
 from doxac.check.types.conversions import RANGES, is_void, nothing
 from doxac.check.types.error_unions import askable
-from doxac.check.types.subtyping import atom_set, fits, members, overlaps, remainder
+from doxac.check.types.subtyping import members, overlaps
 from doxac.check.wording import listed
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
@@ -30,7 +30,10 @@ from doxac.types import (
     TETRA_NAMES,
     Type,
     Variant,
+    atom_set,
     atoms,
+    fits,
+    remainder,
     union,
 )
 

@@ -26,7 +26,7 @@ from doxac.check.statements.blocks import (
 from doxac.check.symbols import DISCARD, Binding
 from doxac.check.types.conversions import coerce, converted, is_hollow, is_literal, is_void
 from doxac.check.types.error_unions import askable, asking_for
-from doxac.check.types.subtyping import atom_set, common, fits, remainder, shown
+from doxac.check.types.subtyping import common, shown
 from doxac.check.types.written import tested_type
 from doxac.check.warnings.fallbacks import Usage, mentions, warn_of_swapped_success
 from doxac.check.wording import excerpt
@@ -47,6 +47,9 @@ from doxac.types import (
     Struct,
     Type,
     Union,
+    atom_set,
+    fits,
+    remainder,
     union,
 )
 

@@ -22,7 +22,6 @@ from doxac.check.types.subtyping import (
     INTEGERS,
     NUMBERS,
     enums_in,
-    fits,
     holds_function,
     members,
     overlaps,
@@ -45,6 +44,7 @@ from doxac.types import (
     Type,
     Union,
     Variant,
+    fits,
     union,
 )
 

@@ -14,8 +14,7 @@ from doxac.builtins.errors import errors
 from doxac.builtins.lowering import Inline
 from doxac.check import typed
 from doxac.check.statements.blocks import sequence
-from doxac.check.types.subtyping import fits
-from doxac.types import FALSE, NOTHING, STRING, TETRA, TRUE, Map, Type, Variant
+from doxac.types import FALSE, NOTHING, STRING, TETRA, TRUE, Map, Type, Variant, fits
 
 (_UNSET,) = errors("SysError.NotFound")
 

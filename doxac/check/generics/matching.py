@@ -5,7 +5,7 @@ from __future__ import annotations
 from doxac.check.context import Context
 from doxac.check.generics.instances import TypeParameter, parameters_in, written_parts
 from doxac.check.inference.holes import has_hole
-from doxac.check.types.subtyping import array_of, atom_set, map_of, members, remainder, signature_of
+from doxac.check.types.subtyping import array_of, map_of, members, signature_of
 from doxac.check.types.written import instance_type
 from doxac.source import Span
 from doxac.types import (
@@ -18,6 +18,8 @@ from doxac.types import (
     Type,
     Union,
     Variant,
+    atom_set,
+    remainder,
     union,
 )
 

@@ -17,7 +17,7 @@ from doxac.check.context import (
 from doxac.check.expressions.literals import like_first
 from doxac.check.inference.bodies import check_statement
 from doxac.check.types.conversions import coerce, converted, joined, narrowing_help, nothing
-from doxac.check.types.subtyping import fits, shown
+from doxac.check.types.subtyping import shown
 from doxac.check.warnings.division import warn_of_division
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
@@ -36,6 +36,7 @@ from doxac.types import (
     Map,
     Type,
     Union,
+    fits,
 )
 
 

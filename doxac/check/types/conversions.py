@@ -10,16 +10,7 @@ from doxac.check import typed
 from doxac.check.context import Context, invalid
 from doxac.check.inference.declarations import fill_hole
 from doxac.check.inference.holes import has_hole
-from doxac.check.types.subtyping import (
-    NUMBERS,
-    atom_set,
-    enums_in,
-    fits,
-    members,
-    overlaps,
-    shown,
-    widest,
-)
+from doxac.check.types.subtyping import NUMBERS, enums_in, members, overlaps, shown, widest
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
@@ -41,6 +32,8 @@ from doxac.types import (
     Type,
     Union,
     Variant,
+    atom_set,
+    fits,
     union,
 )
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.check import typed
 from doxac.check.context import Context, invalid
 from doxac.check.declarations.functions import checked_sizes, detached
@@ -22,12 +24,16 @@ from doxac.types import (
     TETRA,
     Array,
     Enum,
+    Flat,
     Map,
+    Primitive,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
+    kind_of,
 )
 
 _ZEROS: dict[Type, int | float | bytes | None] = {
@@ -66,7 +72,7 @@ def default_value(
 def _default(
     context: Context, type: Type, sizes: list[typed.Expression], span: Span, made: _Made
 ) -> typed.Expression:
-    match type:
+    match type := kind_of(type):
         case Array(element) if sizes:
             item = _default(context, element, sizes[1:], span, made)
             return typed.Filled(type, span, sizes[0], item)
@@ -84,7 +90,13 @@ def _default(
             raise _NoDefault("a function")
         case Struct():
             return _struct(context, type, span, made)
-    return typed.Constant(type, span, _ZEROS[type]) if type in _ZEROS else invalid(span)
+        case Tuple():
+            parts = {n: _default(context, part, [], span, made) for n, part in type.fields.items()}
+            return typed.StructLiteral(type, span, parts)
+        case Primitive() | Flat():
+            return typed.Constant(type, span, _ZEROS[type]) if type in _ZEROS else invalid(span)
+        case _:
+            assert_never(type)
 
 
 def _struct(context: Context, struct: Struct, span: Span, made: _Made) -> typed.Expression:

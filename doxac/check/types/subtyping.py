@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
 from functools import lru_cache
 
 from doxac.types import (
@@ -16,27 +16,20 @@ from doxac.types import (
     Enum,
     Map,
     Signature,
+    Tuple,
     Type,
     Union,
     Variant,
+    atom_set,
     atoms,
+    fits,
     reachable,
-    union,
+    remainder,
 )
 
 NUMBERS = (BYTE, INT, FLOAT)  # in the order in which they promote
 INTEGERS = (BYTE, INT)
 _LONGEST_SHOWN = 100
-
-
-@lru_cache(maxsize=1024)
-def atom_set(whole: Type) -> frozenset[Type]:
-    """Kept, because a match asks about its subject once for every arm."""
-    return frozenset(atoms(whole))
-
-
-def fits(part: Type, whole: Type) -> bool:
-    return part == whole or atom_set(part) <= atom_set(whole)
 
 
 def overlaps(first: Type, second: Type) -> bool:
@@ -54,18 +47,6 @@ def common(whole: Type, tested: Type) -> Type:
     if fits(tested, whole):
         return tested
     return remainder(whole, atom_set(whole) - atom_set(tested))
-
-
-def remainder(whole: Type, removed: Set[Type]) -> Type:
-    """`whole` without the atoms in `removed`. What was written first still leads, if it is left."""
-    kept = [atom for atom in atoms(whole) if atom not in removed]
-    if len(kept) == len(atom_set(whole)):
-        return whole
-    left = union(kept)
-    if isinstance(left, Union) and isinstance(whole, Union):
-        leading = remainder(whole.leading, removed)
-        return Union(left.members, left.members[0] if leading is NEVER else leading)
-    return left
 
 
 @lru_cache(maxsize=1024)
@@ -93,6 +74,11 @@ def array_of(element: Type) -> Type:
 
 def map_of(key: Type, value: Type) -> Type:
     return INVALID if key is INVALID or value is INVALID else Map(key, value)
+
+
+def tuple_of(parts: Iterable[Type]) -> Type:
+    made = Tuple(tuple(parts))
+    return INVALID if INVALID in made.parts else made
 
 
 def signature_of(parameters: Iterable[Type], result: Type) -> Type:

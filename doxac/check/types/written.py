@@ -24,11 +24,9 @@ from doxac.check.symbols import (
 from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import (
     array_of,
-    atom_set,
     enums_in,
     map_of,
     members,
-    remainder,
     shown,
     signature_of,
 )
@@ -52,7 +50,9 @@ from doxac.types import (
     Type,
     Union,
     Variant,
+    atom_set,
     atoms,
+    remainder,
     union,
 )
 

@@ -9,13 +9,25 @@ from doxac.builtins.errors import ENUMS
 from doxac.check import typed
 from doxac.check.context import Context, InferredUnion
 from doxac.check.symbols import Module, TypeName
-from doxac.check.types.subtyping import atom_set, fits, is_variants, members, remainder, shown
+from doxac.check.types.subtyping import is_variants, members, shown
 from doxac.check.types.written import PREDEFINED
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.nodes import node
 from doxac.syntax import tree
-from doxac.types import NOTHING, STRING, Enum, Struct, Type, Union, Variant, union
+from doxac.types import (
+    NOTHING,
+    STRING,
+    Enum,
+    Struct,
+    Type,
+    Union,
+    Variant,
+    atom_set,
+    fits,
+    remainder,
+    union,
+)
 
 _FAILED_STRUCTS = ("Error", "Err", "Failure")
 _FAILED_ENUMS = (*_FAILED_STRUCTS, "Errors", "Fault", "Problem")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.ir import ops
 from doxac.ir.nodes import NO_VALUE, Place, Value, integer
 from doxac.lower.builtins.call import BuiltinCall, inline
@@ -13,13 +15,18 @@ from doxac.types import (
     INT,
     STRING,
     Array,
+    Enum,
+    Flat,
     Map,
+    Primitive,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
-    holds,
+    fits,
+    kind_of,
 )
 
 
@@ -32,7 +39,7 @@ def write(lowerer: Lowerer, call: BuiltinCall) -> None:
 def string(lowerer: Lowerer, call: BuiltinCall) -> Value:
     (value,) = call.arguments()
     raw = Array(BYTE)
-    if isinstance(value.type, Union) and holds(value.type, raw):
+    if isinstance(value.type, Union) and fits(raw, value.type):
         with lowerer.when(lowerer.test(ops.HOLDS, value, detail=raw)):
             data = lowerer.snapshot(lowerer.load(narrow(lowerer, Place(value), raw)))
             call.finish(lowerer.compute(ops.RUNTIME, STRING, data, detail="dx_pack"))
@@ -40,11 +47,23 @@ def string(lowerer: Lowerer, call: BuiltinCall) -> Value:
 
 
 def kind_name(kind: Type) -> str:
-    if isinstance(kind, Variant):
-        return kind.enum.name
-    if isinstance(kind, Struct):
-        return kind.name
-    return {Array: "array", Map: "map", Signature: "function"}.get(type(kind)) or str(kind)
+    match kind := kind_of(kind):
+        case Primitive() | Struct() | Enum():
+            return kind.name
+        case Variant():
+            return kind.enum.name
+        case Array() | Flat():
+            return "array"
+        case Map():
+            return "map"
+        case Tuple():
+            return "tuple"
+        case Signature():
+            return "function"
+        case Union():
+            raise AssertionError("a union goes by the member that it holds")
+        case _:
+            assert_never(kind)
 
 
 @inline("type")

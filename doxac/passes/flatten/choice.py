@@ -14,7 +14,7 @@ from doxac.ir import ops
 from doxac.ir.boxing import WIDEST, is_boxed, width
 from doxac.ir.nodes import Function, Storage, Variable
 from doxac.ir.walk import is_counted, places
-from doxac.types import BYTE, NOTHING, TETRA, Struct, Type, Union, can_be_deep
+from doxac.types import BYTE, NOTHING, TETRA, Record, Type, Union, can_be_deep
 
 # All in words.
 LARGEST_COPIED = WIDEST
@@ -39,7 +39,7 @@ class Choice:
         self.order = [each for each in roots if each in self.undecided]
         self.flat: set[Shape] = set()
         self.links: set[Shape] = set()
-        self.settled: set[Struct] = set()
+        self.settled: set[Record] = set()
 
     def flat_shapes(self) -> set[Shape]:
         structs = [holder[0] for holder in self.shapes.shapes if isinstance(holder, tuple)]
@@ -53,7 +53,7 @@ class Choice:
             self.limit_frames()
         return self.flat
 
-    def choose_links(self, struct: Struct) -> None:
+    def choose_links(self, struct: Record) -> None:
         """A field such as `children :: (Node | nothing)[26]` makes its struct a box of pointers."""
         for name in struct.fields:
             shape = self.shapes.field(struct, name)
@@ -80,7 +80,7 @@ class Choice:
         if 0 < self.flat_width(shape) <= limit:
             self.flat.add(shape)
 
-    def settle(self, struct: Struct) -> None:
+    def settle(self, struct: Record) -> None:
         """Flat fields should not make a struct so wide that it is boxed."""
         if struct in self.settled:
             return
@@ -101,13 +101,13 @@ class Choice:
         """What lies directly in a struct or a union."""
         if isinstance(kind, Union):
             return [(member, None) for member in kind.members]
-        if not isinstance(kind, Struct):
+        if not isinstance(kind, Record):
             return []
         self.settle(kind)
         return [(field, self.shapes.field(kind, name)) for name, field in kind.fields.items()]
 
     def will_be_boxed(self, kind: Type) -> bool:
-        return isinstance(kind, Struct) and (
+        return isinstance(kind, Record) and (
             is_boxed(kind)
             or any(each and each.root in self.links & self.flat for _, each in self.parts(kind))
             or self.fields_width(kind) > WIDEST
@@ -116,7 +116,7 @@ class Choice:
     def is_counted(self, kind: Type, shape: Shape | None) -> bool:
         if shape and self.is_flat(shape):
             return self.is_counted(shape.kind.element, shape.element)
-        if not isinstance(kind, Struct | Union):
+        if not isinstance(kind, Record | Union):
             return is_counted(kind)
         return self.will_be_boxed(kind) or any(self.is_counted(*it) for it in self.parts(kind))
 
@@ -132,7 +132,7 @@ class Choice:
         }
         return -(-self.flat_width(shape) // (8 if is_packed else 1))
 
-    def fields_width(self, struct: Struct) -> int:
+    def fields_width(self, struct: Record) -> int:
         return sum(self.width(*part) for part in self.parts(struct))
 
     def width(self, kind: Type, shape: Shape | None) -> int:
@@ -140,14 +140,14 @@ class Choice:
             return self.flat_width(shape.root)
         if isinstance(kind, Union):
             return 1 + max(self.width(*part) for part in self.parts(kind))
-        if isinstance(kind, Struct):
+        if isinstance(kind, Record):
             return 1 if self.will_be_boxed(kind) else self.fields_width(kind)
         return width(kind)
 
     def flat_words(self, kind: Type, shape: Shape | None) -> Words:
         if shape and self.is_flat(shape):
             return Counter({shape.root: self.room(shape.root)})
-        if not isinstance(kind, Struct | Union) or self.will_be_boxed(kind):
+        if not isinstance(kind, Record | Union) or self.will_be_boxed(kind):
             return Counter()
         return sum((self.flat_words(*part) for part in self.parts(kind)), Counter())
 

@@ -16,7 +16,17 @@ from doxac.ir.nodes import (
     integer,
 )
 from doxac.ir.walk import altered, is_counted, rewrite
-from doxac.types import Array, Flat, Map, Signature, Struct, Type, Union, components
+from doxac.types import (
+    Array,
+    Flat,
+    Record,
+    Struct,
+    Tuple,
+    Type,
+    components,
+    constituents,
+    mapped,
+)
 
 
 class Retyping:
@@ -48,24 +58,17 @@ class Retyping:
         if kind in seen or not self.with_flat_fields:
             return False
         seen.add(kind)
-        parts = (*kind.parameters, kind.result) if isinstance(kind, Signature) else components(kind)
+        parts = components(kind) or constituents(kind)
         return kind in self.with_flat_fields or any(self.is_affected(each, seen) for each in parts)
 
     def rebuilt(self, kind: Type) -> Type:
-        match kind:
-            case Array(element):
-                return Array(self.type(element))
-            case Map(key, value):
-                return Map(self.type(key), self.type(value))
-            case Signature(parameters, result):
-                return Signature(tuple(map(self.type, parameters)), self.type(result))
-            case Union(members):
-                twins = tuple(map(self.type, members))
-                return Union(twins, twins[0])
-        assert isinstance(kind, Struct)
-        twin = self.types[kind] = Struct(kind.name)  # named first, as it may contain itself
-        for name, field in kind.fields.items():
-            twin.fields[name] = self.type(field, self.shapes.field(kind, name))
+        if not isinstance(kind, Record):
+            return mapped(kind, self.type)
+        fields = (self.type(it, self.shapes.field(kind, name)) for name, it in kind.fields.items())
+        if not isinstance(kind, Struct):
+            return Tuple(tuple(fields))
+        twin = self.types[kind] = Struct(kind.name, kind.arguments)  # first, as it may hold itself
+        twin.fields = dict(zip(kind.fields, fields, strict=True))
         return twin
 
     # Operands
