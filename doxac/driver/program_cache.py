@@ -70,8 +70,7 @@ def _compiler() -> list[object]:
                 stamps.append((item.name, inputs.stamp(item.path)))
             elif item.name != "__pycache__":
                 folders.append(item.path)
-    for folder in sys.path:
-        stamps += (inputs.stamp(f"{folder}/{name}/__init__.py") for name in ("lark", "llvmlite"))
+    stamps += (inputs.stamp(f"{folder}/llvmlite/__init__.py") for folder in sys.path)
     return [each for each in stamps if each]
 
 

@@ -1,6 +1,6 @@
 """From text to the syntax tree.
 
-    text ─ lexer ─▶ tokens ─ token_filter ─▶ Lark's LALR parser ─ actions, validate ─▶ tree
+    text ─ lexer ─▶ tokens ─ token_filter ─▶ LALR parser ─ actions, validate ─▶ tree
 
 `parse` always gives a tree: what did not parse is `Broken` in it, and is among the diagnostics.
 """
@@ -16,7 +16,7 @@ __all__ = ["note_division", "parse"]
 
 
 def parse(source: Source) -> tuple[tree.File, list[Diagnostic]]:
-    from doxac.syntax.parser import read  # Lark is slow to import, and the tree does not need it
+    from doxac.syntax.parser import read  # which those that only use the tree need not load
 
     reading = read(source)
     file = tree.File(source, reading.statements, {}, {})

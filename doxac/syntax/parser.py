@@ -5,14 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Set
 
-from lark.exceptions import UnexpectedToken
-
 from doxac.diagnostics import Diagnostic, in_reading_order
 from doxac.source import Source, Span
 from doxac.syntax import tree
 from doxac.syntax.errors.brackets import mend_braces
 from doxac.syntax.errors.faults import merge_conflict, source_fault
-from doxac.syntax.lalr import Automaton
+from doxac.syntax.lalr import Automaton, UnexpectedToken
 from doxac.syntax.lexer import Lexer, TooDeep, too_deep
 from doxac.syntax.token_filter import TokenFilter
 from doxac.syntax.tokens import Token
@@ -64,7 +62,7 @@ class Reading:
             mend_braces(self.tokens), automaton, lambda diagnostic: self._fail(feeder, diagnostic)
         )
         if self._run(feeder, actions, 1 if self._is_hopeless else max_errors):
-            self.statements = automaton.finish(self.tokens[-1]).statements
+            self.statements = automaton.finish().statements
             self._salvage_comment()
         for diagnostic in self.lexer.diagnostics:
             self._fail_early(diagnostic)

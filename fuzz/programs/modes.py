@@ -1,6 +1,6 @@
 """The ways to run a program through doxac.
 
-Starting Python, Lark and LLVM takes longer than compiling a small program. So a worker loads the
+Starting Python and LLVM takes longer than compiling a small program. So a worker loads the
 compiler once, and forks a copy of itself for each command, under limits on time and memory.
 """
 

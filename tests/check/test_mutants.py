@@ -20,7 +20,8 @@ TYPES = ["float", "nothing", "int[2]", "(int | string)", "map[int, byte]", "Valu
 CASES = [
     case
     for case in all_cases()
-    if case.name.startswith(("generics", "inference", "narrowing", "sentences")) and len(case.files) == 1
+    if case.name.startswith(("generics", "inference", "narrowing", "sentences"))
+    and len(case.files) == 1
 ]
 
 

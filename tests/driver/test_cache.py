@@ -35,7 +35,7 @@ def test_a_second_run_loads_no_compiler_and_no_cache_means_it(folder):
     folder.write(FILES)
     folder.doxac("run", "--no-cache", "main.doxa").succeeded()
     assert "doxac.check" in imported(folder, "main.doxa")
-    heavy = {"doxac.check", "lark", "llvmlite", "argparse", "subprocess", "typing"}
+    heavy = {"doxac.check", "doxac.syntax", "llvmlite", "argparse", "subprocess", "typing"}
     assert not heavy & imported(folder, "main.doxa")
     assert "doxac.check" in imported(folder, "run", "--no-cache", "main.doxa")
 

@@ -35,7 +35,7 @@ int main(int count, char **words) {
 @pytest.mark.parametrize("words", COMMANDS, ids=lambda words: words[0])
 def test_no_python_file_in_the_working_folder_is_run(words, folder):
     loaded = folder.execute(sys.executable, "-c", BEFORE_DOXAC).succeeded().split()
-    names = {*sys.stdlib_module_names, "lark", "llvmlite", "ziglang"} - set(loaded)
+    names = {*sys.stdlib_module_names, "llvmlite", "ziglang"} - set(loaded)
     folder.write({f"{name}.py": f"raise SystemExit('ran {name}.py')" for name in names})
     folder.write({"main.doxa": PROGRAM})
     folder.execute(*DOXAC, *words).succeeded()
@@ -61,7 +61,7 @@ def find_python(version):
 
 @pytest.fixture(params=["3.11", "3.12", "3.13", "3.14"])
 def python(request, folder):
-    """Runs that Python. Lark and llvmlite, which hold no extension module, are borrowed."""
+    """Runs that Python. llvmlite, which holds no extension module, is borrowed."""
     path = find_python(request.param)
     env = {"PYTHONPATH": f"{ROOT}:{sysconfig.get_path('purelib')}"}
     return lambda *words: folder.execute(path, *words, env=env)

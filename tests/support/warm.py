@@ -1,6 +1,6 @@
 """A process that imports doxac once, and forks a copy of itself for each command.
 
-Importing Lark and LLVM takes longer than compiling a small program, and there are thousands.
+Importing doxac and LLVM takes longer than compiling a small program, and there are thousands.
 """
 
 import contextlib
