@@ -139,6 +139,16 @@ class Walker:
             found.set(Entry(writer, kind, table, position).value.pointer)
         return Address(writer, found.word)
 
+    def found(self, whole: Location, kind: Map, step: Step) -> Location:
+        """A copy of a map has its entries in the same positions."""
+        writer = self.writer
+        (position,) = self.operand(step.operands[0])
+        panic_if(writer, writer.compare("slt", position, 0), "KeyNotFound", self.site(step))
+        if self.to_write:
+            assert isinstance(whole, Address)
+            return Entry(writer, kind, unshared_map(writer, kind, whole), position).value
+        return Entry(writer, kind, read(whole, kind)[0], position).value
+
     def at_position(self, whole: Location, kind: Map, step: Step) -> Location:
         entry = Entry(self.writer, kind, read(whole, kind)[0], *self.operand(step.operands[0]))
         return entry.key if step.into is Into.KEY_AT else entry.value
@@ -158,6 +168,7 @@ STEPS: dict[Into, Callable[..., Location]] = {
     Into.ELEMENT: Walker.element,
     Into.MEMBER: Walker.member,
     Into.ENTRY: Walker.entry,
+    Into.FOUND: Walker.found,
     Into.KEY_AT: Walker.at_position,
     Into.VALUE_AT: Walker.at_position,
     Into.CONTENTS: Walker.contents,

@@ -93,6 +93,7 @@ class Into(Enum):
     LENGTH = auto()  # read only
     MEMBER = auto()  # of a union
     ENTRY = auto()  # operands: key, and perhaps a default
+    FOUND = auto()  # operands: what `find` gave for a key. An ENTRY that needs no search
     KEY_AT = auto()  # operands: a position in a map; read only
     VALUE_AT = auto()  # the same
     CONTENTS = auto()  # of an array or map that `@copy` may have shared

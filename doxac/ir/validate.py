@@ -196,6 +196,8 @@ def leads_into(step: Step, whole: Type) -> bool:
             return fits(step.type, whole)
         case Into.ENTRY, Map(key, value):
             return step.type == value and given in ([key], [key, value])
+        case Into.FOUND, Map(_, value):
+            return (given, step.type) == ([INT], value)
         case Into.KEY_AT, Map(part, _):
             return step.type == part
         case Into.VALUE_AT, Map(_, part):

@@ -258,3 +258,16 @@ def test_a_running_best_is_not_left_waiting_for_its_own_load(folder, choice, sta
         @println(least)
     """
     assert ("llvm.sideeffect" in emitted(folder, source, "llvm")) == stays_a_branch
+
+
+def test_a_key_with_parts_is_searched_for_once_to_test_and_change_its_entry(folder):
+    source = (
+        "struct Cell { x :: int, y :: int }\nvar counts :: map[Cell, int]\n"
+        "each n in 1 to @input().len {\n"
+        "    if @contains(counts, $Cell { x is n % 3, y is 0 }) {\n"
+        "        counts[$Cell { x is n % 3, y is 0 }] += 1\n"
+        "    } else { counts[$Cell { x is n % 3, y is 0 }] is 1 }\n"
+        "}\n@println(counts)"
+    )
+    code = emitted(folder, source, "ir")
+    assert "counts.found(" in code and "store_at" in code and "counts[" not in code

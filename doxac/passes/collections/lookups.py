@@ -3,7 +3,9 @@
     %1 = find table, key            %1 = find table, key
     if ...                   ->     if ...
         %2 = find table, key            %2 = copy %1
-    store table[key], n             store_at table, key, %1, n
+        push table[key], n              push table.found(%1), n
+    else                            else
+        store table[key], n             store_at table, key, %1, n
 
 Two values get the same number if one op made them from operands with the same numbers. A variable
 gets a new number whenever it, or any part of it, may have changed.
@@ -29,7 +31,7 @@ from doxac.ir.nodes import (
     Value,
     Variable,
 )
-from doxac.ir.walk import bodies, instructions, is_counted
+from doxac.ir.walk import altered, bodies, instructions, is_counted
 from doxac.passes.collections.uses import first_place
 from doxac.types import INT, Variant
 
@@ -37,6 +39,7 @@ from doxac.types import INT, Variant
 NUMBERED = {ops.FIND, ops.CHARACTER, ops.SUBSTRING, ops.CAST, ops.FIRST_BYTE}
 NUMBERED |= {ops.ADD, ops.SUBTRACT, ops.MULTIPLY, ops.MODULO, ops.REMAINDER, ops.AND}
 NUMBERED |= {ops.STRUCT, ops.ARRAY, ops.CONVERT}
+CHANGES = {ops.STORE, ops.UPDATE, ops.PUSH, ops.APPEND}
 
 
 def reuse_lookups(program: Program) -> None:
@@ -53,17 +56,24 @@ def reuse_lookups(program: Program) -> None:
 
 def searches_again(function: Function) -> bool:
     ops_used = [
-        it.op for it in instructions(function.body) if it.op is ops.FIND or is_entry_store(it)
+        it.op
+        for it in instructions(function.body)
+        if it.op is ops.FIND or entry_depth(it) is not None
     ]
     return ops.FIND in ops_used[:-1]
 
 
-def is_entry_store(instruction: Instruction) -> bool:
-    """A counted value is left to the pass that moves it out of the entry that it will replace."""
-    if instruction.op is not ops.STORE:
-        return False
+def entry_depth(instruction: Instruction) -> int | None:
+    """Which step leads to the entry that an instruction changes, if its position would do.
+
+    A counted value is left to the pass that moves it out of the entry that it will replace.
+    """
+    if instruction.op not in CHANGES:
+        return None
     place = first_place(instruction)
-    return bool(place.steps) and place.steps[-1].into is Into.ENTRY and not is_counted(place.type)
+    if instruction.op is ops.STORE and is_counted(place.type):
+        return None
+    return next((at for at, step in enumerate(place.steps) if step.into is Into.ENTRY), None)
 
 
 class Numbering:
@@ -96,8 +106,8 @@ class Numbering:
     def instruction(self, instruction: Instruction) -> None:
         number, target = self.result_of(instruction), instruction.target
         changed = self.effects.changed(instruction)
-        if is_entry_store(instruction):
-            self.store_by_position(instruction)
+        if (depth := entry_depth(instruction)) is not None:
+            self.change_by_position(instruction, depth)
         if changed:
             self.forget(Writes(changed))
         if not target:
@@ -113,12 +123,19 @@ class Numbering:
         earlier = self.positions.get(lookup)
         return earlier if earlier and self.numbers.get(earlier) == lookup else None
 
-    def store_by_position(self, store: Instruction) -> None:
-        entry = first_place(store)
-        table, key = Place(entry.root, entry.steps[:-1]), entry.steps[-1].operands[0]
+    def change_by_position(self, change: Instruction, depth: int) -> None:
+        place = first_place(change)
+        table, entry = Place(place.root, place.steps[:depth]), place.steps[depth]
+        key, *default = entry.operands
         lookup = self.named((ops.FIND, INT, self.number_of(table), self.number_of(key)))
-        if position := self.holder_of(lookup):
-            store.op, store.operands = ops.STORE_AT, [table, key, position, store.operands[1]]
+        if not (position := self.holder_of(lookup)):
+            return
+        inner = place.steps[depth + 1 :]
+        if change.op is ops.STORE and not inner:
+            change.op, change.operands = ops.STORE_AT, [table, key, position, change.operands[1]]
+        elif not default:
+            found = altered(entry, into=Into.FOUND, operands=(position,))
+            change.operands[0] = Place(place.root, (*table.steps, found, *inner))
 
     def result_of(self, instruction: Instruction) -> int:
         if instruction.op in (ops.COPY, ops.LOAD):
