@@ -110,6 +110,9 @@ class Span:
     def contains(self, other: Span) -> bool:
         return other.source is self.source and self.start <= other.start and other.end <= self.end
 
+    def mentions(self, text: str) -> bool:
+        return self.source.text.find(text, self.start, self.end) >= 0
+
     def to(self, last: Span) -> Span:
         """From the start of this span to the end of `last`."""
         return Span(self.source, self.start, last.end)

@@ -162,7 +162,7 @@ def _mentions_this(node: tree.Node) -> bool:
 def _may_return_a_value(node: tree.Node) -> bool:
     if isinstance(node, tree.Return):
         return node.value is not None
-    if isinstance(node, tree.AnonymousFunction):
+    if isinstance(node, tree.AnonymousFunction) or not node.span.mentions("return"):
         return False
     return any(map(_may_return_a_value, tree.children(node)))
 

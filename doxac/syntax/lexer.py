@@ -81,7 +81,7 @@ class Lexer:
         text, source, tokens = self.text, self.source, self.tokens
         position = self._line_end(0) if text.startswith("#!") else 0
         while position < stop and (found := _NEXT.match(text, position)):
-            group = str(found.lastgroup)
+            group = found.lastgroup or ""
             start, position = found.span(group)
             if group == "word":
                 position = self._word(start, position)
@@ -90,7 +90,7 @@ class Lexer:
                 tokens.append(Token(source, start, position, *FIXED.get(sign, ("FOREIGN", sign))))
             elif group == "line_end":
                 if tokens and tokens[-1].kind != "NEWLINE":
-                    self._add("NEWLINE", start, start + 1)
+                    tokens.append(Token(source, start, start + 1, "NEWLINE", ""))
             elif start < len(text):
                 position = _READERS[group](self, start)
             elif self._strings:
@@ -121,15 +121,16 @@ class Lexer:
         word = self.text[start:end]
         if self.text[end : end + 1] > "\x7f":
             word, end = literals.read_name(self.text, start)
-        before = self._kind_before(1)
+        tokens = self.tokens
+        before = tokens[-1].kind if tokens else ""
         # `file.exists` has to be declared somehow, and is only ever used after a dot.
         exported = word == "exists" and before == "function" and self._kind_before(2) == "public"
         if word in KEYWORDS and before != "." and not exported:
-            self.tokens.append(Token(self.source, start, end, *FIXED[word]))
+            tokens.append(Token(self.source, start, end, *FIXED[word]))
             return end
-        if before == "NAME" and self.tokens[-1].value == "alias":
-            self.tokens[-1].kind = self.tokens[-1].type = "alias"
-        self._add("NAME", start, end, word)
+        if before == "NAME" and tokens[-1].value == "alias":
+            tokens[-1].kind = tokens[-1].type = "alias"
+        tokens.append(Token(self.source, start, end, "NAME", word))
         if before == "zig" and (opening := _ZIG_OPENING.match(self.text, end)):
             return self._zig_code(opening.end() - 1)
         return end

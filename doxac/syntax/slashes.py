@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import sys
+from bisect import bisect_left
 from collections.abc import Iterable
-from itertools import groupby, pairwise
+from itertools import pairwise
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from doxac.diagnostics import Diagnostic
@@ -42,8 +45,10 @@ def doubtful_divisions(tokens: list[Token], has_parsed: bool) -> dict[int, Span]
     """
     lines = {token.line for token in tokens if _divides(token)}
     found: dict[int, Span] = {}
-    for line, group in groupby(tokens if lines else (), key=lambda token: token.line):
-        row = [token for token in group if token.kind != "NEWLINE"] if line in lines else []
+    for line in sorted(lines):
+        bounds = [*tokens[0].source.line_starts[line - 1 : line + 1], sys.maxsize][:2]
+        first, last = (bisect_left(tokens, bound, key=attrgetter("start")) for bound in bounds)
+        row = [token for token in tokens[first:last] if token.kind != "NEWLINE"]
         if slashes := _comment_start(row, has_parsed):
             found[line] = slashes
     return found

@@ -87,7 +87,9 @@ class UserCode:
         if isinstance(node, typed.Block):
             last = next((at for at, each in enumerate(found) if each.type is NEVER), len(found))
             del found[last + 1 :]
-        return [each for each in found if each not in self._defaults] if self._defaults else found
+        if self._defaults.isdisjoint(found):
+            return found
+        return [each for each in found if each not in self._defaults]
 
     def _walk(self, root: typed.Expression, function: typed.Function | None) -> Body:
         body, pending = Body(root, function), [root]

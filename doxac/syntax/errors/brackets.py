@@ -6,6 +6,8 @@ braces do not add up, indentation says what the author meant.
 
 from __future__ import annotations
 
+from itertools import accumulate
+
 from doxac.syntax.tokens import CLOSERS, OPENERS, Token
 
 _OPENER_OF = {")": "(", "]": "[", "}": "{", "STRING_TAIL": "STRING_HEAD"}
@@ -26,6 +28,9 @@ def mend_braces(tokens: list[Token]) -> list[Token]:
     """Supplies each missing `}` as an empty token, and marks each extra one as STRAY."""
     kinds = [token.kind for token in tokens]
     missing = kinds.count("{") - kinds.count("}")
+    steps = (1 if kind == "{" else -1 for kind in kinds if kind in ("{", "}"))
+    if missing == 0 and min(accumulate(steps), default=0) >= 0:
+        return tokens
     mended: list[Token] = []
     # For each open brace, the indent at which a line is outside it; None if it indents nothing.
     margins: list[int | None] = []
