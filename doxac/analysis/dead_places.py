@@ -17,7 +17,6 @@ from collections.abc import Hashable, Mapping, Sequence
 
 from doxac.analysis.effects import Effects, is_volatile
 from doxac.analysis.liveness import Liveness
-from doxac.analysis.same_indexes import identity
 from doxac.analysis.uniqueness import calling_convention
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -33,7 +32,7 @@ from doxac.ir.nodes import (
     Variable,
     known_integer,
 )
-from doxac.ir.walk import instructions, mentioned
+from doxac.ir.walk import identity, instructions, mentioned
 from doxac.types import Array
 
 Steps = tuple[Step, ...]

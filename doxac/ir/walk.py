@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import assert_never
 
 from doxac.ir import ops
@@ -212,6 +212,16 @@ def callees_first(main: Function) -> list[Function]:
 
 def drop_unreachable(program: Program) -> None:
     program.functions = callees_first(program.main)
+
+
+def identity(operand: Operand) -> Hashable:
+    """The same for operands that are spelt alike. A float's text tells -0.0 from 0.0."""
+    if isinstance(operand, Place):
+        steps = ((step.into, step.name, *map(identity, step.operands)) for step in operand.steps)
+        return (identity(operand.root), *steps)
+    if isinstance(operand, Variable) or isinstance(operand.value, tuple):
+        return operand
+    return operand.type, repr(operand.value) if isinstance(operand.value, float) else operand.value
 
 
 def altered(step: Step, **changes: object) -> Step:

@@ -27,8 +27,7 @@ from doxac.ir.nodes import (
     integer,
     known_integer,
 )
-from doxac.ir.walk import bodies, count_mentions, instructions, places, trusted
-from doxac.passes.loop_guard import identity
+from doxac.ir.walk import bodies, count_mentions, identity, instructions, places, trusted
 from doxac.types import INT
 
 MOST_STEPS = 3

@@ -15,8 +15,8 @@ from doxac.analysis.preconditions import Preconditions
 from doxac.analysis.relations import Access, Point
 from doxac.ir import ops
 from doxac.ir.nodes import Instruction, Into, Loop, Place, Step
-from doxac.ir.walk import Copier, altered, is_counted
-from doxac.passes.loop_guard import Guard, identity
+from doxac.ir.walk import Copier, altered, identity, is_counted
+from doxac.passes.loop_guard import Guard
 from doxac.passes.prove import in_bounds, is_checked, uncheck
 from doxac.types import INT
 

@@ -17,19 +17,11 @@ from doxac.analysis.memory import Part, Whole
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import Into, Label, Operand, Place, Step, Value, integer, known_integer
-from doxac.ir.walk import altered
+from doxac.ir.walk import altered, identity
 from doxac.source import Span
 from doxac.types import INT, MAX_INT
 
 NEAR_A_LIMIT = 2**62
-
-
-def identity(operand: Operand) -> Hashable:
-    if isinstance(operand, Place):
-        steps = ((step.into, step.name, *map(identity, step.operands)) for step in operand.steps)
-        return (identity(operand.root), *steps)
-    number = known_integer(operand)
-    return operand if number is None else number
 
 
 class Guard(Builder):

@@ -23,8 +23,8 @@ from itertools import islice
 from doxac.analysis.dead_places import LivePlaces, Readers, key_of
 from doxac.analysis.effects import Effects
 from doxac.analysis.liveness import live_variables, members
-from doxac.analysis.same_indexes import SameIndexes
 from doxac.analysis.uniqueness import Uniqueness
+from doxac.analysis.value_numbering import SameIndexes
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Function,

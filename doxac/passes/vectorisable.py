@@ -23,6 +23,7 @@ from doxac.ir.ops import WRAPPED
 from doxac.ir.walk import (
     bodies,
     count_mentions,
+    identity,
     instructions,
     is_counted,
     mentioned,
@@ -31,7 +32,6 @@ from doxac.ir.walk import (
 )
 from doxac.nodes import node
 from doxac.passes.loop_checks import Version
-from doxac.passes.loop_guard import identity
 from doxac.types import BYTE, INT, STRING
 
 # These are safe on any operands, and have vector forms.

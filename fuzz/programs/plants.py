@@ -206,7 +206,7 @@ def call_scopes() -> None:
 
 def stale_lookup() -> None:
     """Lookups: a position is reused after a branch that may have changed the map or the key."""
-    _wrap("doxac.passes.collections.lookups.Numbering.forget", lambda *_: None)
+    _wrap("doxac.passes.collections.lookups.Lookups.forget", lambda *_: None)
 
 
 def one_separator() -> None:
