@@ -166,7 +166,10 @@ void dx_free(void *block, int64_t size);
 /* Releasing a deep value postpones its far end, and whoever began the release then resumes it. */
 typedef void (*dx_destructor)(char *data, int64_t length, int64_t depth);
 
-extern int64_t dx_postponed;
+/* How many deep values the release in hand has freed. If they are many it must end with dx_resume,
+ * and otherwise by clearing this. Postponing makes them count as many. */
+extern int64_t dx_released;
+#define DX_MANY_RELEASED 1024
 
 void dx_postpone(dx_destructor destroy, char *data, int64_t length);
 void dx_resume(void);

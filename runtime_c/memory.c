@@ -9,19 +9,16 @@
 #include <malloc.h>
 #endif
 
-#define BATCH_SIZE (4 * KILOBYTE)
 #define MEDIUM_STEP 128
 #define LARGEST_MEDIUM (8 * KILOBYTE)
 #define MOST_KEPT (2 * MEGABYTE)
-#define SMALLEST_CHUNK (64 * KILOBYTE)
-#define LARGEST_CHUNK (32 * MEGABYTE)
 #define MOST_OVERHEAD 128 /* by which malloc's idea of a block's size can exceed ours */
 #define HUGE_BLOCK (4 * MEGABYTE)
 #define LARGEST_KEPT_BLOCK (32 * MEGABYTE) /* glibc's own limit */
 
 void *dx_free_lists[DX_SMALL / 8 + 1];
 int64_t dx_debug_heap;
-int64_t dx_postponed;
+int64_t dx_released;
 
 /* Large blocks
  *
@@ -50,7 +47,7 @@ void dx_start_heap(void) {
 
 /* Huge pages make filling and walking a block much cheaper. The advice covers the whole of a
  * mapping, since one that is split in two can no longer grow in place. */
-static void *advised(void *block, int64_t size) {
+void *dx_advised(void *block, int64_t size) {
     if (!block || size < HUGE_BLOCK || dx_debug_heap) return block;
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
     uintptr_t into_page = (uintptr_t)block % (uintptr_t)getpagesize();
@@ -61,7 +58,7 @@ static void *advised(void *block, int64_t size) {
 
 static void *from_malloc(void *block, int64_t size) {
     if (block && dx_debug_heap) dx_note_block(block);
-    return advised(block, size);
+    return dx_advised(block, size);
 }
 
 /* Medium blocks, such as the rows of a table, are often freed together and then wanted again. They
@@ -107,48 +104,10 @@ void dx_free_slowly(void *block, int64_t size) {
         map_blocks_from(min(2 * size, LARGEST_KEPT_BLOCK));
 }
 
-/* Small blocks are cut from chunks, which are never given back. */
-
-typedef struct chunk { struct chunk *previous; } chunk;
-
-static chunk *newest_chunk;
-static int64_t next_chunk_size = SMALLEST_CHUNK;
-static char *uncut;
-static int64_t uncut_size;
-
-static bool add_chunk(void) {
-    int64_t size = next_chunk_size;
-    chunk *fresh = advised(malloc(size), size);
-    if (!fresh) fresh = malloc(size = SMALLEST_CHUNK);
-    if (!fresh) return false;
-    fresh->previous = newest_chunk;
-    newest_chunk = fresh;
-    uncut = (char *)(fresh + 1);
-    uncut_size = size - (int64_t)sizeof *fresh;
-    next_chunk_size = min(2 * size, LARGEST_CHUNK);
-    return true;
-}
-
-/* Gives one block, and puts its neighbours on the empty list in the order of their addresses. */
-static void *cut_batch(int64_t size) {
-    if (uncut_size < BATCH_SIZE && !add_chunk()) return NULL;
-    char *first = uncut;
-    int64_t batch = BATCH_SIZE / size * size;
-    uncut += batch;
-    uncut_size -= batch;
-    void *next = NULL;
-    for (char *block = uncut - size; block > first; block -= size) {
-        memcpy(block, &next, sizeof next);
-        next = block;
-    }
-    *free_list(size) = next;
-    return first;
-}
-
 static bool is_from_malloc(int64_t size) { return size > DX_SMALL || dx_debug_heap; }
 
 void *dx_try_allocate_slowly(int64_t size) {
-    if (!is_from_malloc(size)) return cut_batch((size + 7) / 8 * 8);
+    if (!is_from_malloc(size)) return dx_refill((size + 7) / 8 * 8);
     return is_medium(size) ? take_kept(size) : from_malloc(malloc(size), size);
 }
 
@@ -160,7 +119,7 @@ void *dx_try_allocate_zeroed(int64_t size) {
 
 void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size) {
     if (old_size > DX_SMALL && new_size > DX_SMALL && !dx_debug_heap)
-        return advised(realloc(block, rounded(new_size)), new_size);
+        return dx_advised(realloc(block, rounded(new_size)), new_size);
     void *moved = try_allocate(new_size);
     if (!moved) return NULL;
     copy_bytes(moved, block, min(old_size, new_size));
@@ -191,7 +150,7 @@ void dx_postpone(dx_destructor destroy, char *data, int64_t length) {
     release *added = dx_allocate(sizeof *added);
     *added = (release){waiting, destroy, data, length};
     waiting = added;
-    dx_postponed++;
+    dx_released = max(dx_released, DX_MANY_RELEASED);
 }
 
 void dx_resume(void) {
@@ -202,8 +161,9 @@ void dx_resume(void) {
         release first = *waiting;
         free_block(waiting, sizeof first);
         waiting = first.next;
-        dx_postponed--;
         first.destroy(first.data, first.length, 1); /* at depth 0 it would resume, too */
     }
     resuming = false;
+    dx_set_aside_scattered(dx_released);
+    dx_released = 0;
 }

@@ -122,6 +122,12 @@ void *dx_try_allocate_slowly(int64_t size);
 void *dx_try_allocate_zeroed(int64_t size);
 void *dx_try_reallocate(void *block, int64_t old_size, int64_t new_size);
 void dx_free_slowly(void *block, int64_t size);
+void *dx_advised(void *block, int64_t size); /* gives the block, on huge pages if it is large */
+
+/* small_blocks.c */
+
+void *dx_refill(int64_t size); /* an empty free list, and gives one of its blocks or null */
+void dx_set_aside_scattered(int64_t released);
 
 static inline void **free_list(int64_t size) { return &dx_free_lists[(uint64_t)(size + 7) / 8]; }
 

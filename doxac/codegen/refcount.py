@@ -2,7 +2,7 @@
 
 Releasing recurses as deep as the value goes. So that a long chain cannot exhaust the stack, a
 destructor that finds itself too deep hands its object to the runtime, and the outermost one
-resumes the work.
+resumes the work. After a large release the runtime also looks at the order of its free lists.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from doxac.codegen import structs, unions
 from doxac.codegen.collections import cell_contents, each_entry, element_at, entry_layout
 from doxac.codegen.layout import SHORT_STRING, Word, Words, fields_layout, record, split
 from doxac.codegen.memory import BOX, Address, add_references, free_box
+from doxac.codegen.runtime import MANY_RELEASED
 from doxac.codegen.storage import free_storage
 from doxac.codegen.writer import NULL, Writer, bare, generated, i64, name_of
 from doxac.ir.boxing import is_boxed
@@ -116,11 +117,14 @@ def bounded(
     with writer.when(writer.compare("sgt", depth, DEEPEST), likely=False):
         writer.external("dx_postpone", [], f"ptr {destructor_of(writer, subject)}", address, length)
         writer.ret([])
+    released = Address(writer, writer.module.runtime_variable("dx_released"), "released")
+    released.store(writer.binary("add", released.load("i64"), 1))
     yield writer.binary("add", depth, 1)
     with writer.when(writer.compare("eq", depth, 0), likely=False):
-        postponed = writer.load("i64", writer.module.runtime_variable("dx_postponed"))
-        with writer.when(writer.compare("ne", postponed, 0), likely=False):
+        with writer.when(writer.compare("sge", released.load("i64"), MANY_RELEASED), likely=False):
             writer.external("dx_resume", [])
+            writer.ret([])
+        released.store(i64(0))
 
 
 def destroy(

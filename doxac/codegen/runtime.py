@@ -30,13 +30,14 @@ RUNTIME_ATTRIBUTES = {
 
 SMALL_BLOCK = 512
 SPARE_BYTES = 4096
+MANY_RELEASED = 1024
 IMMORTAL = 2**62
 DENY_EXEC = 1
 
 RUNTIME_VARIABLES = {
     "dx_failure": "i64",
     "dx_debug_heap": "i64",
-    "dx_postponed": "i64",
+    "dx_released": "i64",
     "dx_free_lists": f"[{SMALL_BLOCK // 8 + 1} x ptr]",
     "dx_empty_header": "[3 x i64]",
     "dx_empty_map": "[12 x i64]",

@@ -120,9 +120,27 @@ static void destroy_link(char *data, int64_t length, int64_t depth) {
 static void test_postponed_releases(void) {
     dx_postpone(destroy_link, NULL, 99999);
     dx_postpone(destroy_link, NULL, 0);
-    CHECK(dx_postponed == 2);
+    CHECK(dx_released >= DX_MANY_RELEASED);
     dx_resume();
-    CHECK(dx_postponed == 0 && destroyed == 100001);
+    CHECK(dx_released == 0 && destroyed == 100001);
+}
+
+static int by_address(const void *a, const void *b) {
+    uintptr_t first = *(const uintptr_t *)a, second = *(const uintptr_t *)b;
+    return (first > second) - (first < second);
+}
+
+static void test_a_large_release_leaves_its_blocks_in_order(void) {
+    enum { COUNT = 20000, SIZE = 488 }; /* whole batches, so that the free list is then empty */
+    static char *blocks[COUNT];
+    if (dx_debug_heap) return;
+    while (*free_list(SIZE)) pop_block(SIZE);
+    for (int64_t i = 0; i < COUNT; i++) blocks[i] = dx_allocate(SIZE);
+    for (int64_t i = 0; i < COUNT; i++) dx_free(blocks[i * 7919 % COUNT], SIZE);
+    dx_released = 100 * COUNT;
+    dx_resume();
+    qsort(blocks, COUNT, sizeof *blocks, by_address);
+    for (int64_t i = 0; i < COUNT; i++) CHECK(dx_allocate(SIZE) == blocks[i]);
 }
 
 static void test_shrinking_keeps_the_elements_and_counts_shared_ones(void) {
@@ -150,4 +168,5 @@ int main(void) {
     test_large_arrays_are_aligned();
     test_failure_changes_nothing();
     test_postponed_releases();
+    test_a_large_release_leaves_its_blocks_in_order();
 }

@@ -5,7 +5,14 @@ import re
 import pytest
 
 from doxac.builtins.table import TOPICS
-from doxac.codegen.runtime import DENY_EXEC, IMMORTAL, RUNTIME_VARIABLES, SMALL_BLOCK, SPARE_BYTES
+from doxac.codegen.runtime import (
+    DENY_EXEC,
+    IMMORTAL,
+    MANY_RELEASED,
+    RUNTIME_VARIABLES,
+    SMALL_BLOCK,
+    SPARE_BYTES,
+)
 from tests.support import ROOT, Folder, needs
 
 HEADER = re.sub(r"/\*.*?\*/", "", (ROOT / "runtime_c" / "doxa.h").read_text(), flags=re.S)
@@ -101,6 +108,7 @@ def test_arguments_fit_in_registers():
 @needs("gcc")
 def test_constants_and_variables_agree(folder):
     facts = [f"DX_SMALL == {SMALL_BLOCK}", f"DX_IMMORTAL == {IMMORTAL}"]
+    facts += [f"DX_MANY_RELEASED == {MANY_RELEASED}"]
     facts += [f"DX_DENY_EXEC == {DENY_EXEC}", f"DX_SPARE == {SPARE_BYTES}"]
     for name, type in RUNTIME_VARIABLES.items():
         words = re.match(r"\[(\d+) x", type)
