@@ -51,6 +51,7 @@ class Writer:
         self.module = module
         self.entry: list[str] = []  # stack slots, which belong in the first block
         self.lines: list[str] = []
+        self.returns: dict[str, Words] = {}  # those of several words, by their blocks
         self.count = 0
         self.is_open = True  # whether the current block still lacks a terminator
         self.may_inline = True
@@ -66,6 +67,8 @@ class Writer:
     def finish(self, head: str) -> None:
         if self.is_open:
             self.end("unreachable")
+        if self.returns:
+            self.write_exit()
         if self.scopes:
             head += f" !dbg {self.scopes[0].node}"
         self.module.parts.append("\n".join([f"define {head} {{", *self.entry, *self.lines, "}"]))
@@ -189,12 +192,28 @@ class Writer:
 
     def ret(self, words: Words) -> None:
         if len(words) > 1:
-            type = result_type([type_of(word) for word in words])
-            whole = f"{type} poison"
-            for position, word in enumerate(words):
-                whole = self.value(type, f"insertvalue {whole}, {word}, {position}")
-            words = [whole]
-        self.end(f"ret {words[0]}" if words else "ret void")
+            label = self.fresh("return")
+            self.start(label)
+            self.returns[label] = words
+            self.jump("%exit")
+        else:
+            self.end(f"ret {words[0]}" if words else "ret void")
+
+    def write_exit(self) -> None:
+        """The words of a result meet one by one. LLVM would merge them as one aggregate, and a
+        caller that inlines it could then not jump straight from a tag or a length to its test."""
+        self.start("%exit")
+        self.span = None
+        words = []
+        for column in zip(*self.returns.values(), strict=True):
+            pairs = zip(column, self.returns, strict=True)
+            incoming = ", ".join(f"[{bare(word)}, {label}]" for word, label in pairs)
+            words.append(self.value(type_of(column[0]), f"phi {type_of(column[0])} {incoming}"))
+        type = result_type([type_of(word) for word in words])
+        whole = f"{type} poison"
+        for position, word in enumerate(words):
+            whole = self.value(type, f"insertvalue {whole}, {word}, {position}")
+        self.end(f"ret {whole}")
 
     def branch(self, condition: Word, yes: str, no: str, likely: bool | None = None) -> None:
         weights = ""
