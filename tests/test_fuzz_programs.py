@@ -107,6 +107,9 @@ HUNTS = {
     "late-append": ("passes", 17, "joined-text"),
     "cramped-list": ("passes", 0, "short-lists"),
     "other-index": ("passes", 0, "chosen-fields"),
+    "other-character": ("passes", 31, "character-classes"),
+    "stale-text": ("passes", 0, "scanned-fields"),
+    "unfinished-call": ("passes", 0, "searched-tree"),
     "lost-room": ("jit", 71, "pushes-in-loops"),
 }
 

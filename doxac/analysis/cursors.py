@@ -27,6 +27,7 @@ class Cursors:
         assignments = Counter(each.target for each in self.body) + Counter(function.parameters)
         self.candidates = {each for each in assignments if each and can_point(each)}
         self.reassigned = {each for each in self.candidates if assignments[each] > 1}
+        self.returned = {each.operands[0] for each in self.body if each.op is ops.RETURN}
         summary = effects.summaries[function]
         self.written = {*summary.lent_writes, *(root for root, _ in summary.global_writes)}
         if function.has_aliases:
@@ -48,12 +49,16 @@ class Cursors:
                 source = source_of(instruction)
                 if instruction.target in found and source and not self.lasts(source, found):
                     lost.add(instruction.target)
-                elif instruction.target not in found and instruction.op is not ops.RETURN:
+                elif instruction.target not in found and not self.is_returning(instruction):
                     lost.update(taken(instruction))
             if found.isdisjoint(lost):
                 return self.with_sources(found & self.reassigned, found)
             found -= lost
         return set()
+
+    def is_returning(self, instruction: Instruction) -> bool:
+        is_widening = instruction.op is ops.CONVERT and instruction.target in self.returned
+        return is_widening or instruction.op is ops.RETURN
 
     def lasts(self, root: Value, cursors: set[Variable]) -> bool:
         if root.storage is not Storage.LOCAL:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
 from doxac.analysis.effects import Effects
 from doxac.ir import ops
@@ -17,7 +18,7 @@ from doxac.ir.nodes import (
     Variable,
     known_integer,
 )
-from doxac.ir.walk import can_leave, instructions, mentioned, statements
+from doxac.ir.walk import bodies, can_leave, instructions, mentioned, statements
 
 # Beside any of these at every turn, a check costs next to nothing.
 COSTLY = (ops.RUNTIME, ops.SHOW, ops.SORT, ops.EMPTY_ARRAY, ops.FILLED, ops.SLICE, ops.ARRAY)
@@ -30,6 +31,15 @@ def occurrences(body: list[Statement]) -> Counter[Variable]:
         if type(statement) is Instruction and statement.target:
             found.append(statement.target)
     return Counter(found)
+
+
+def hot_bodies(body: list[Statement], is_hot: bool) -> Iterator[list[Statement]]:
+    """The lists of statements that run often, the inner ones first."""
+    for statement in body:
+        for inner in bodies(statement):
+            yield from hot_bodies(inner, is_hot or isinstance(statement, Loop))
+    if is_hot:
+        yield body
 
 
 def private_to(loop: Loop, everywhere: Counter[Variable]) -> set[Variable]:

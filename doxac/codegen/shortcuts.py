@@ -12,7 +12,6 @@ from doxac.codegen import strings
 from doxac.codegen.frame import Frame
 from doxac.codegen.layout import EXTRA, SHORT_STRING, Word, Words
 from doxac.codegen.memory import header
-from doxac.codegen.module import quoted
 from doxac.codegen.strings import STRING_WORDS, bytes_of, is_long
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.ir.nodes import Constant, Instruction
@@ -76,14 +75,10 @@ def has_at_an_end(writer: Writer, symbol: str, text: Words, part: Words) -> Word
 def is_among_bytes(writer: Writer, known: bytes, text: Words, part: Words) -> Words:
     """`@contains("aeiou", c)` reads a table."""
     flags = bytes(byte in known for byte in range(256))
-    definition = f"private constant [256 x i8] c{quoted(flags)}"
-    table = writer.module.static(("bytes", flags), "bytes", lambda: definition)
     answer = writer.local(i64(0))
     with writer.block() as answered:
         with writer.when(writer.compare("eq", part[1], 1), likely=True, then_to=answered):
-            answer.set(
-                writer.cast("zext", writer.load("i8", writer.index(table, part[0], 1)), "i64")
-            )
+            answer.set(writer.cast("zext", strings.flag_at(writer, flags, part[0]), "i64"))
         answer.set(*writer.external("dx_contains", ["i64"], *text, *part))
     return answer.words
 

@@ -6,6 +6,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from doxac.codegen.layout import CAPACITY, EXTRA, REFERENCES, Word, Words, layout
 from doxac.codegen.memory import set_header
 from doxac.codegen.runtime import SMALL_BLOCK
@@ -28,6 +31,20 @@ def block_size(writer: Writer, capacity: Word, size: int) -> Word:
     return writer.binary("add", writer.binary("mul", capacity, size), HEADER_SIZE)
 
 
+@contextmanager
+def free_block(writer: Writer, size: Word, capacity: Word) -> Iterator[Word]:
+    """Runs its body if a block of this small size is free, with the data after a new header."""
+    free_list = free_list_for(writer, size)
+    block = writer.load("ptr", free_list)
+    with writer.when(writer.compare("ne", block, NULL), likely=True):
+        # Volatile, as the block changes from one alias class to another.
+        writer.line(f"store volatile {writer.load('ptr', block)}, {free_list}, align 8")
+        data = writer.offset(block, HEADER_SIZE)
+        for field, value in ((EXTRA, i64(0)), (CAPACITY, capacity), (REFERENCES, i64(1))):
+            set_header(writer, data, field, value)
+        yield data
+
+
 def new_storage(writer: Writer, kind: Array, capacity: Word, site: Word) -> Word:
     if not writer.may_inline:
         return writer.external("dx_array_new", ["ptr"], capacity, element_size(kind), site)[0]
@@ -37,16 +54,9 @@ def new_storage(writer: Writer, kind: Array, capacity: Word, site: Word) -> Word
 @generated(["ptr"])
 def allocate_array(writer: Writer, size: int, capacity: Word, site: Word) -> Words:
     is_small = writer.compare("ule", capacity, (SMALL_BLOCK - HEADER_SIZE) // size)
-    with writer.when(is_small):
-        free_list = free_list_for(writer, block_size(writer, capacity, size))
-        block = writer.load("ptr", free_list)
-        with writer.when(writer.compare("ne", block, NULL), likely=True):
-            # Volatile, as the block changes from one alias class to another.
-            writer.line(f"store volatile {writer.load('ptr', block)}, {free_list}, align 8")
-            data = writer.offset(block, HEADER_SIZE)
-            for field, value in ((EXTRA, i64(0)), (CAPACITY, capacity), (REFERENCES, i64(1))):
-                set_header(writer, data, field, value)
-            writer.ret([data])
+    bytes = block_size(writer, capacity, size)
+    with writer.when(is_small), free_block(writer, bytes, capacity) as data:
+        writer.ret([data])
     return writer.external("dx_array_new", ["ptr"], capacity, i64(size), site)
 
 

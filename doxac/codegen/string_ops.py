@@ -9,7 +9,7 @@ from doxac.codegen.memory import Address
 from doxac.codegen.strings import STRING_WORDS
 from doxac.codegen.writer import i64
 from doxac.ir import ops
-from doxac.ir.nodes import Instruction
+from doxac.ir.nodes import CharacterClass, Instruction
 from doxac.types import STRING, Array
 
 
@@ -17,6 +17,8 @@ from doxac.types import STRING, Array
 def character(frame: Frame, instruction: Instruction) -> Words:
     text, (index,) = map(frame.words, instruction.operands)
     view = frame.views.get(instruction.operands[0], [])
+    if index == i64(0):
+        return strings.initial(frame, None, text)
     if instruction.checked:
         return strings.character(frame, bool(view), text + view, index, frame.site)
     return [*strings.byte_at(frame, bool(view), text + view, index), i64(1)]
@@ -38,6 +40,16 @@ def has_one_byte_characters(frame: Frame, instruction: Instruction) -> Words:
 @emits(ops.FIRST_BYTE)
 def first_byte(frame: Frame, instruction: Instruction) -> Words:
     return [frame.cast("trunc", frame.all_words(instruction.operands)[0], "i8")]
+
+
+@emits(ops.IN_CLASS)
+def in_class(frame: Frame, instruction: Instruction) -> Words:
+    members, has_empty = instruction.detail_as(CharacterClass)
+    flags = bytes(byte in members for byte in range(256))
+    position, length = frame.all_words(instruction.operands)
+    if has_empty != flags[0]:  # the empty string has the same word as a NUL
+        flags, position = bytes([has_empty, *flags]), frame.binary("add", position, length)
+    return tetra(frame, strings.flag_at(frame, flags, position))
 
 
 @emits(ops.SUBSTRING)

@@ -6,6 +6,8 @@ from __future__ import annotations
 from doxac.codegen.known import known_number
 from doxac.codegen.layout import CAPACITY, SHORT_STRING, Word, Words
 from doxac.codegen.memory import header, is_shared
+from doxac.codegen.module import quoted
+from doxac.codegen.storage import HEADER_SIZE, free_block
 from doxac.codegen.writer import Writer, generated, i64
 
 STRING_WORDS = ("i64", "i64")
@@ -37,6 +39,18 @@ def byte_at(writer: Writer, has_view: bool, text: Words, index: Word) -> Words:
     return [writer.binary("and", shifted, 255)]
 
 
+def flag_at(writer: Writer, flags: bytes, position: Word) -> Word:
+    definition = f"private constant [{len(flags)} x i8] c{quoted(flags)}"
+    table = writer.module.static(("bytes", flags), "bytes", lambda: definition)
+    return writer.compare("ne", writer.load("i8", writer.index(table, position, 1)), 0)
+
+
+@generated(STRING_WORDS, "alwaysinline")
+def initial(writer: Writer, _: None, text: Words) -> Words:
+    """`text[0]`, mostly of one string after another, so a branch on the length would be a guess."""
+    return [first_byte(writer, text), writer.intrinsic("umin", text[1], i64(1))]
+
+
 @generated(STRING_WORDS, "alwaysinline")
 def character(writer: Writer, has_view: bool, text: Words, index: Word, site: Word) -> Words:
     with writer.when(writer.compare("uge", index, text[1]), likely=False):
@@ -51,7 +65,7 @@ def whole_character(writer: Writer, has_view: bool, text: Words, index: Word) ->
     (first,) = byte_at(writer, has_view, text, index)
     with writer.when(writer.compare("uge", first, 0x80), likely=False):
         (size,) = writer.external("dx_character_size", ["i64"], *text[:2], index)
-        (word,) = short_substring(writer, None, text[:2], index, size)
+        (word,) = any_substring(writer, None, text[:2], index, size)
         writer.ret([word, writer.intrinsic("umin", size, i64(4))])
     return [first, i64(1)]
 
@@ -65,7 +79,7 @@ def has_one_byte_characters(writer: Writer, _: None, text: Words) -> Words:
 
 
 @generated(["i64"], "cold noinline")
-def short_substring(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
+def any_substring(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
     return writer.external("dx_substring", STRING_WORDS, *text, start, count)[:1]
 
 
@@ -76,17 +90,42 @@ def word_of(writer: Writer, text: Words, start: Word, count: Word) -> Word:
     with writer.when(is_long(writer, text), likely=True):
         pointer = writer.index(bytes_of(writer, text), start, 1)
         word.set(writer.load("i64", pointer, writer.module.alias_class("text"), alignment=1))
-    half = writer.binary("shl", count, 2)  # since one shift by 64 would be undefined
-    above = writer.binary("shl", writer.binary("shl", i64(-1), half), half)
-    return writer.binary("and", word.word, writer.binary("xor", above, -1))
+    return writer.binary(
+        "and", word.word, writer.load("i64", writer.index(masks(writer), count, 8))
+    )
+
+
+def masks(writer: Writer) -> Word:
+    """A table of those that keep from 0 to 8 bytes. One would take two shifts to make, whose count
+    LLVM would keep in a register of its own throughout the loop that scanned the text."""
+    words = ", ".join(i64(256**size - 1) for size in range(SHORT_STRING + 1))
+    definition = f"private constant [{SHORT_STRING + 1} x i64] [{words}]"
+    return writer.module.static("masks", "masks", lambda: definition)
 
 
 @generated(["i64"], "inlinehint")
 def substring(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
     """Gives only the word."""
     with writer.when(writer.compare("sgt", count, SHORT_STRING)):
-        writer.ret(writer.external("dx_substring", STRING_WORDS, *text, start, count)[:1])
+        writer.ret(long_substring(writer, None, text, start, count))
     return [word_of(writer, text, start, count)]
+
+
+@generated(["i64"], "alwaysinline")
+def long_substring(writer: Writer, _: None, text: Words, start: Word, count: Word) -> Words:
+    """A name or a word is copied into a free block as four words, which may overlap."""
+    with writer.when(writer.compare("sle", count, 4 * SHORT_STRING), likely=True):
+        capacity = writer.binary("and", writer.binary("add", count, 7), -8)
+        size = writer.binary("add", capacity, HEADER_SIZE + SHORT_STRING)
+        with free_block(writer, size, capacity) as data:
+            source = writer.index(bytes_of(writer, text), start, 1)
+            last, notes = writer.binary("sub", count, 8), writer.module.alias_class("text")
+            middle = (writer.intrinsic("umin", last, i64(offset)) for offset in (8, 16))
+            for offset in (i64(0), *middle, last):
+                word = writer.load("i64", writer.index(source, offset, 1), notes, alignment=1)
+                writer.store(word, writer.index(data, offset, 1), notes, alignment=1)
+            writer.ret([writer.cast("ptrtoint", data, "i64")])
+    return any_substring(writer, None, text, start, count)
 
 
 @generated(["i64"], "alwaysinline")
@@ -180,7 +219,11 @@ def ordered(writer: Writer, predicate: str, a: Words, b: Words) -> Word:
 
 def first_byte(writer: Writer, text: Words) -> Word:
     """Of an empty string, 0."""
-    return byte_at(writer, False, text, i64(0))[0]
+    is_elsewhere = is_long(writer, text)
+    pointer = writer.select(is_elsewhere, bytes_of(writer, text), masks(writer))
+    byte = writer.load("i8", pointer, writer.module.alias_class("text"))
+    first = writer.select(is_elsewhere, byte, writer.cast("trunc", text[0], "i8"))
+    return writer.cast("zext", first, "i64")
 
 
 def rounded_up(writer: Writer, text: Words) -> Word:

@@ -174,6 +174,16 @@ class Given(NamedTuple):
         return f"giving {', '.join(map(str, self.positions))}"
 
 
+class CharacterClass(NamedTuple):
+    """Some strings of one byte, and perhaps the empty one."""
+
+    members: bytes
+    has_empty: bool
+
+    def __str__(self) -> str:
+        return repr(self.members)[1:] + " or empty" * self.has_empty
+
+
 class ForeignSymbol(NamedTuple):
     name: str
     abi: str
@@ -258,7 +268,8 @@ class Function:
         return any(each.storage is Storage.ALIASED for each in self.parameters)
 
 
-Detail = Function | Op | Type | Declaration | Interval | Given | ForeignSymbol | str | int | None
+Note = Declaration | Interval | Given | CharacterClass | ForeignSymbol
+Detail = Function | Op | Type | Note | str | int | None
 Payload = TypeVar("Payload")
 
 

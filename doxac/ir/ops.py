@@ -136,6 +136,7 @@ CHARACTER = Op("character")  # string, index: one byte
 WHOLE_CHARACTER = Op("whole_character")  # string, index
 HAS_ONE_BYTE_CHARACTERS = Op("has_one_byte_characters")  # string
 FIRST_BYTE = Op("first_byte")  # a string of one byte
+IN_CLASS = Op("in_class")  # a string of at most one byte; a `CharacterClass`
 SUBSTRING = Op("substring")  # string, start, count: in range
 APPEND = adding("append", takes=NONE)  # place, and a string or an array
 SHOW = Op("show", changes=True)  # place, value: appends its printed form; perhaps "quoted"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from doxac.ir.nodes import Program
 from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
+from doxac.passes.character_classes import classify_characters
 from doxac.passes.cold import mark_cold_functions
 from doxac.passes.collections import COLLECTION_PASSES
 from doxac.passes.collections.room import make_room_early
@@ -23,16 +24,19 @@ from doxac.passes.ownership import count_references
 from doxac.passes.peeling import peel_loops
 from doxac.passes.prove import remove_checks
 from doxac.passes.reuse import reuse_boxes
+from doxac.passes.scans import tighten_scans
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
+from doxac.passes.tail_calls import eliminate_tail_calls
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
-    *("cold", "inline", "globals", "reuse", "recursion", "ascii", "simplify"),
+    *("cold", "inline", "globals", "reuse", "tail_calls", "recursion", "ascii", "simplify"),
     *("lengths", "unroll"),
     *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
-    *("if_conversion", "loop_versioning", "speculation", "outlining", "flatten"),
+    *("if_conversion", "loop_versioning", "speculation", "scans", "character_classes"),
+    *("outlining", "flatten"),
 )
 # `--disable-pass` takes these names too.
 SYNONYMS = {
@@ -58,6 +62,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "inline": inline_calls,
         "globals": localise_globals,
         "reuse": reuse_boxes,
+        "tail_calls": eliminate_tail_calls,
         "recursion": unroll_recursion,
         "aliasing": separate_aliases,
         "ascii": split_ascii_loops,
@@ -70,6 +75,8 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         **COLLECTION_PASSES,
         "if_conversion": remove_branches,
         "loop_versioning": versioning,
+        "scans": tighten_scans,
+        "character_classes": classify_characters,
         "outlining": outline_loops,
         "flatten": flatten_arrays,
         "ownership": count_references,

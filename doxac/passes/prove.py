@@ -16,6 +16,7 @@ from doxac.analysis.effects import Effects, single_assignments
 from doxac.analysis.flows import LIMITS
 from doxac.analysis.intervals import WRAPPING, exact, fits
 from doxac.analysis.linear import Sum
+from doxac.analysis.loops import hot_bodies
 from doxac.analysis.relations import Access, Point, Relations
 from doxac.analysis.trip_count import way_out
 from doxac.ir import ops
@@ -25,13 +26,12 @@ from doxac.ir.nodes import (
     Function,
     If,
     Instruction,
-    Loop,
     Operand,
     Place,
     Program,
     Statement,
 )
-from doxac.ir.walk import altered, has_loop, instructions, rewrite, statements
+from doxac.ir.walk import altered, has_loop, instructions, rewrite
 from doxac.passes.rotations import find_rotations
 from doxac.passes.simplify import simplify_function
 from doxac.types import BYTE, INT, TETRA
@@ -50,7 +50,7 @@ def remove_checks(program: Program, prepare: Preparation | None, rotates: bool) 
             effects.remembered.clear()
             relations = relations_of(function, effects)
         prover = Prover(relations)
-        often_run = instructions(often_run_part(function))
+        often_run = hot_instructions(function)
         if rotates:
             prover.replacements |= find_rotations(often_run, relations)
         prover.run(function, often_run)
@@ -65,16 +65,10 @@ def relations_of(function: Function, effects: Effects) -> Relations:
     return relations
 
 
-def often_run_part(function: Function) -> list[Statement]:
-    if not function.is_cold:
-        return function.body
-    loops: list[Statement] = []
-    inside: set[Statement] = set()
-    for statement in statements(function.body):
-        if isinstance(statement, Loop) and statement not in inside:
-            loops.append(statement)
-            inside.update(statements(statement.body))
-    return loops
+def hot_instructions(function: Function) -> list[Instruction]:
+    """In the order written."""
+    hot = {each for body in hot_bodies(function.body, not function.is_cold) for each in body}
+    return [each for each in instructions(function.body) if each in hot]
 
 
 def in_bounds(access: Access, user: Instruction) -> list[Sum]:

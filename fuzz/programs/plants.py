@@ -257,6 +257,25 @@ def other_index() -> None:
     _wrap("doxac.passes.if_conversion.identity", lambda real, operand: operand.type)
 
 
+def other_character() -> None:
+    """Character classes: all the characters in a chain of comparisons are taken to be one."""
+
+    def character(real: Callable[..., Hashable], *arguments: object) -> Hashable:
+        return real(*arguments) and True
+
+    _wrap("doxac.passes.character_classes.Classifier.character", character)
+
+
+def stale_text() -> None:
+    """Scans: a string is loaded before a loop that replaces it."""
+    _wrap("doxac.passes.scans.Scans.stays", lambda real, scans, load, loop: load.op.name == "load")
+
+
+def unfinished_call() -> None:
+    """Tail calls: a call becomes a jump although its caller has more to do."""
+    _wrap("doxac.passes.tail_calls.returns", lambda *_: True)
+
+
 class _Scoped(NamedTuple):
     """The region of an address, which passes to the addresses of its parts, with more notes."""
 
@@ -302,4 +321,7 @@ PLANTS = {
     "stale-cursor": stale_cursor,
     "cramped-list": cramped_list,
     "other-index": other_index,
+    "other-character": other_character,
+    "stale-text": stale_text,
+    "unfinished-call": unfinished_call,
 }

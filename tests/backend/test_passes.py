@@ -120,6 +120,23 @@ EVIDENCE = {
     ),
     "loop_versioning": (AXPY, r"store \^ys\[unique \S+\],"),
     "speculation": (SUM, r"wrapping_add total"),
+    "tail_calls": (
+        "struct Link { key :: int, next :: Link | nothing is nothing }\n"
+        "function has(list :: Link | nothing, key :: int) returns tetra {\n"
+        "    const link is list as Link else return false\n"
+        "    return if link.key == key then true else has(link.next, key)\n"
+        "}\n@println(has($Link { key is 1 }, @input().len))",
+        r"function has\(list: [^\n]*\n +loop\n(?:(?!call|retain)(?s:.))*function ",
+    ),
+    "scans": (
+        'const text is @input()\nvar i is 0\nwhile text[i] != "," { i += 1 }\n@println(i)',
+        r"in_bounds i, (?s:.*)= character \S+, i",
+    ),
+    "character_classes": (
+        "const text is @input()\nvar i is 0\n"
+        'while (text[i] >= "a" and text[i] <= "c") or text[i] == "_" { i += 1 }\n@println(i)',
+        r"in_class <'_abc'>",
+    ),
     "cold": (
         "function twice(n :: int) returns int { return n * 2 }\n@println(twice(4))",
         r"call <twice>",

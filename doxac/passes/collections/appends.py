@@ -11,6 +11,7 @@ is waiting, or leaves other than by a panic, after which the string cannot be se
 from __future__ import annotations
 
 from doxac.analysis.effects import Effects
+from doxac.analysis.loops import hot_bodies
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
@@ -24,7 +25,6 @@ from doxac.ir.nodes import (
 from doxac.ir.walk import halts, instructions
 from doxac.passes.collections.uses import (
     first_place,
-    hot_bodies,
     is_empty,
     is_plain,
     is_same,

@@ -16,6 +16,7 @@ may not leave. So nobody can see that the bytes came early, since after a panic 
 
 from __future__ import annotations
 
+from doxac.analysis.loops import hot_bodies
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -42,7 +43,6 @@ from doxac.passes.collections.uses import (
     NO_TEXT,
     Uses,
     first_place,
-    hot_bodies,
     is_empty,
     is_plain,
     is_same,

@@ -21,7 +21,7 @@ from typing import NamedTuple
 from doxac.analysis.effects import Effects, path_of
 from doxac.analysis.flows import LENGTHS
 from doxac.analysis.linear import Sum, Symbol
-from doxac.analysis.loops import LoopVariables, constants_after, occurrences
+from doxac.analysis.loops import LoopVariables, constants_after, hot_bodies, occurrences
 from doxac.analysis.preconditions import Preconditions
 from doxac.analysis.trip_count import TripCount
 from doxac.ir import ops
@@ -46,7 +46,6 @@ from doxac.ir.walk import bodies, can_leave, can_panic, has_loop, instructions, 
 from doxac.passes.collections.uses import (
     Uses,
     first_place,
-    hot_bodies,
     is_plain,
     is_same,
     may_change,

@@ -13,11 +13,12 @@ from __future__ import annotations
 from functools import cache
 
 from doxac.analysis.effects import Effects
+from doxac.analysis.loops import hot_bodies
 from doxac.ir import ops
 from doxac.ir.builder import Builder
 from doxac.ir.nodes import Function, Instruction, Into, Place, Program, Statement, Value, Variable
 from doxac.ir.walk import mentioned, rewrite
-from doxac.passes.collections.uses import Uses, first_place, hot_bodies, value_of
+from doxac.passes.collections.uses import Uses, first_place, value_of
 from doxac.types import STRING
 
 IN_PLACE = {

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from doxac.analysis.effects import Effects, path_of, paths_overlap
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -11,7 +9,6 @@ from doxac.ir.nodes import (
     Function,
     Instruction,
     Into,
-    Loop,
     Operand,
     Place,
     Statement,
@@ -73,15 +70,6 @@ def may_change(instruction: Instruction, value: Operand) -> bool:
         (instruction.op.changes or instruction.op is ops.CALL)
         and any(isinstance(each, Place) and each.root is value for each in instruction.operands)
     )
-
-
-def hot_bodies(body: list[Statement], is_hot: bool) -> Iterator[list[Statement]]:
-    """The lists of statements that run often, the inner ones first."""
-    for statement in body:
-        for inner in bodies(statement):
-            yield from hot_bodies(inner, is_hot or isinstance(statement, Loop))
-    if is_hot:
-        yield body
 
 
 class Uses:
