@@ -118,7 +118,7 @@ BUILTINS = [
     Builtin(
         ".sort()",
         "Sorts in place, stably, in O(n log n), and gives a copy of the array. A negative "
-        "`f(a, b)` puts `a` first. With no `f`, numbers (`nan` last) and strings ascend.",
+        "`f(a, b)` puts `a` first. With no `f`, numbers (`nan` last), strings and tuples ascend.",
         Form({"items": Array(ORDERED)}, Array(ORDERED), Inline("sort"), effect=CHANGES),
         Form(
             {"items": ITEMS, "f": Callback((T, T), NUMBER, indexed=False)},

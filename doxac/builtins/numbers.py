@@ -2,10 +2,11 @@
 
 from doxac.builtins.errors import NUMBER_PARSE, errors
 from doxac.builtins.lowering import Inline, Runtime
-from doxac.builtins.record import CONVERTIBLE, INTEGER, NUMBER, VARIANT, Builtin, Form, T
+from doxac.builtins.record import CONVERTIBLE, INTEGER, NUMBER, ORDERED, VARIANT, Builtin, Form, T
 from doxac.types import BYTE, FLOAT, INT, STRING, Array
 
 _NUMBERS = {"a": NUMBER, "b": NUMBER}
+_ORDERED = {"a": ORDERED, "b": ORDERED}
 _INTEGERS = {"a": INTEGER, "b": INTEGER}
 _SHIFT = {"a": INTEGER, "count": INT}
 _OUT_OF_RANGE = errors("Overflow Underflow")
@@ -22,23 +23,28 @@ ARITHMETIC = [
     ),
     Builtin(
         "@min",
-        "The smaller of two numbers, as their promoted type; `nan` if either is.",
+        "The smaller of two numbers, as their promoted type; `nan` if either is. Of two strings or "
+        "tuples, the one that `@compare` puts first, or `a` if they tie.",
         Form(_NUMBERS, NUMBER, Inline("min")),
+        Form(_ORDERED, ORDERED, Inline("least")),
         example="@println(@min(2, 2.5))",
         output="2.0",
     ),
     Builtin(
         "@max",
-        "The larger of two numbers, as their promoted type; `nan` if either is.",
+        "The larger of two numbers, as their promoted type; `nan` if either is. Of two strings or "
+        "tuples, the one that `@compare` puts last, or `a` if they tie.",
         Form(_NUMBERS, NUMBER, Inline("max")),
+        Form(_ORDERED, ORDERED, Inline("greatest")),
         example="@println(@max(2, 7))",
         output="7",
     ),
     Builtin(
         "@compare",
-        "-1, 0 or 1 as `a` comes before, with or after `b`. `nan` comes last.",
+        "-1, 0 or 1 as `a` comes before, with or after `b`. `nan` comes last, and tuples go by "
+        "their first differing part.",
         Form(_NUMBERS, INT, Inline("compare")),
-        Form({"a": STRING, "b": STRING}, INT, Inline("compare")),
+        Form(_ORDERED, INT, Inline("compare")),
         example='@println([@compare(1, 2), @compare("b", "a")])',
         output="[-1, 1]",
     ),

@@ -35,7 +35,7 @@ class Generic(Type):
 T, U, K, V = Generic("T"), Generic("U"), Generic("K"), Generic("V")
 NUMBER = Generic("number", BYTE, INT, FLOAT)  # several arguments promote to one type
 INTEGER = Generic("integer", BYTE, INT)  # these too
-ORDERED = Generic("ordered", BYTE, INT, FLOAT, STRING)
+ORDERED = Generic("ordered", BYTE, INT, FLOAT, STRING)  # or a tuple of them
 CONVERTIBLE = Generic("number | string", BYTE, INT, FLOAT, STRING)  # or a union of them
 VARIANT = Generic("enum")  # or a union of enums
 

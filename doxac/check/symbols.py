@@ -62,6 +62,7 @@ class Binding(Symbol):
         self.mentioned = False
         self.is_tested_copy = False  # `it`, or a field that a pattern binds
         self.is_map_value = False  # the variable of an `each` over a map
+        self.part_of: tuple[Binding, int] | None = None  # `a` in `each (a, b) in ^xs`
         self.from_builtin = False  # a tested copy of what a built-in gave
         self.signal: Signal | None = None  # if its declaration may be checked again
         self.start_again(variable.type)

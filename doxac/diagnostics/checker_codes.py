@@ -102,7 +102,7 @@ NOT_A_CONDITION = Code(
 NOT_INDEXABLE = Code(
     "E0205",
     "This value cannot be indexed",
-    "Only an array, a string, a map, or a union with one such member takes an index.",
+    "Only an array, a string, a map, a tuple, or a union with one such member takes an index.",
     "const n is 42\n@println(n[0])",
 )
 BAD_KEY = Code(
@@ -166,6 +166,20 @@ MISSING_FIELD = Code(
     "struct Point { x :: int, y :: int }\nconst p is $Point { x is 1 }",
 )
 
+TUPLE_INDEX = Code(
+    "E0217",
+    "This is not a part of the tuple",
+    "Each part of a tuple has its own type, so an index is an integer literal, counted from 0. To "
+    "choose an element while the program runs, use an array.",
+    "const pair is (1, 2)\nvar i is 0\n@println(pair[i])",
+)
+PART_COUNT = Code(
+    "E0218",
+    "This cannot be taken apart so",
+    "Names or places in parentheses take a tuple apart, and there is one for each of its parts. "
+    "`_` skips a part.",
+    "const (x, y) is (1, 2, 3)",
+)
 TYPE_ARGUMENTS = Code(
     "E0221",
     "A generic type has the wrong number of type arguments",

@@ -209,7 +209,14 @@ def type_or_name_pattern(span: Span, type: Type) -> tree.Pattern:
         and type.path[0].text not in KEYWORDS
     ):
         return tree.NamePattern(span, type.path)
+    if isinstance(type, tree.TupleType):
+        return tuple_pattern(span, [*type.parts])
     return tree.TypePattern(span, type)
+
+
+def tuple_pattern(span: Span, parts: list[tree.Pattern | Type]) -> tree.Pattern:
+    patterns = [type_or_name_pattern(it.span, it) if isinstance(it, Type) else it for it in parts]
+    return tree.TuplePattern(span, patterns)
 
 
 def instance_pattern(

@@ -99,6 +99,8 @@ def _plumbing(action: str, children: list[int]) -> Action | None:
         return itemgetter(children[0] if children else 0)
     if action in ("empty", "first", "pair"):
         return list
+    if action == "two":
+        return lambda values: [values[position] for position in children]
     return more if action == "more" else None
 
 

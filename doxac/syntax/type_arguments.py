@@ -78,6 +78,9 @@ def _element_type(size: tree.Expression | None) -> tree.Type | None:
             return tree.NamedType(size.span, [size.name])
         case tree.NothingLiteral():
             return tree.NamedType(size.span, [tree.Name(size.span, "nothing")])
+        case tree.TupleLiteral():
+            parts = [type for part in size.parts if (type := as_type(part))]
+            return tree.TupleType(size.span, parts) if len(parts) == len(size.parts) else None
         case tree.Member() if isinstance(owner := _element_type(size.value), tree.NamedType):
             return tree.NamedType(size.span, [*owner.path, size.name])
     return None

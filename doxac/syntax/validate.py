@@ -15,6 +15,14 @@ from doxac.syntax.lalr import Action
 from doxac.syntax.tokens import Token
 from doxac.syntax.tree import Block, Expression, Name, Parameter, Statement, Type
 
+_VARIABLES = (tree.VariableDeclaration, tree.TupleDeclaration, tree.MapDeclaration)
+_ENDING_IN_A_VALUE = (
+    tree.Assign,
+    tree.Return,
+    tree.Lift,
+    tree.VariableDeclaration,
+    tree.TupleDeclaration,
+)
 _TOP_LEVEL_ONLY: dict[type, str] = {
     tree.Function: "function",
     tree.Struct: "struct",
@@ -74,12 +82,13 @@ class Actions:
         return block
 
     def _local(self, statement: Statement) -> Statement:
-        if isinstance(statement, tree.VariableDeclaration | tree.MapDeclaration):
+        if isinstance(statement, _VARIABLES):
             if statement.public:
                 statement.public = False
-                message = f"`{statement.name.text}` is in a block, so it cannot be `public`"
+                name = next(tree.children(statement)).span
+                message = f"`{name.text}` is in a block, so it cannot be `public`"
                 help = "remove `public`, or move the declaration to the top level"
-                self._report(codes.NOT_AT_TOP_LEVEL, statement.name.span, message, help)
+                self._report(codes.NOT_AT_TOP_LEVEL, name, message, help)
             return statement
         what = _TOP_LEVEL_ONLY.get(type(statement))
         if what is None:
@@ -103,6 +112,21 @@ class Actions:
             self._report(codes.MISSING_TYPE, name.span, message, help)
             return tree.Broken(span, [name])
         return tree.VariableDeclaration(span, name, binder.value == "const", type, value)
+
+    def tuple_declaration(
+        self,
+        span: Span,
+        binder: Token,
+        names: tree.NameTuple,
+        type: Type | None,
+        value: Expression | None,
+    ) -> Statement:
+        if type is None and value is None:
+            message = "these names have neither a type nor a value"
+            help = f"give them a tuple to take apart: `{binder.value} {names.span.text} is (…)`"
+            self._report(codes.MISSING_TYPE, names.span, message, help)
+            return tree.Broken(span, list(names.declared()))
+        return tree.TupleDeclaration(span, names, binder.value == "const", type, value)
 
     def map_declaration(
         self,
@@ -237,7 +261,7 @@ class Actions:
 def _bare_fallback(body: Statement | None) -> tree.Fallback | None:
     """The `x else y` that `body` ends in, if no parenthesis closes after it."""
     last = body
-    while isinstance(last, tree.Assign | tree.Return | tree.Lift | tree.VariableDeclaration):
+    while isinstance(last, _ENDING_IN_A_VALUE):
         last = last.value
     if body and isinstance(last, tree.Fallback) and last.otherwise.span.end == body.span.end:
         return last

@@ -10,6 +10,7 @@ from doxac.check.interface import ZigUnit
 from doxac.check.symbols import (
     DISCARD,
     UNKNOWN,
+    Declaration,
     Global,
     Namespace,
     Routine,
@@ -52,13 +53,12 @@ def declare(context: Context, node: tree.Statement, order: int) -> None:
     module = context.module
     match node:
         case tree.VariableDeclaration() | tree.MapDeclaration():
-            if node.name.text in module.names and module.names[node.name.text] is UNKNOWN:
-                return
-            symbol = Global(node, module, order)
-            if node.name.text == DISCARD:
-                _make_way_for(symbol)
-            if define(context, node.name, symbol, node.public):
-                module.globals[node] = symbol
+            _declare_global(context, node, node, order)
+        case tree.TupleDeclaration():
+            for part in node.names.declared():
+                alone = tree.VariableDeclaration(node.span, part, node.constant, None, None)
+                alone.public = node.public
+                _declare_global(context, part, alone, order)
         case tree.Function():
             routine = new_routine(context, node)
             _add_routine(context, routine)
@@ -79,6 +79,17 @@ def declare(context: Context, node: tree.Statement, order: int) -> None:
         case tree.Broken():
             for broken in node.names:
                 define(context, broken, UNKNOWN, public=True)
+
+
+def _declare_global(context: Context, key: tree.Node, node: Declaration, order: int) -> None:
+    module = context.module
+    if module.names.get(node.name.text) is UNKNOWN:
+        return
+    symbol = Global(node, module, order)
+    if node.name.text == DISCARD:
+        _make_way_for(symbol)
+    if define(context, node.name, symbol, node.public):
+        module.globals[key] = symbol
 
 
 def _make_way_for(discard: Global) -> None:

@@ -7,6 +7,7 @@ from doxac.builtins.lowering import Inline
 from doxac.builtins.record import (
     INTEGER,
     NUMBER,
+    ORDERED,
     READS,
     RESIZES,
     Builtin,
@@ -39,6 +40,7 @@ from doxac.check.inference.holes import has_hole, or_nothing, with_holes
 from doxac.check.symbols import PlainFunction
 from doxac.check.types.conversions import (
     absorbed,
+    common_type,
     converted,
     is_hollow,
     is_literal,
@@ -47,6 +49,7 @@ from doxac.check.types.conversions import (
     narrowing_help,
     promoted,
     report_mismatch,
+    tuple_parts,
     widened,
 )
 from doxac.check.types.defaults import default_value
@@ -73,6 +76,7 @@ from doxac.types import (
     atom_set,
     components,
     fits,
+    is_ordered,
 )
 
 Argument = tuple[typed.Expression, Span]
@@ -236,6 +240,8 @@ class _Call:
 
     def _argument(self, at: int, node: tree.Expression) -> typed.Expression:
         pattern = self.patterns[at]
+        if pattern is ORDERED and tuple_parts(self.values[0]):
+            return self._beside_literal(node)
         if self._is_ready(pattern) and not has_hole(substituted(pattern, self.bound, True)):
             return self._expect(node, self.concrete(pattern), self.names[at])
         value = self.context.check(node)
@@ -248,6 +254,15 @@ class _Call:
             return _refuse_argument(self.context, self.use, (value, node.span), [pattern])
         if not has_hole(value.type):
             self.bound |= fresh
+        return value
+
+    def _beside_literal(self, node: tree.Expression) -> typed.Expression:
+        """A tuple literal follows what it is compared with, as it does for `<`."""
+        first, value = self.values[0], self.context.check(node)
+        type = common_type(first, value)
+        if type is None or not is_ordered(type):
+            return report_mismatch(self.context, value, first.type, node.span)
+        self.bound[ORDERED] = type
         return value
 
     def _expect(self, node: tree.Expression, type: Type, name: str) -> typed.Expression:

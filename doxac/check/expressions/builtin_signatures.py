@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from doxac.builtins.record import CONVERTIBLE, VARIANT, Builtin, Callback, Generic, K
+from doxac.builtins.record import CONVERTIBLE, ORDERED, VARIANT, Builtin, Callback, Generic, K
 from doxac.check.inference.holes import EMPTY_MAP, without_holes
 from doxac.check.types.subtyping import array_of, is_variants, map_of, members
-from doxac.types import INT, NEVER, NOTHING, Array, Map, Type
+from doxac.types import INT, NEVER, NOTHING, Array, Map, Type, is_ordered
 
 Bound = dict[Generic, Type]
 
@@ -13,6 +13,8 @@ Bound = dict[Generic, Type]
 def admits(generic: Generic, found: Type) -> bool:
     if generic is VARIANT:
         return is_variants(found)
+    if generic is ORDERED:
+        return is_ordered(found)
     if generic is CONVERTIBLE:
         return all(member in generic.among for member in members(found))
     return not generic.among or found in generic.among

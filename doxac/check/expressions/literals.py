@@ -52,6 +52,7 @@ from doxac.types import (
     Array,
     Map,
     Struct,
+    Tuple,
     Type,
     Variant,
 )
@@ -217,9 +218,13 @@ def checked_elements(
 
 def like_first(node: tree.Statement, earlier: Sequence[typed.Expression]) -> Type | None:
     """In `[Color.Red, .Green]`, the first value shows the enum of a short variant."""
-    if isinstance(node, tree.ShortVariant) and earlier and enums_in(earlier[0].type):
-        return earlier[0].type
-    return None
+    return earlier[0].type if earlier and _shows_enum(earlier[0].type, node) else None
+
+
+def _shows_enum(type: Type, node: tree.Statement) -> bool:
+    if isinstance(node, tree.TupleLiteral) and isinstance(type, Tuple):
+        return any(map(_shows_enum, type.parts, node.parts))
+    return isinstance(node, tree.ShortVariant) and bool(enums_in(type))
 
 
 @rule(tree.Range)

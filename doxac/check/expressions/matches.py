@@ -49,6 +49,8 @@ class Coverage:
         self._ranges: dict[Type, list[tuple[int, int]]] = {type: [] for type in _COUNTABLE}
 
     def add(self, pattern: Pattern) -> None:
+        if pattern.test is not None:
+            return
         if not pattern.values:
             self._atoms |= atom_set(pattern.type)
             return
@@ -164,7 +166,7 @@ def _route_failure(subject: Subject, arms: list[list[Pattern]]) -> tuple[Outcome
     coverage = Coverage(subject.type)
     untaken = set(atom_set(outcome.success))
     for number, patterns in enumerate(arms):
-        types = [pattern.type for pattern in patterns if not pattern.values]
+        types = [pattern.type for pattern in patterns if pattern.takes_whole]
         is_named = outcome.failure in types
         if is_named or (not untaken and (not patterns or fits(outcome.reported, union(types)))):
             if is_named and outcome.reported is not outcome.failure:
@@ -204,6 +206,8 @@ def _ending(context: Context, node: tree.Match, coverage: Coverage, want: Want) 
     if want is not DROPPED:
         message = f"this match does not cover {listed(missing)}"
         help = "its value is used, so add the missing arms, or one for `else`"
+        if any(isinstance(each, tree.TuplePattern) for arm in node.arms for each in arm.patterns):
+            help = "its value is used, and tuple patterns never cover a tuple: add an `else` arm"
         return context.fail(codes.NOT_COVERED, node.keyword, message, help)
     variants = [each for each in missing if isinstance(each, Variant)]
     if variants:

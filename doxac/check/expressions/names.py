@@ -76,6 +76,9 @@ def read(context: Context, binding: Binding, span: Span) -> typed.Expression:
     note_read(context, binding.original)
     if binding.variable.type is NEVER:
         return typed.Unreachable(NEVER, span)
+    if binding.part_of:
+        whole, position = binding.part_of
+        return typed.Field(binding.variable.type, span, read(context, whole, span), str(position))
     variable = _reachable(context, context.frame, binding.original).variable
     return typed.Read(variable.type, span, variable)
 

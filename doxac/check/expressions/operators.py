@@ -10,6 +10,7 @@ from doxac.check.inference.holes import has_hole
 from doxac.check.statements.blocks import check_truth, require_truth
 from doxac.check.types.conversions import (
     absorbed,
+    common_type,
     converted,
     is_literal,
     is_void,
@@ -17,6 +18,7 @@ from doxac.check.types.conversions import (
     no_value_help,
     promoted,
     report_unnarrowed,
+    tuple_parts,
 )
 from doxac.check.types.subtyping import (
     INTEGERS,
@@ -41,10 +43,12 @@ from doxac.types import (
     STRING,
     TETRA,
     Array,
+    Tuple,
     Type,
     Union,
     Variant,
     fits,
+    is_ordered,
     union,
 )
 
@@ -145,6 +149,8 @@ def _needs_type(node: tree.Statement | None) -> bool:
     match node:
         case tree.ArrayLiteral():
             return any(map(_needs_type, node.items))
+        case tree.TupleLiteral():
+            return any(map(_needs_type, node.parts))
         case tree.MapLiteral():
             return any(_needs_type(each.key) or _needs_type(each.value) for each in node.entries)
         case tree.If():
@@ -200,7 +206,9 @@ def _ordering(
 ) -> typed.Expression | None:
     if left.type in NUMBERS and right.type in NUMBERS:
         left, right = promoted((left, right))
-    elif left.type is not STRING or right.type is not STRING:
+    elif (type := common_type(left, right)) and is_ordered(type):
+        left, right = must_convert(left, type), must_convert(right, type)
+    else:
         return None
     return typed.Compare(TETRA, span, operator, left, right)
 
@@ -245,6 +253,8 @@ def _comparable(
     pair = _as_one_type(context, left, right)
     if pair is not None:
         return pair
+    if tuple_parts(left) and (type := common_type(left, right)):
+        return must_convert(left, type), must_convert(right, type)
     if left.type in NUMBERS and right.type in NUMBERS:
         left, right = promoted((left, right))
         return left, right
@@ -306,6 +316,10 @@ def _operand_help(operator: str, left: Type, right: Type, spans: tuple[Span, Spa
         return f"`//` is for integers; for floats write `@floor({first} / {second})`"
     if operator in INTEGER_ONLY and FLOAT in (left, right):
         return f"only integers wrap; for floats write `{operator[0]}`"
+    if isinstance(left, Tuple) and isinstance(right, Tuple):
+        if operator not in ("<", ">"):
+            return f"write it for each part: `({first}[0] {operator} {second}[0], …)`"
+        return "tuples of one type are ordered, if their parts are numbers, strings or such tuples"
     if operator in ("<", ">") and left is TETRA:
         return "comparisons do not chain: write `a < b and b < c`"
     return None

@@ -41,7 +41,10 @@ _ALL_ERRORS = union(ENUMS.values())
 
 
 class Pattern:
-    """A test for the members in `type`, or if it has `values`, for one value or for a range."""
+    """A test for the members in `type`, or if it has `values`, for one value or for a range.
+
+    A tuple pattern has `parts`. Unless they spell a type, it gets a `test` of them.
+    """
 
     def __init__(
         self,
@@ -57,6 +60,13 @@ class Pattern:
         self.values = values
         self.is_type = is_type
         self.fields = fields
+        self.parts: list[tree.Pattern] = []
+        self.test: typed.Expression | None = None
+
+    @property
+    def takes_whole(self) -> bool:
+        """Whether every value of its type fits."""
+        return not self.values and self.test is None
 
 
 def is_errors(type: Type) -> bool:
@@ -218,14 +228,14 @@ def _fit_value(pattern: Pattern, whole: Type) -> Type:
 
 def condition_for(patterns: list[Pattern], subject: Subject) -> typed.Expression:
     """Whether any of an arm's patterns fits."""
-    whole_members = union(pattern.type for pattern in patterns if not pattern.values)
-    tests = [_value_test(pattern, subject) for pattern in patterns if pattern.values]
+    whole_members = union(pattern.type for pattern in patterns if pattern.takes_whole)
+    tests = [it.test or _value_test(it, subject) for it in patterns if not it.takes_whole]
     if whole_members is not NEVER or not tests:
         tests.append(subject.holds(whole_members))
-    return _any_of(tests)
+    return any_of(tests)
 
 
-def _any_of(tests: list[typed.Expression]) -> typed.Expression:
+def any_of(tests: list[typed.Expression]) -> typed.Expression:
     result = tests[0]
     for test in tests[1:]:
         result = typed.Logic(TETRA, test.span, "or", result, test)
@@ -246,7 +256,7 @@ def _value_test(pattern: Pattern, subject: Subject) -> typed.Expression:
         if member != subject.type:
             test = typed.Logic(TETRA, span, "and", subject.holds(member), test)
         tests.append(test)
-    return _any_of(tests)
+    return any_of(tests)
 
 
 def _compare(operator: str, left: typed.Expression, right: typed.Expression) -> typed.Expression:

@@ -15,6 +15,7 @@ from doxac.check.expressions.closures import plain_function_value, shape_of
 from doxac.check.expressions.literals import field_type
 from doxac.check.expressions.names import Meaning, meaning_of_name, meaning_of_symbol, read
 from doxac.check.expressions.properties import read_property
+from doxac.check.expressions.tuples import check_part, position_of, tuples_in
 from doxac.check.generics.uses import instance_as_value
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import has_hole, or_nothing
@@ -44,6 +45,7 @@ from doxac.types import (
     Enum,
     Map,
     Struct,
+    Tuple,
     Type,
     Union,
 )
@@ -146,6 +148,13 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
         return _report_written_arguments(context, node)
     base = value_of(context, owner, node.value, None)
     candidates = [member for member in members(base.type) if _index_type(member)]
+    tuples = tuples_in(base.type) if not candidates or position_of(node.index) is not None else []
+    if tuples:
+        if len(tuples) > 1 or any(_index_type(each) is INT for each in candidates):
+            complaint = "and several members take this index"
+            return report_unnarrowed(context, base, node.value.span, complaint)
+        whole = base if base.type == tuples[0] else typed.Narrow(tuples[0], node.span, base)
+        return check_part(context, whole, node)
     if not candidates:
         context.check_loosely([node.index])
         return base if is_void(base) else _report_not_indexable(context, base, node)
@@ -250,7 +259,7 @@ def as_value(context: Context, place: typed.Expression, indexed: bool = False) -
     """What `place` would have been if it had been checked as a value."""
     match place:
         case typed.Field():
-            place.struct = as_value(context, place.struct)
+            place.struct = as_value(context, place.struct, isinstance(place.struct.type, Tuple))
         case typed.Element():
             place.array = as_value(context, place.array, indexed=True)
         case typed.Narrow():
@@ -269,7 +278,8 @@ def _report_not_indexable(
     context: Context, base: typed.Expression, node: tree.Index
 ) -> typed.Expression:
     help = "name a field with a dot: `value.field`" if isinstance(base.type, Struct) else None
-    message = f"only an array, a string or a map can be indexed, but this is {shown(base.type)}"
+    found = shown(base.type)
+    message = f"only an array, a string, a map or a tuple can be indexed, but this is {found}"
     return context.fail(codes.NOT_INDEXABLE, node.value.span, message, help)
 
 
@@ -285,4 +295,6 @@ def check_peek(context: Context, node: tree.Peek, want: Want) -> typed.Expressio
 def _dotted(node: tree.Expression) -> str:
     if isinstance(node, tree.Member):
         return f"{_dotted(node.value)}.{node.name.text}"
+    if isinstance(node, tree.Index):
+        return f"{_dotted(node.value)}[{position_of(node.index)}]"
     return node.name.text if isinstance(node, tree.Variable) else "this"

@@ -221,6 +221,8 @@ def _is_literal(context: Context, node: tree.Expression) -> bool:
             return is_literal(node.operand)
         case tree.ArrayLiteral():
             return all(map(is_literal, node.items))
+        case tree.TupleLiteral():
+            return any(map(is_literal, node.parts))
         case tree.MapLiteral():
             entries = node.entries
             keys, values = [each.key for each in entries], [each.value for each in entries]

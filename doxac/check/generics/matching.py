@@ -5,7 +5,7 @@ from __future__ import annotations
 from doxac.check.context import Context
 from doxac.check.generics.instances import TypeParameter, parameters_in, written_parts
 from doxac.check.inference.holes import has_hole
-from doxac.check.types.subtyping import array_of, map_of, members, signature_of
+from doxac.check.types.subtyping import array_of, map_of, members, signature_of, tuple_of
 from doxac.check.types.written import instance_type
 from doxac.source import Span
 from doxac.types import (
@@ -15,6 +15,7 @@ from doxac.types import (
     Map,
     Signature,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
@@ -90,6 +91,8 @@ def substituted(context: Context, pattern: Type, bound: Bound, span: Span) -> Ty
             return array_of(*parts)
         case Map():
             return map_of(*parts)
+        case Tuple():
+            return tuple_of(parts)
         case Signature():
             return signature_of(parts[:-1], parts[-1])
         case Struct() if template := context.checker.layouts[pattern].template:

@@ -35,12 +35,17 @@ from doxac.syntax import tree
 from doxac.types import INT, INVALID, NEVER, NOTHING, STRING, Array, Struct, Type
 
 
-@rule(tree.Assign)
 def check_assignment(context: Context, node: tree.Assign, want: Want) -> typed.Expression:
+    """An assignment to one place. The rule itself is in `destructuring`."""
     if refusal := refuse_assignment(context, node):
         return refusal
-    target = _target(context, node)
     gives_value = node.parenthesized and want is not DROPPED
+    return check_store(context, node, check_target(context, node), gives_value)
+
+
+def check_store(
+    context: Context, node: tree.Assign, target: typed.Expression, gives_value: bool
+) -> typed.Expression:
     if target.type is NEVER or has_hole(target.type):
         return _fill_hole(context, node, target)
     if target.type is INVALID:
@@ -62,7 +67,7 @@ def check_assignment(context: Context, node: tree.Assign, want: Want) -> typed.E
     return typed.Assign(type, node.span, target, value, fixed)
 
 
-def _target(context: Context, node: tree.Assign) -> typed.Expression:
+def check_target(context: Context, node: tree.Assign) -> typed.Expression:
     written = node.target
     if isinstance(written, tree.Variable) and find(context, written.name.text) is None:
         return _report_undeclared(context, written.name)

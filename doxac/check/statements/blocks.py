@@ -45,7 +45,8 @@ def check_statements(context: Context, nodes: Sequence[tree.Statement]) -> list[
     for node in nodes:
         checked = check_statement(context, node)
         context.frame.damaged |= checked.type is INVALID
-        if isinstance(node, tree.MapDeclaration) and isinstance(checked, typed.Block):
+        declares_several = isinstance(node, tree.MapDeclaration | tree.TupleDeclaration)
+        if declares_several and isinstance(checked, typed.Block):
             statements.extend(checked.statements)
         else:
             statements.append(checked)

@@ -13,13 +13,27 @@ from doxac.check.statements.blocks import (
     report_leaving_defer,
     sequence,
 )
+from doxac.check.statements.destructuring import declare_item
 from doxac.check.types.conversions import is_void, nothing, report_unnarrowed
 from doxac.check.types.subtyping import shown
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import FALSE, INT, NEVER, NOTHING, STRING, TETRA, TRUE, Array, Map, Type, Union
+from doxac.types import (
+    FALSE,
+    INT,
+    NEVER,
+    NOTHING,
+    STRING,
+    TETRA,
+    TRUE,
+    Array,
+    Map,
+    Tuple,
+    Type,
+    Union,
+)
 
 
 @rule(tree.Loop)
@@ -50,17 +64,18 @@ def check_each(context: Context, node: tree.Each, want: Want) -> typed.Expressio
     exit = LoopExit()
     source = _source(context, node.source)
     item_type, position_type = _walked(context, source, node.source.span)
-    item = typed.Variable(node.item.text, item_type, node.item.span)
-    named = node.position
-    position = typed.Variable(named.text, position_type, named.span) if named else None
     with context.scope(node.span), context.leaving_by(exit):
-        context.declare(item).is_map_value = isinstance(source.type, Map)
-        if position is not None:
-            context.declare(position)
+        item, start = declare_item(context, node.item, item_type, isinstance(source, typed.Lend))
+        item.is_map_value = isinstance(source.type, Map)
+        position = None
+        if node.position is not None:
+            named, more = declare_item(context, node.position, position_type)
+            position, start = named.variable, start + more
         body = context.check(node.body, DROPPED)
     if source.type is NEVER:
         return source
-    return typed.Each(NOTHING, node.span, exit.label, item, position, source, body)
+    body = sequence(start, body)
+    return typed.Each(NOTHING, node.span, exit.label, item.variable, position, source, body)
 
 
 def _source(context: Context, node: tree.Expression) -> typed.Expression:
@@ -92,6 +107,8 @@ def _walked(context: Context, source: typed.Expression, span: Span) -> tuple[Typ
             return STRING, INT
         case other if not is_void(source):
             help = f"count with `0 to {excerpt(span, 'n')} - 1`" if other is INT else None
+            if isinstance(other, Tuple):
+                help = f"take it apart with `const (a, b) is {excerpt(span, 't')}`, or use an array"
             message = f"only an array, a string or a map can be walked, but this is {shown(other)}"
             source = context.fail(codes.NOT_ITERABLE, span, message, help)
     return source.type, source.type

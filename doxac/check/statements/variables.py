@@ -9,7 +9,7 @@ from doxac.check.expressions.chains import whole_variable
 from doxac.check.expressions.literals import checked_elements, checked_keys
 from doxac.check.expressions.narrowing import check_test
 from doxac.check.inference.holes import has_hole, with_holes
-from doxac.check.symbols import Binding, Declaration
+from doxac.check.symbols import Binding
 from doxac.check.types.conversions import coerce, expect_element, must_convert
 from doxac.check.types.defaults import default_value, known_length, known_number, of_size
 from doxac.check.types.error_unions import askable, asking_for
@@ -42,7 +42,7 @@ def check_declaration(
         value = _initial_value(context, node, node.value, declared)
         value = of_size(context, value, sizes, node.name.text, node.value.span)
     frozen = node.constant and node.value is not None and _is_frozen(context, node.value, value)
-    binding = _bind(context, node, declared or value.type)
+    binding = _bind(context, node, node.name, declared or value.type, node.constant)
     binding.frozen, binding.fixed = frozen, bool(sizes)
     if sizes or frozen:
         binding.length = known_number(context, sizes[0]) if sizes else known_length(context, value)
@@ -55,6 +55,27 @@ def check_declaration(
     if binding.variable.type is NEVER:
         return value
     return typed.Declare(NOTHING, node.span, binding.variable, value)
+
+
+def declare_part(
+    context: Context,
+    node: tree.TupleDeclaration,
+    name: tree.Name,
+    value: typed.Expression,
+    written: tree.Expression | None,
+) -> typed.Expression:
+    """One of the names that take a tuple apart. Its value is `written` if that is a literal."""
+    is_open = node.type is None and _is_empty(written)
+    literal = context.solution.empty_literal(name, with_holes(value.type)) if is_open else None
+    value.type = literal.type if literal else value.type
+    frozen = node.constant and written is not None and _is_frozen(context, written, value)
+    binding = _bind(context, name, name, value.type, node.constant)
+    binding.frozen, binding.empty_literal = frozen, literal
+    binding.length = known_length(context, value) if frozen else None
+    binding.number = known_number(context, value) if node.constant else None
+    if value.type is NEVER:
+        return value
+    return typed.Declare(NOTHING, name.span, binding.variable, value)
 
 
 def _initial_value(
@@ -104,12 +125,14 @@ def _is_constant(node: tree.Expression) -> bool:
     return isinstance(node, _SCALAR_LITERALS)
 
 
-def _bind(context: Context, node: Declaration, type: Type) -> Binding:
+def _bind(
+    context: Context, node: tree.Node, name: tree.Name, type: Type, constant: bool
+) -> Binding:
     symbol = context.module.globals.get(node)
     if symbol is None:
-        return context.declare(typed.Variable(node.name.text, type, node.name.span), node.constant)
-    context.note(node.name.span, symbol)
-    return symbol.binding or context.declare_global(symbol, type, node.constant)
+        return context.declare(typed.Variable(name.text, type, name.span), constant)
+    context.note(name.span, symbol)
+    return symbol.binding or context.declare_global(symbol, type, constant)
 
 
 @rule(tree.MapDeclaration)
@@ -126,7 +149,7 @@ def check_map_declaration(
         message = f"the map `{node.name.text}` has no entries to show its types"
         help = f"write them: `map {node.name.text} :: string returns int {{ … }}`"
         key = context.fail(codes.NEEDS_TYPE, node.name.span, message, help).type
-    binding = _bind(context, node, map_of(key, element))
+    binding = _bind(context, node, node.name, map_of(key, element), node.constant)
     entries = list(zip(keys, values, strict=False))
     literal = typed.MapLiteral(binding.variable.type, node.span, entries)
     steps: list[typed.Expression] = [typed.Declare(NOTHING, node.span, binding.variable, literal)]

@@ -29,6 +29,7 @@ from doxac.types import (
     Array,
     Map,
     Signature,
+    Tuple,
     Type,
     Union,
     Variant,
@@ -61,17 +62,24 @@ def absorbed(operands: Sequence[typed.Expression], span: Span) -> typed.Expressi
 def is_literal(value: typed.Expression) -> bool:
     if isinstance(value, typed.Constant):
         return value.is_literal
-    return isinstance(value, typed.ArrayLiteral | typed.MapLiteral)
+    return isinstance(value, typed.ArrayLiteral | typed.MapLiteral) or bool(tuple_parts(value))
+
+
+def tuple_parts(value: typed.Expression) -> list[typed.Expression]:
+    """The parts of a tuple literal. Anything else has none."""
+    if isinstance(value, typed.StructLiteral) and isinstance(value.type, Tuple):
+        return list(value.values.values())
+    return []
 
 
 def is_hollow(value: typed.Expression) -> bool:
     """Whether `value` is a literal that says nothing of its elements' type: an empty one, one whose
-    elements never get a value, or an array literal of those."""
+    elements never get a value, an array literal of those, or a tuple literal that holds one."""
     if isinstance(value, typed.ArrayLiteral):
         return all(item.type is NEVER or is_hollow(item) for item in value.items)
     if isinstance(value, typed.MapLiteral):
         return all(NEVER in (key.type, item.type) for key, item in value.entries)
-    return False
+    return any(map(is_hollow, tuple_parts(value)))
 
 
 def converted(value: typed.Expression, target: Type) -> typed.Expression | None:
@@ -112,6 +120,12 @@ def _retyped(literal: typed.Expression, target: Type) -> typed.Expression | None
             values = _all_widened([entry[1] for entry in literal.entries], value)
             if keys is not None and values is not None:
                 return typed.MapLiteral(target, literal.span, list(zip(keys, values, strict=True)))
+        case typed.StructLiteral(), Tuple(parts) if len(parts) == len(literal.values):
+            pairs = zip(literal.values.values(), parts, strict=True)
+            values = [it for item, part in pairs for it in _all_widened([item], part) or ()]
+            if len(values) == len(parts):
+                fields = dict(zip(literal.values, values, strict=True))
+                return typed.StructLiteral(target, literal.span, fields)
     return None
 
 
@@ -152,6 +166,19 @@ def promoted(numbers: Sequence[typed.Expression]) -> list[typed.Expression]:
         ]
     target = widest(number.type for number in numbers)
     return [must_convert(number, target) for number in numbers]
+
+
+def common_type(first: typed.Expression, second: typed.Expression) -> Type | None:
+    """The type to which both convert. Numbers promote, also as the parts of two tuple literals."""
+    firsts, seconds = tuple_parts(first), tuple_parts(second)
+    if firsts and len(firsts) == len(seconds):
+        parts = [type for pair in zip(firsts, seconds, strict=True) if (type := common_type(*pair))]
+        return Tuple(tuple(parts)) if len(parts) == len(firsts) else None
+    if first.type in NUMBERS and second.type in NUMBERS:
+        return promoted((first, second))[0].type
+    if converted(second, first.type):
+        return first.type
+    return second.type if converted(first, second.type) else None
 
 
 def joined(values: Sequence[typed.Expression]) -> tuple[Type, list[typed.Expression]]:
@@ -274,6 +301,13 @@ def _conversion_help(value: typed.Expression, target: Type, span: Span) -> str |
             return f"convert each element: `{code}.map(function(x) => @{target.element}(x))`"
         if fits(found.element, target.element):
             return f"declare it as {shown(target)}, or copy it: `{code}.map(function(x) => x)`"
+    if isinstance(found, Tuple) and isinstance(target, Tuple):
+        if len(found.parts) != len(target.parts):
+            return f"it needs {len(target.parts)} parts, and this has {len(found.parts)}"
+        pairs = zip(found.parts, target.parts, strict=True)
+        if all(fits(a, b) or ({a, b} <= {*NUMBERS} and b is widest((a, b))) for a, b in pairs):
+            parts = f"{code}[0], {code}[1]{', …' * (len(found.parts) > 2)}"
+            return f"only a literal converts part by part: write `({parts})`"
     if NOTHING in (found, target) and not isinstance(value, typed.Call | typed.BuiltinCall):
         other = found if target is NOTHING else target
         return f"a value that may be absent is declared as {shown(union((other, NOTHING)))}"

@@ -29,6 +29,7 @@ from doxac.check.types.subtyping import (
     members,
     shown,
     signature_of,
+    tuple_of,
 )
 from doxac.check.wording import counted, did_you_mean, listed
 from doxac.diagnostics import checker_codes as codes
@@ -47,6 +48,7 @@ from doxac.types import (
     TETRA,
     Enum,
     Struct,
+    Tuple,
     Type,
     Union,
     Variant,
@@ -76,6 +78,8 @@ def resolve(context: Context, node: tree.Type) -> Type:
         case tree.MapType():
             key = require_key(context, resolve(context, node.key), node.key.span)
             return map_of(key, resolve(context, node.value))
+        case tree.TupleType():
+            return tuple_of([resolve(context, part) for part in node.parts])
         case tree.UnionType():
             return _union(context, node)
     assert isinstance(node, tree.FunctionType)
@@ -162,18 +166,26 @@ def require_finite(
     context: Context, struct: Struct, outer: set[Struct], finite: set[Struct]
 ) -> None:
     outer.add(struct)
-    for name, type in struct.fields.items():
-        if type in outer:
+    held = [(name, part) for name, it in struct.fields.items() for part in _untupled(it)]
+    for name, type in held:
+        if type in outer and struct.fields[name] is not INVALID:
             field = context.checker.layouts[struct].fields[name]
             message = f"the struct `{type}` contains itself directly, through `{struct}.{name}`"
             help = f"write `nothing | {type}` or `{type}[]`, so that it can end"
             struct.fields[name] = context.fail(
                 codes.CONTAINS_ITSELF, field.span, message, help
             ).type
-        elif isinstance(type, Struct) and type not in finite:
+        elif isinstance(type, Struct) and type not in finite and type not in outer:
             require_finite(context, type, outer, finite)
     outer.remove(struct)
     finite.add(struct)
+
+
+def _untupled(type: Type) -> list[Type]:
+    """What lies in a tuple at any depth, or else the type itself."""
+    if not isinstance(type, Tuple):
+        return [type]
+    return list(dict.fromkeys(it for part in dict.fromkeys(type.parts) for it in _untupled(part)))
 
 
 def generic_named(context: Context, node: tree.Type) -> TypeName | None:

@@ -28,6 +28,14 @@ def binary(lowerer: Lowerer, call: BuiltinCall) -> Value:
     return lowerer.compute(BINARY[call.name], call.success, *call.arguments())
 
 
+@inline("least", "greatest")
+def extreme(lowerer: Lowerer, call: BuiltinCall) -> Value:
+    a, b = call.arguments()
+    with lowerer.when(lowerer.test(ops.LESS, *((b, a) if call.name == "least" else (a, b)))):
+        call.finish(b)
+    return a
+
+
 @inline("bnot")
 def bitwise_not(lowerer: Lowerer, call: BuiltinCall) -> Value:
     (value,) = call.arguments()

@@ -71,6 +71,13 @@ class MapType(Type):
 
 
 @node
+class TupleType(Type):
+    """`(A, B)`"""
+
+    parts: list[Type]
+
+
+@node
 class UnionType(Type):
     """`A | B`"""
 

@@ -63,6 +63,13 @@ class ArrayLiteral(Expression):
 
 
 @node
+class TupleLiteral(Expression):
+    """`(a, b)`, with two or more parts. As an assignment's target it is a tuple of places."""
+
+    parts: list[Expression]
+
+
+@node
 class MapEntry(Node):
     """`key: value`, or in a map declaration `key then value`."""
 
@@ -378,3 +385,10 @@ class StructPattern(Pattern):
 
     type: Type
     fields: list[Name]
+
+
+@node
+class TuplePattern(Pattern):
+    """`(0, _)`, or `(A, B)`, which is a type if its parts are. `_` is a `NamePattern`."""
+
+    parts: list[Pattern]

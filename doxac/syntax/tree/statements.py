@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import field
 
 from doxac.nodes import node
@@ -17,6 +18,32 @@ class VariableDeclaration(Statement):
     """`var name :: type is value`. It has a type, a value or both; `public` only at the top."""
 
     name: Name
+    constant: bool
+    type: Type | None
+    value: Expression | None
+    public: bool = False
+
+
+@node
+class NameTuple(Node):
+    """`(a, (_, b))`: the names that take a tuple apart."""
+
+    parts: list[Name | NameTuple]
+
+    def declared(self) -> Iterator[Name]:
+        """The names at any depth, without the `_`s that skip a part."""
+        for part in self.parts:
+            if isinstance(part, NameTuple):
+                yield from part.declared()
+            elif part.text != "_":
+                yield part
+
+
+@node
+class TupleDeclaration(Statement):
+    """`var (a, b) :: type is value`, otherwise like a `VariableDeclaration`."""
+
+    names: NameTuple
     constant: bool
     type: Type | None
     value: Expression | None
@@ -50,8 +77,8 @@ class Loop(Statement):
 class Each(Statement):
     """`each item at position in source { body }`; in `in ^xs` the source is a `Lend`."""
 
-    item: Name
-    position: Name | None
+    item: Name | NameTuple
+    position: Name | NameTuple | None
     source: Expression
     body: Block
 
