@@ -73,6 +73,7 @@ TYPES = _table(
         "void None null unit": "the type with no value is `nothing`",
         "list List array Array Vec vector": "an array of `int` is written `int[]`",
         "dict Dict Map HashMap": "a map is written `map[string, int]`",
+        "tuple Tuple pair Pair": "a tuple is written `(int, string)`",
         "Option Optional": "a value that may be absent is a union: `int | nothing`",
         "Result": "a result that may fail is a union: `int | ValueError`",
         "any Any object Object": "list the types that it can have: `int | string`",

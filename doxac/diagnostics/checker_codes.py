@@ -175,9 +175,9 @@ TUPLE_INDEX = Code(
 )
 PART_COUNT = Code(
     "E0218",
-    "This cannot be taken apart so",
+    "The number of parts is wrong",
     "Names or places in parentheses take a tuple apart, and there is one for each of its parts. "
-    "`_` skips a part.",
+    "`_` skips a part. A tuple's type has at most 2,000 parts, counting those inside them.",
     "const (x, y) is (1, 2, 3)",
 )
 TYPE_ARGUMENTS = Code(

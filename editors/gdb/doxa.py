@@ -1,4 +1,5 @@
-"""Lets gdb show the strings and arrays inside a Doxa array as it shows all others.
+"""Lets gdb show the strings and arrays inside a Doxa array as it shows all others, and
+tuples as they are written.
 
 Load it with `source doxa.py`, for a program built with `doxac compile -g -O0`.
 """
@@ -40,12 +41,22 @@ class Array:
         return "array"
 
 
-def printer_for(value: gdb.Value) -> String | Array | None:
+class Tuple:
+    def __init__(self, value: gdb.Value) -> None:
+        self.value = value
+
+    def to_string(self) -> str:
+        return f"({', '.join(str(self.value[part]) for part in self.value.type.fields())})"
+
+
+def printer_for(value: gdb.Value) -> String | Array | Tuple | None:
     kind = value.type.strip_typedefs()
     if kind.code != gdb.TYPE_CODE_STRUCT or not kind.name:
         return None
     if kind.name == "string":
         return String(value)
+    if kind.name.startswith("(") and kind.has_key("_0"):
+        return Tuple(value)
     return Array(value) if kind.name.endswith("[]") and kind.has_key("data") else None
 
 

@@ -11,10 +11,9 @@ from doxac.check.expressions.outcomes import Outcome, unclear_outcome
 from doxac.check.expressions.patterns import (
     Pattern,
     condition_for,
-    fit_pattern,
     is_errors,
-    resolve_pattern,
 )
+from doxac.check.expressions.tuple_patterns import fit_any_pattern, resolve_any_pattern
 from doxac.check.statements.blocks import check_branch, choice
 from doxac.check.types.conversions import RANGES, is_void, nothing
 from doxac.check.types.error_unions import askable
@@ -133,7 +132,7 @@ def _fitted_patterns(
 ) -> list[list[Pattern]]:
     whole = subject.widest
     arms = [
-        [resolve_pattern(context, pattern, subject, whole) for pattern in arm.patterns]
+        [resolve_any_pattern(context, pattern, subject, whole) for pattern in arm.patterns]
         for arm in written
     ]
     patterns = [pattern for arm in arms for pattern in arm]
@@ -141,14 +140,14 @@ def _fitted_patterns(
     if tested:
         subject.ask(tested)
     for pattern in patterns:
-        fit_pattern(context, pattern, subject)
+        fit_any_pattern(context, pattern, subject)
     return arms
 
 
 def _asks(pattern: Pattern, subject: Subject) -> bool:
     if pattern.is_type or pattern.type is INVALID:
         return True
-    if pattern.values or not is_errors(pattern.type):
+    if pattern.values or pattern.parts or not is_errors(pattern.type):
         return False
     return not fits(pattern.type, subject.type) or overlaps(
         pattern.type, union(askable(subject.value))

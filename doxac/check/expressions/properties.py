@@ -13,7 +13,7 @@ from doxac.check.types.subtyping import members, shown
 from doxac.check.wording import did_you_mean, excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
-from doxac.types import STRING, Map, Struct, Type, Union
+from doxac.types import STRING, Map, Struct, Tuple, Type, Union
 
 
 def properties_of(receiver: Type) -> dict[str, Builtin]:
@@ -70,6 +70,8 @@ def _advice(context: Context, receiver: Type, node: tree.Member, called: bool) -
         return f"write `.{name}` without parentheses"
     if f".{name}()" in own:
         return f"call it: `.{name}(…)`"
+    if isinstance(receiver, Tuple) and not called:
+        return f"a tuple's parts have no names: write `{excerpt(node.value.span, 't')}[0]`"
     advice = slips.property_advice(receiver, name)
     builtin = AT_BUILTINS.get(f"@{name}")
     if advice is None and builtin is not None and receives(builtin, receiver):

@@ -94,12 +94,12 @@ def _may_be_value(type: Type) -> bool:
 
 
 def _test_of(
-    context: Context, node: tree.TuplePattern, subject: Subject, member: Tuple
+    context: Context, whole: Pattern, subject: Subject, member: Tuple
 ) -> typed.Expression | None:
     """Whether the subject is a `member` whose parts fit. None if it never can be."""
     test = None if member == subject.type else subject.holds(member)
     can_fit = True
-    for position, written in enumerate(node.parts):
+    for position, written in enumerate(whole.parts):
         if isinstance(written, tree.NamePattern) and written.span.text == DISCARD:
             continue
         value = part_of(subject.as_a(member), position, written.span)
@@ -109,12 +109,12 @@ def _test_of(
         if can_fit:
             fits = part.before(condition_for([pattern], part))
             test = typed.Logic(TETRA, written.span, "and", test, fits) if test else fits
-    return (test or typed.Constant(TETRA, node.span, TRUE)) if can_fit else None
+    return (test or typed.Constant(TETRA, whole.span, TRUE)) if can_fit else None
 
 
 def _part_pattern(context: Context, written: tree.Pattern, part: Subject) -> Pattern:
     start = len(context.diagnostics)
-    pattern = resolve_pattern(context, written, part, part.type)
+    pattern = resolve_any_pattern(context, written, part, part.type)
     for diagnostic in context.diagnostics[start:]:
         if isinstance(written, tree.NamePattern) and diagnostic.code is codes.BAD_PATTERN:
             diagnostic.help = "a pattern binds no name: write `_`, and read `it[0]` or the like"
@@ -124,5 +124,5 @@ def _part_pattern(context: Context, written: tree.Pattern, part: Subject) -> Pat
         return Pattern(
             written.span, context.fail(codes.BAD_PATTERN, written.span, message, help).type
         )
-    fit_pattern(context, pattern, part)
+    fit_any_pattern(context, pattern, part)
     return pattern

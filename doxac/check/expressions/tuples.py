@@ -9,6 +9,7 @@ from doxac.check.context import Context, Want, invalid, rule
 from doxac.check.expressions.chains import narrowed
 from doxac.check.types.conversions import absorbed, expect_element, is_void, must_convert
 from doxac.check.types.subtyping import members, shown
+from doxac.check.types.written import checked_tuple
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
@@ -26,6 +27,8 @@ def check_tuple(context: Context, node: tree.TupleLiteral, want: Want) -> typed.
         parts = [_check_part(context, node, at, want) for at in range(len(node.parts))]
     if void := absorbed(parts, node.span):
         return void
+    if checked_tuple(context, [part.type for part in parts], node.span) is INVALID:
+        return invalid(node.span)
     literal = tuple_literal(parts, node.span)
     literal.type = targets[0] if len(targets) == 1 else literal.type  # as its unions were written
     return literal
@@ -33,7 +36,8 @@ def check_tuple(context: Context, node: tree.TupleLiteral, want: Want) -> typed.
 
 def _check_part(context: Context, node: tree.TupleLiteral, at: int, want: Want) -> typed.Expression:
     """With no one type wanted, a part has its own. A short variant has none, so it gets a hint."""
-    part, hint = node.parts[at], INVALID if want is INVALID else None
+    part = node.parts[at]
+    hint: Want = INVALID if want is INVALID else None
     if want and isinstance(part, tree.ShortVariant | tree.TupleLiteral):
         offered = [each.parts[at] for each in tuples_in(want) if at < len(each.parts)]
         hint = union(offered) if offered else hint

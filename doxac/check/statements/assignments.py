@@ -97,10 +97,12 @@ def _foreign_declaration(context: Context, target: tree.Expression) -> typed.Exp
     """`char *text = …` and `let (a, b) = …` parse as assignments."""
     match target:
         case tree.Binary(operator="*", left=tree.Variable(name=word), right=tree.Variable()):
-            declared = [target.right]
+            declared: list[tree.Node] = [target.right]
             help = f"Doxa has no pointers: write `var {target.right.span.text} is …`"
         case tree.Call(callee=tree.Variable(name=tree.Name(text="let") as word)):
-            declared, help = target.arguments, "declare each name by itself, with `var` or `const`"
+            declared = [each for each in tree.walk(target) if each is not target.callee]
+            names = target.span.text.removeprefix("let").strip()
+            help = f"write `const {names} is …`, or `var` in place of `const`"
         case _:
             return None
     if not is_unheard_of(context, word.text):

@@ -172,6 +172,8 @@ def _check_tuple_assignment(
     assignment.find_places(targets)
     assignment.evaluate(targets, node.value)
     stored = assignment.store(targets)
+    for store in assignment.stores:
+        store.written, store.is_dropped = node.span, True
     steps = [*assignment.indexes, *assignment.evaluation, *assignment.stores]
     block = _block(steps, node.span)
     if node.parenthesized and want is not DROPPED and block.type is not NEVER:
@@ -223,11 +225,8 @@ class _Assignment:
         """Checks all of the right side before any store can change what is known of a variable."""
         context, wanted = self._context, self._wanted(target)
         if not isinstance(target, tree.TupleLiteral):
-            is_float = wanted is FLOAT
-            value = (
-                expect_element(context, node, FLOAT) if is_float else context.check(node, wanted)
-            )
-            self._values[target] = value
+            widened = expect_element(context, node, FLOAT) if wanted is FLOAT else None
+            self._values[target] = widened or context.check(node, wanted)
         elif isinstance(node, tree.TupleLiteral) and len(node.parts) == len(target.parts):
             for pair in zip(target.parts, node.parts, strict=True):
                 self.evaluate(*pair)
@@ -258,5 +257,5 @@ class _Assignment:
         self.stores.append(store)
         if not isinstance(store, typed.Assign):  # a mistake, or a place whose type is not known yet
             return invalid(target.span)
-        store.written, store.value = target.span, _kept(store.value, self.evaluation)
+        store.value = _kept(store.value, self.evaluation)
         return store.value

@@ -16,12 +16,14 @@ from doxac.types import (
     Enum,
     Map,
     Signature,
+    Struct,
     Tuple,
     Type,
     Union,
     Variant,
     atom_set,
     atoms,
+    constituents,
     fits,
     reachable,
     remainder,
@@ -79,6 +81,13 @@ def map_of(key: Type, value: Type) -> Type:
 def tuple_of(parts: Iterable[Type]) -> Type:
     made = Tuple(tuple(parts))
     return INVALID if INVALID in made.parts else made
+
+
+@lru_cache(maxsize=1024)
+def written_size(whole: Type) -> int:
+    """How many types it takes to write `whole` out, with no aliases."""
+    parts = whole.arguments if isinstance(whole, Struct) else constituents(whole)
+    return 1 + sum(map(written_size, parts))
 
 
 def signature_of(parameters: Iterable[Type], result: Type) -> Type:

@@ -30,6 +30,7 @@ from doxac.check.types.subtyping import (
     shown,
     signature_of,
     tuple_of,
+    written_size,
 )
 from doxac.check.wording import counted, did_you_mean, listed
 from doxac.diagnostics import checker_codes as codes
@@ -58,6 +59,7 @@ from doxac.types import (
     union,
 )
 
+_LARGEST_TUPLE = 2000
 PRIMITIVES = {str(type): type for type in (INT, FLOAT, BYTE, TETRA, STRING, NOTHING)}
 PREDEFINED: dict[str, Symbol] = {
     "MaxInt": Limit("MaxInt", MAX_INT),
@@ -79,12 +81,20 @@ def resolve(context: Context, node: tree.Type) -> Type:
             key = require_key(context, resolve(context, node.key), node.key.span)
             return map_of(key, resolve(context, node.value))
         case tree.TupleType():
-            return tuple_of([resolve(context, part) for part in node.parts])
+            return checked_tuple(context, [resolve(context, it) for it in node.parts], node.span)
         case tree.UnionType():
             return _union(context, node)
     assert isinstance(node, tree.FunctionType)
     parameters = [resolve(context, parameter) for parameter in node.parameters]
     return signature_of(parameters, resolve(context, node.result) if node.result else NOTHING)
+
+
+def checked_tuple(context: Context, parts: list[Type], span: Span) -> Type:
+    """A pair of pairs doubles at each level, so a few lines could make a type without bound."""
+    if sum(map(written_size, parts)) <= _LARGEST_TUPLE:
+        return tuple_of(parts)
+    message = f"this tuple's type has over {_LARGEST_TUPLE:,} parts, counting those inside them"
+    return context.fail(codes.PART_COUNT, span, message, "use an array or a struct").type
 
 
 def _union(context: Context, node: tree.UnionType) -> Type:

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from doxac.check import typed
 from doxac.source import Source
-from doxac.types import NEVER
+from doxac.types import NEVER, Struct
 
 N = TypeVar("N", bound=typed.Expression)
 
@@ -81,7 +81,8 @@ class UserCode:
 
     def parts(self, node: typed.Expression) -> list[typed.Expression]:
         """The children of `node` that the program wrote there and that can run, in order."""
-        if isinstance(node, typed.StructLiteral) and node.written is None:
+        is_struct = isinstance(node, typed.StructLiteral) and isinstance(node.type, Struct)
+        if is_struct and node.written is None:
             return []  # A struct's default shares subtrees, so a walk could take exponential time.
         found = _children(node)
         if isinstance(node, typed.Block):

@@ -37,10 +37,14 @@ class Copies:
                 found[loop.item] = _item(loop)
             if loop.position in variables:
                 found[loop.position] = _counter(loop.position)
+        loops = {loop.item: loop for loop in body.all(typed.Each)}
         for declaration in body.all(typed.Declare):
             variable = declaration.variable
             if variable in variables and (original := self._original(declaration.value)):
-                found[variable] = _local(variable, original)
+                whole = root(original) or variable
+                # The item of `each (a, b) in xs` spans the names that take it apart.
+                is_part = whole in loops and whole.span.contains(variable.span)
+                found[variable] = _item(loops[whole]) if is_part else _local(variable, original)
         return {each: copy for each, copy in found.items() if not self._is_seen_elsewhere(each)}
 
     def _is_seen_elsewhere(self, variable: typed.Variable) -> bool:

@@ -23,7 +23,8 @@ from doxac.check.warnings.flow import Facts, flow_graph, solve
 from doxac.check.warnings.places import builtin_name, container, steps
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import warning_codes as codes
-from doxac.types import Array, Map, Struct, Type, reachable
+from doxac.source import Span
+from doxac.types import Array, Map, Record, Type, reachable
 
 _REMOVALS = ("pop", "shift", "remove", "clear")
 # These compute from their operands, and can do nothing else with them.
@@ -51,14 +52,21 @@ def lost_changes(code: UserCode, effects: Effects) -> Iterator[Diagnostic]:
         found = copies.among(set(changes), body) if changes else {}
         if found:
             analysis.mark_those_read(body, {variable: changes[variable] for variable in found})
+        lost = {variable: analysis.lost(changes[variable]) for variable in found}
+        settled = _partly_needed(body, lost) if any(lost.values()) else set()
         for variable, copy in found.items():
-            spans = [
-                each.node.written or each.node.span for each in analysis.lost(changes[variable])
-            ]
-            if spans:
+            spans = [each.node.written or each.node.span for each in lost[variable]]
+            if spans := [span for span in spans if span not in settled]:
                 message = f"`{variable.name}` is {copy.nature}, and this change to it is never read"
                 first = min(spans, key=lambda span: span.start)
+                settled.add(first)
                 yield codes.UNREAD_COPY.at(first, message, copy.mend)
+
+
+def _partly_needed(body: Body, lost: _Changes) -> set[Span | None]:
+    """The stores of `(a, b) is (b, a)` are one statement, which is needed if any of them is."""
+    unread = {change.node for changes in lost.values() for change in changes}
+    return {store.written for store in body.all(typed.Assign) if store not in unread}
 
 
 class _Analysis:
@@ -89,7 +97,7 @@ class _Analysis:
             return builtin_name(node) in _REMOVALS
         if isinstance(place, typed.Element | typed.Entry):
             return place.span.text in read_places
-        return container(place) is None and not isinstance(place.type, Array | Map | Struct)
+        return container(place) is None and not isinstance(place.type, Array | Map | Record)
 
     def mark_those_read(self, body: Body, changes: _Changes) -> None:
         bits = {variable: 1 << number for number, variable in enumerate(changes)}

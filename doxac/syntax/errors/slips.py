@@ -16,13 +16,13 @@ from typing import Any
 
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import syntax_codes as codes
-from doxac.syntax.errors import translation
+from doxac.syntax.errors import translation, tuples
 from doxac.syntax.errors.spelling import meant_keyword
 from doxac.syntax.tokens import Token
 
 _WORDS_KEPT = 40  # at a statement's start, and on each side of the failure
 _LONGEST_QUOTED = 300  # characters that a type or a header is translated from
-_FIELD = re.compile("<(at|name|other|keyword|type|known_type|header)>")
+_FIELD = re.compile("<(at|name|other|keyword|type|known_type|header|tuples|index)>")
 _GROUPS = {"(": "(…)", "[": "[…]", "{": "{…}", "STRING_HEAD": "STRING"}
 _WORDS = {"NEWLINE": "⏎", "EOF": "⏎", "STRAY": "}"}
 # In the order in which they are expanded.
@@ -141,6 +141,10 @@ def _field(field: str, named: dict[str, Token], scene: Scene) -> str | None:
             return _type(named) or "int"
         case "known_type":
             return _type(named)
+        case "tuples":
+            return tuples.in_parentheses(scene.tokens, named["list"]) or "(…, …)"
+        case "index":
+            return tuples.as_index(scene.near(-1), scene.found)
         case "header":
             text = _text_from(named["name"])
             return translation.header_at(text, _type(named), scene.place == "struct")

@@ -25,6 +25,7 @@ _NAMES = {
 }
 _ARRAYS = ("list", "List", "Array", "ArrayList", "array", "Vec", "vector", "Sequence", "VecDeque")
 _MAPS = ("map", "Map", "dict", "Dict", "HashMap", "BTreeMap", "Record", "unordered_map")
+_TUPLES = ("tuple", "Tuple", "pair", "Pair")
 _WORD = re.compile(r"\w+(?:(?:\.|::)\w+)*|\S")
 _HEADER = re.compile(r"(\w*)\s*(?:\(([^()#]*)\) *(?:->|::?|returns?\b)?([^{\n]*))?")
 _IGNORED = ("&", "*", "mut", "const", "struct")
@@ -61,7 +62,10 @@ class _TypeReader:
             pass
         if self._take("?"):
             return f"{self._member()} | nothing"
-        type = self._bracketed() if self._take("[") else self._named()
+        if self._take("("):
+            type = _tuple(self._listed(")"))
+        else:
+            type = self._bracketed() if self._take("[") else self._named()
         while self._peek() == "[" and "]" in (self._peek(2), self._peek(3)):
             self._take("[")
             type = _array(type, self._size())
@@ -73,11 +77,13 @@ class _TypeReader:
         return size
 
     def _bracketed(self) -> str:
-        """`[]T`, `[4]T`, `[T]` and `[T; 4]`."""
+        """`[]T`, `[4]T`, `[T]`, `[T; 4]` and `[A, B]`."""
         if self._peek() == "]" or self._peek().isdigit():
             size = self._size()
             return _array(self._member(), size)
         element = self.union()
+        if self._take(","):
+            return _tuple([element, *self._listed("]")])
         self._take(";")
         return _array(element, self._size())
 
@@ -87,7 +93,7 @@ class _TypeReader:
         name = self._words.pop().rpartition("::")[2]
         while name in ("unsigned", "long") and self._take(*_SIZED):
             pass
-        is_generic = name in (*_ARRAYS, *_MAPS, "Option", "Optional", "Result", "Union")
+        is_generic = name in (*_ARRAYS, *_MAPS, *_TUPLES, "Option", "Optional", "Result", "Union")
         has_arguments = self._peek() == "<" or (self._peek(), self._peek(3)) == ("[", ",")
         if not is_generic and not has_arguments:
             return _NAMES.get(name, name)
@@ -101,6 +107,8 @@ class _TypeReader:
                 return _array(element)
             case [key, value] if name in _MAPS:
                 return f"map[{key}, {value}]"
+            case _ if name in _TUPLES:
+                return _tuple(arguments)
             case [value] if name in ("Option", "Optional"):
                 return f"{value} | nothing"
             case _ if name in ("Result", "Union"):
@@ -115,6 +123,9 @@ class _TypeReader:
     def _arguments(self) -> list[str]:
         closer = ">" if self._peek() == "<" else "]"
         self._expect("<" if closer == ">" else "[")
+        return self._listed(closer)
+
+    def _listed(self, closer: str) -> list[str]:
         arguments = [self.union()]
         while self._take(","):
             arguments.append(self.union())
@@ -124,6 +135,12 @@ class _TypeReader:
 
 def _array(element: str, size: str = "") -> str:
     return f"({element})[{size}]" if "|" in element else f"{element}[{size}]"
+
+
+def _tuple(parts: list[str]) -> str:
+    if len(parts) < 2 or "error" in parts:  # what Go returns so is a union here
+        raise _Untranslatable
+    return f"({', '.join(parts)})"
 
 
 def type_at(text: str, file: str = "") -> str | None:
