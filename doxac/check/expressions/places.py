@@ -217,14 +217,14 @@ def _first_lookup(
     """The first index into a `{}` shows the type of its keys."""
     assert isinstance(base.type, Map)
     key = context.check(node.index)
-    if key.type is not NEVER:
+    if key.type is NEVER or has_hole(key.type):
+        note_waiting_use(context, base, node.span)
+    else:
         filled = map_of(require_key(context, key.type, node.index.span), base.type.value)
         fill_hole(context, base, filled)
         if filled is INVALID:
             return invalid(node.span)
         base.type = filled
-    if key.type is NEVER or has_hole(key.type):
-        note_waiting_use(context, base, node.span)
     return _indexed(context, base, key, node.span, as_place)
 
 
