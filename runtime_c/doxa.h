@@ -245,6 +245,7 @@ dx_string dx_pack(dx_array bytes);
 int64_t dx_character_count(dx_string text);
 dx_string dx_pick(dx_string text, int64_t position);      /* Fails: IndexOutOfRange */
 int64_t dx_codepoint_at(dx_string text, int64_t position); /* Fails: IndexOutOfRange */
+dx_string dx_char(int64_t code);                          /* Fails: InvalidEncoding */
 int64_t dx_index_of(dx_string text, dx_string part, int64_t start);
 /* The byte at which a character starts. A negative position counts from the end; any is clamped. */
 int64_t dx_character_offset(dx_string text, int64_t position);
@@ -262,6 +263,7 @@ int64_t dx_parse_byte(dx_string text);    /* the same, or the one byte after a b
 double dx_parse_float(dx_string text);    /* Fails: ParseFailed */
 int64_t dx_parse_decimal(dx_string text); /* `strint`: 0 for anything else */
 dx_string dx_int_text(int64_t value);
+dx_string dx_hex(int64_t value);
 dx_string dx_fixed(double value, int64_t digits); /* Fails: InvalidRange */
 
 /* Input and output */

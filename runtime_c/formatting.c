@@ -132,3 +132,12 @@ dx_string dx_fixed(double value, int64_t digits) {
     if (!try_round(value, (int)digits, &number)) return fixed_by_c(value, (int)digits);
     return append_decimal(EMPTY_STRING, signbit(value), number);
 }
+
+dx_string dx_hex(int64_t value) {
+    char text[sizeof "-8000000000000000"], *end = text + sizeof text, *start = end;
+    uint64_t rest = value < 0 ? -(uint64_t)value : (uint64_t)value;
+    do *--start = "0123456789abcdef"[rest & 15];
+    while (rest >>= 4);
+    if (value < 0) *--start = '-';
+    return dx_from_bytes(start, end - start);
+}

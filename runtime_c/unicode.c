@@ -36,6 +36,12 @@ static dx_string encode(int64_t code) {
     return (dx_string){word | (uint8_t)(0xFF00 >> size) | code, size};
 }
 
+dx_string dx_char(int64_t code) {
+    bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
+    dx_failure = code < 0 || code > 0x10FFFF || is_surrogate ? DX_INVALID_ENCODING : DX_OK;
+    return dx_failure ? EMPTY_STRING : encode(code);
+}
+
 static int64_t last_size(const char *begin, const char *end) {
     int64_t size = 1;
     while (size < 4 && size < end - begin && is_continuation(end[-size])) size++;

@@ -3,7 +3,7 @@
 from doxac.builtins.errors import GROW, errors
 from doxac.builtins.lowering import Inline
 from doxac.builtins.record import CHANGES, NUMBER, ORDERED, RESIZES, Builtin, Callback, Form, T, U
-from doxac.types import INT, NOTHING, STRING, TETRA, Array
+from doxac.types import BYTE, INT, NOTHING, STRING, TETRA, Array
 
 ITEMS = Array(T)
 _TEST = Callback((T,), TETRA)
@@ -109,6 +109,28 @@ BUILTINS = [
         output="16",
     ),
     Builtin(
+        ".sum()",
+        "Adds the numbers up in order; 0 if there are none. Bytes sum to an `int`.",
+        Form({"items": Array(BYTE)}, INT, Inline("sum"), errors("Overflow")),
+        Form({"items": Array(NUMBER)}, NUMBER, Inline("sum"), errors("Overflow")),
+        example="@println([[1, 2, 3].sum(), [0xFF, 0xFF].sum()])",
+        output="[6, 510]",
+    ),
+    Builtin(
+        ".min()",
+        "The first of the least elements in the order of `@compare`, or `nothing`.",
+        Form({"items": Array(ORDERED)}, ORDERED, Inline("least"), instead={_EMPTY: None}),
+        example="@println([4, -2, 7].min() else 0)",
+        output="-2",
+    ),
+    Builtin(
+        ".max()",
+        "The first of the greatest elements, or `nothing`. As in `@compare`, `nan` is greatest.",
+        Form({"items": Array(ORDERED)}, ORDERED, Inline("greatest"), instead={_EMPTY: None}),
+        example='@println(["fig", "pear", "date"].max())',
+        output="pear",
+    ),
+    Builtin(
         ".reverse()",
         "Reverses the array in place.",
         Form({"items": ITEMS}, NOTHING, Inline("reverse"), effect=CHANGES),
@@ -128,5 +150,16 @@ BUILTINS = [
         ),
         example="var xs is [2, 3, 1]\nxs.sort(function(a, b) => @compare(b, a))\n@println(xs)",
         output="[3, 2, 1]",
+    ),
+    Builtin(
+        ".sort_by()",
+        "As `.sort()`, by the key that `f` gives. `f` is called once for each element, in order, "
+        "and may take the index as well.",
+        Form(
+            {"items": ITEMS, "f": Callback((T,), ORDERED)}, ITEMS, Inline("sort_by"), effect=CHANGES
+        ),
+        example='var words is ["pear", "fig", "kiwi"]\nwords.sort_by(function(word) => word.len)\n'
+        "@println(words)",
+        output='["fig", "pear", "kiwi"]',
     ),
 ]

@@ -12,7 +12,7 @@ _BAD_SLICE = errors("IndexOutOfRange InvalidRange")
 
 BUILTINS = [
     Builtin(
-        "@length length .length()",
+        "@length length .length() .length",
         "The number of elements, entries or bytes.",
         Form({"items": ITEMS}, INT, Inline("length")),
         Form({"text": STRING}, INT, Inline("length")),

@@ -189,6 +189,13 @@ CONVERSIONS = [
         output="3.14",
     ),
     Builtin(
+        "@hex",
+        "A whole number in lower-case hex digits with no prefix, after `-` if it is negative.",
+        Form({"n": INT}, STRING, Runtime("dx_hex")),
+        example='@println([@hex(48879), @hex(-255), @hex(0x0A).pad_start(2, "0")])',
+        output='["beef", "-ff", "0a"]',
+    ),
+    Builtin(
         "@type",
         "The name of a primitive type, a struct or an enum, or else `array`, `map` or "
         "`function`. A union gives that of the member it holds.",

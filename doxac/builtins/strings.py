@@ -95,6 +95,13 @@ BUILTINS = [
         output="ok",
     ),
     Builtin(
+        "@char",
+        "The character with a code point, in UTF-8. A surrogate or one past `0x10FFFF` is none.",
+        Form({"code": INT}, STRING, Runtime("dx_char"), errors("InvalidEncoding")),
+        example='@println([@char(0x20AC), (@char(0xD800) else "?")])',
+        output='["€", "?"]',
+    ),
+    Builtin(
         ".pick()",
         "The character at a position, or `nothing` if there is none.",
         Form({"text": STRING, "index": INT}, STRING, Runtime("dx_pick"), instead={_OUTSIDE: None}),

@@ -26,16 +26,17 @@ NAMES = _table(
         "range": "count with `each i in 0 to n - 1 { … }`",
         "enumerate": "get positions with `each x at i in xs { … }`",
         "append": "add an element with `xs.push(x)`",
-        "sorted": "sort with `xs.sort()`",
+        "sorted": "sort in place with `xs.sort()`, or by a key with `xs.sort_by(function(x) => …)`",
         "reversed": "reverse with `xs.reverse()`",
-        "sum": "add elements up with `xs.reduce(function(a, b) => a + b, 0)`",
+        "sum": "add elements up with `xs.sum()`",
+        "min max": "write `@{name}(a, b)` for two values, or `xs.{name}()` for an array",
         "pow": "raise to a power with `a ** b`",
         "typeof isinstance": "name a value's type with `@type(x)`, or test it with `x as int`",
         "list Vec Array make": "make an array with `[]`, or declare `var xs :: int[]`",
         "dict HashMap Map": "make a map with `{}`, or declare `var m :: map[string, int]`",
         "open": "read a file with `@read(path)`, and write one with `@write(path, text)`",
         "ord": "get a character's code with `text.codepoint_at(0) else 0`, or `@byte(text)`",
-        "chr": "make a one-byte string with `@pack([@byte(n)])`",
+        "chr unichr": "make the character with a code point with `@char(n)`",
         "require": 'import a file with `module geo from "./geo.doxa"`',
         "zip": "walk both by position: `each x at i in xs { … ys[i] … }`",
         "any all": "test elements with `xs.some(f)` or `xs.every(f)`",
@@ -102,14 +103,14 @@ _ARRAY = _table(
         "forEach for_each each": "loop with `each x in xs { … }`",
         "iter into_iter stream collect": "leave it out: `.map`, `.filter` and `each` take arrays",
         "enumerate entries": "get positions with `each x at i in xs { … }`",
-        "max min": "write `xs.reduce(function(a, b) => @{name}(a, b))`",
+        "minimum maximum": "write `.min()` or `.max()`",
         "splice": "remove an element with `@remove(xs, i)`, and add one with `@insert(xs, i, x)`",
-        "sorted sort_by": "sort in place with `.sort()` or `.sort(function(a, b) => …)`",
+        "sorted toSorted sortBy sortedBy sort_by_key sort_unstable": "sort in place with "
+        "`.sort()`, or by a key with `.sort_by(function(x) => …)`",
         "get first last": "take an element with `.at(i)`; -1 is the last",
         "any": "the property is called `.some(f)`",
         "all": "the property is called `.every(f)`",
         "fold": "the property is called `.reduce(f, initial)`",
-        "sum": "add elements up with `.reduce(function(a, b) => a + b, 0)`",
     }
 )
 _STRING = _table(
@@ -150,6 +151,8 @@ _MAP = _table(
 )
 _NUMBER = _table(
     {
+        "hex toHex to_hex toHexString": "write `@hex(n)`",
+        "chr toChar to_char": "write `@char(n)`",
         "toFixed": "write `@fixed(x, digits)`",
         "pow powi powf": "raise to a power with `a ** b`",
         "sqrt sin cos": "write `import math from @std()`, and then `math.{name}(x)`",
@@ -162,8 +165,9 @@ ARGUMENT_COUNTS = _table(
     {
         "@print @println @eprint @eprintln print print_inline": "it prints one value; "
         'put several into a string with braces: `"{key} is {value}"`',
-        "@max @min": "it takes two numbers; for an array, "
-        "`xs.reduce(function(a, b) => {name}(a, b))`",
+        "@max @min": "it takes two values; for an array, write `xs.{bare}()`",
+        ".max .min": "it takes no key; map the elements first: `xs.map(f){name}()`",
+        ".sum": "it takes no arguments; map the elements first: `xs.map(f).sum()`",
         "@round": "it gives a whole number; for text with decimals, `@fixed(x, digits)`",
         "@input input": 'it takes no prompt; print one first with `@print("…")`',
         ".pop @pop": "it takes the last element; for another, `@remove(xs, i)`",
@@ -183,7 +187,7 @@ STANDARD = _table(
 
 def advice(table: dict[str, str], name: str) -> str | None:
     help = table.get(name)
-    return help and help.replace("{name}", name)
+    return help and help.replace("{name}", name).replace("{bare}", name.lstrip("@."))
 
 
 def property_advice(receiver: Type, name: str) -> str | None:

@@ -210,6 +210,7 @@ class Namespace(Symbol):
         self.names: dict[str, Symbol] = {}
         self.public: set[str] = set()
         self.damaged = False
+        self.withheld: dict[str, Diagnostic] = {}  # why a Zig function is not among the names
 
 
 class Module(Namespace):

@@ -46,8 +46,9 @@ BAD_ENCODING = Code(
 BAD_ESCAPE = Code(
     "E0007",
     "unknown escape in a string",
-    "The escapes, in both kinds of string, are \\n \\r \\t \\0 \\\\ \\\" \\' \\{ \\} and "
-    "\\u{…} with a code point in hex. A backslash itself is written twice.",
+    "The escapes, in both kinds of string, are \\n \\r \\t \\0 \\\\ \\\" \\' \\{ \\}, \\xFF for "
+    "the byte with two hex digits, and \\u{…} with a code point in hex. A backslash itself is "
+    "written twice.",
     '@println("C:\\data")\n',
 )
 BAD_NUMBER = Code(
@@ -125,9 +126,10 @@ TOO_LARGE = Code(
 )
 ZIG_ITEM = Code(
     "E0018",
-    "Zig code holds something other than functions and imports",
-    "The top level of a `zig` block or a .zig module holds `fn`s, with or without `pub`, and "
-    "`const x = @import(…);`. Types and variables go inside the functions.",
+    "a `zig` block holds something other than functions and imports",
+    "The top level of a `zig` block holds `fn`s, with or without `pub` or `public`, and "
+    "`const x = @import(…);`. Types and variables go inside the functions, or in a .zig module, "
+    "which may hold any declarations.",
     "zig Counter {\n    var count: i64 = 0;\n}\n",
 )
 ZIG_TYPE = Code(

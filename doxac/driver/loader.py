@@ -25,12 +25,15 @@ class FileLoader:
     def load(self, path: str, importer: Source) -> Source:
         if "\0" in path or not path:
             raise LoadError("a module's path cannot be empty or hold a NUL")
+        if any("\udc80" <= character <= "\udcff" for character in path):
+            raise LoadError("a module's path must be valid UTF-8")
         if path.startswith("std/"):
             return self._load_standard(path, STD, path.removeprefix("std/"))
         if self.is_standard(importer):
             return self._load_standard(path, os.path.dirname(self._real_paths[importer]), path)
         folder = self._folder_of(importer)
-        candidates = [os.path.join(folder, path), os.path.join(folder, "modules", path)]
+        folders = (folder, os.path.join(folder, "modules"))
+        candidates = [os.path.join(each, name) for name in _spellings(path) for each in folders]
         for candidate in candidates:
             if real := self._inputs.real_file(candidate):
                 return self._loaded.get(real) or self._read(candidate, real)
@@ -55,7 +58,7 @@ class FileLoader:
             raise LoadError(CommandError.from_os(error, f"cannot read `{name}`").message) from None
 
     def _load_standard(self, written: str, folder: str, path: str) -> Source:
-        real = os.path.normpath(os.path.join(folder, path))
+        real = os.path.normpath(os.path.join(folder, _spellings(path)[-1]))
         if real in self._loaded:
             return self._loaded[real]
         if not (real.startswith(STD + os.sep) and os.path.isfile(real)):
@@ -72,10 +75,17 @@ class FileLoader:
         return source
 
 
+def _spellings(path: str) -> list[str]:
+    """`.doxa` is added only to a path that names no file as it stands."""
+    is_complete = path.endswith((".doxa", ".zig")) or os.path.basename(path) in ("", ".", "..")
+    return [path] if is_complete else [path, f"{path}.doxa"]
+
+
 def _not_found(path: str, tried: list[str]) -> LoadError:
     if os.path.isdir(tried[0]):
         return LoadError(f"`{path}` is a directory", "name a file in it")
-    looked = " and ".join(f"`{each}`" for each in dict.fromkeys(tried))
+    *first, last = (f"`{each}`" for each in dict.fromkeys(tried))
+    looked = f"{', '.join(first)} and {last}" if first else last
     if similar := similar_file(tried[0]):
         written = os.path.join(os.path.dirname(path), os.path.basename(similar))
         return LoadError(f"cannot find the file `{path}`", f"did you mean `{written}`?")

@@ -23,6 +23,7 @@ from doxac.driver.settings import Settings
 from doxac.driver.toolchain import GET_ZIG, Tool, ToolError
 from doxac.source import Source, Span
 from doxac.syntax.tree import ZigFunction
+from doxac.syntax.zig import as_zig
 
 _ROOT_NAME, _BLOCK_NAME = "doxa-root.zig", "doxa-block.zig"
 _SLICE = "[]const u8"
@@ -132,7 +133,7 @@ def _files_of(unit: ZigUnit, inputs: Inputs) -> dict[str, bytes]:
     code, name = unit.code, _unit_name(unit)
     padding = "\n" * (code.line - 1) + " " * (code.column - 1)
     wrappers = [_wrapper(symbol, function) for symbol, function in unit.functions.items()]
-    files = {name: "\n".join([padding + code.text, *wrappers]).encode()}
+    files = {name: "\n".join([padding + as_zig(code), *wrappers]).encode()}
     unread = [name]
     while unread:
         importer = unread.pop()

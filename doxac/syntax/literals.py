@@ -89,7 +89,15 @@ def read_text(source: Source, start: int, quote: str, report: Report) -> tuple[s
         else:
             break
         pieces.append(piece)
-    return "".join(pieces), position
+    return _joined(pieces), position
+
+
+def _joined(pieces: list[str]) -> str:
+    """Bytes that were escaped one by one become the character that they spell, if any."""
+    text = "".join(pieces)
+    if any("\udc80" <= piece <= "\udcff" for piece in pieces):
+        return text.encode(errors="surrogateescape").decode(errors="surrogateescape")
+    return text
 
 
 def _escape(source: Source, start: int, report: Report) -> tuple[str, int]:
@@ -97,8 +105,10 @@ def _escape(source: Source, start: int, report: Report) -> tuple[str, int]:
     end = start + 1 + len(letter)
     if letter in _ESCAPES:
         return _ESCAPES[letter], end
+    if byte := re.compile("x([0-9a-fA-F]{2})").match(source.text, start + 1):
+        return bytes.fromhex(byte[1]).decode(errors="surrogateescape"), byte.end()
     message = f"unknown escape `\\{letter}`"
-    help = r"write `\\` for a backslash; the escapes are \n \r \t \0 \\ \" \' \{ \} and \u{…}"
+    help = r"write `\\` for a backslash; the escapes are \n \r \t \0 \\ \" \' \{ \} \xFF and \u{…}"
     if braced := re.compile(r"u\{(\w*)\}").match(source.text, start + 1):
         end = braced.end()
         point = int(braced[1], 16) if re.fullmatch("[0-9a-fA-F]+", braced[1]) else -1
@@ -106,7 +116,10 @@ def _escape(source: Source, start: int, report: Report) -> tuple[str, int]:
             return chr(point), end
         message = f"`\\{braced[0]}` is not a Unicode character"
         help = "give a code point in hex, up to 10FFFF and outside D800 to DFFF"
-    elif re.compile("[uUx][0-9a-fA-F]{2}").match(source.text, start + 1):
+    elif letter == "x":
+        message = r"`\x` needs two hex digits"
+        help = r"write a byte as `\x0A`, a character as `\u{20AC}`, and a backslash as `\\`"
+    elif re.compile("[uU][0-9a-fA-F]{2}").match(source.text, start + 1):
         help = r"write a character's code in braces, as in `\u{1B}`"
     elif letter == "\n":
         message = "a backslash cannot end a line"

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile, pairwise
 
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import syntax_codes as codes
@@ -26,6 +27,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _DEPTH_CHANGE = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+_MODIFIERS = ("pub", "public", "export", "inline", "noinline")
 _IMPORT = re.compile(r'(pub )?const \w+ = @import \( "[^"]*" \)( \. \w+)* ;')
 
 
@@ -50,8 +52,22 @@ class _Refused(Exception):
         self.diagnostic = diagnostic
 
 
-def scan_zig(code: Span) -> tuple[list[tree.ZigFunction], list[Diagnostic]]:
-    """The functions in a `zig` block or a .zig file, and errors for what Doxa cannot use."""
+def as_zig(code: Span) -> str:
+    """The code with each `public fn` as `pub fn`, and all else in its column."""
+    text = list(code.text)
+    for first, second in pairwise(_tokens(code.text, 0, len(text))):
+        if first[0] == "public" and second[0] in ("fn", *_MODIFIERS):
+            text[first.start() : first.end()] = "pub   "
+    return "".join(text)
+
+
+def scan_zig(
+    code: Span, withheld: dict[str, Diagnostic] | None = None
+) -> tuple[list[tree.ZigFunction], list[Diagnostic]]:
+    """The functions in a `zig` block or a .zig file, and errors for what Doxa cannot use.
+
+    A file may hold such things. For one, `withheld` is given why each other function does not fit.
+    """
     if fault := source_fault(code.source):
         return [], [fault]
     functions: dict[str, tree.ZigFunction] = {}
@@ -62,7 +78,10 @@ def scan_zig(code: Span) -> tuple[list[tree.ZigFunction], list[Diagnostic]]:
         try:
             function = _function(item)
         except _Refused as refused:
-            diagnostics.append(refused.diagnostic)
+            if withheld is None:
+                diagnostics.append(refused.diagnostic)
+            elif names := [after.text for word, after in pairwise(item) if word.text == "fn"]:
+                withheld.setdefault(names[0], refused.diagnostic)
             continue
         name = function.name
         if functions.setdefault(name.text, function) is not function:
@@ -72,7 +91,7 @@ def scan_zig(code: Span) -> tuple[list[tree.ZigFunction], list[Diagnostic]]:
 
 
 def _items(code: Span) -> Iterator[list[Span]]:
-    """The tokens of each top-level item: up to a `;`, or the `}` of what is not a variable."""
+    """The tokens of each top-level item: up to a `;`, a `,`, or the `}` of what is no variable."""
     item: list[Span] = []
     depth, is_variable = 0, False
     for token in _tokens(code.source.text, code.start, code.end):
@@ -80,7 +99,7 @@ def _items(code: Span) -> Iterator[list[Span]]:
         depth = max(0, depth + _DEPTH_CHANGE.get(token[0], 0))
         if depth == 0 and token[0] == "=":
             is_variable = True
-        elif depth == 0 and (token[0] == ";" or (token[0] == "}" and not is_variable)):
+        elif depth == 0 and (token[0] in (";", ",") or (token[0] == "}" and not is_variable)):
             yield item
             item, is_variable = [], False
     if item:
@@ -89,14 +108,14 @@ def _items(code: Span) -> Iterator[list[Span]]:
 
 def _function(item: list[Span]) -> tree.ZigFunction:
     """`pub fn name(a: T, b: U) R { … }`"""
-    tokens = item[1:] if item[0].text == "pub" else item
+    tokens = list(dropwhile(lambda token: token.text in _MODIFIERS, item))
     words = [token.text for token in tokens]
     if words[:1] != ["fn"]:
         raise _Refused(
             codes.ZIG_ITEM.at(
                 (tokens or item)[0],
-                "the top level of Zig code holds only `fn`s and `const x = @import(…);`",
-                "move anything else into a function",
+                "the top level of a `zig` block holds only `fn`s and `const x = @import(…);`",
+                "move anything else into a function, or the code into a .zig module",
             )
         )
     close = _closing(words, 2) if words[2:3] == ["("] and words[1].isidentifier() else None
@@ -104,6 +123,9 @@ def _function(item: list[Span]) -> tree.ZigFunction:
         help = "write it as `fn name(a: i64) i64 { … }`"
         raise _Refused(codes.ZIG_ITEM.at(tokens[0], "this Zig function is incomplete", help))
     parameters = [_parameter(group) for group in _between_commas(tokens[3:close])]
+    if words[close + 1 : close + 3] == ["callconv", "("]:
+        after = _closing(words, close + 2)
+        close = after if after and "{" in words[after + 2 :] else close
     result = _type(tokens[close + 1 : words.index("{", close + 2)], TYPES)
     return tree.ZigFunction(
         item[0].to(item[-1]), tree.Name(tokens[1], words[1]), parameters, result

@@ -61,6 +61,13 @@ def test_every_change_to_a_source_is_seen(folder):
     assert "cannot find the file" in folder.doxac("main.doxa").stderr
 
 
+def test_a_file_that_appears_under_the_very_name_is_seen(folder):
+    folder.write({"main.doxa": MAIN.replace("n.doxa", "n"), "n.doxa": "public const n is 1\n"})
+    assert folder.doxac("main.doxa").stdout == "1\n"
+    folder.write({"n": "public const n is 2\n"})
+    assert folder.doxac("main.doxa").stdout == "2\n"
+
+
 def test_two_equal_files_becoming_one_is_seen(folder):
     hello = '@print("loaded ")\n'
     main = 'module a from "a.doxa"\nmodule b from "b.doxa"\n'

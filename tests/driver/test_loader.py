@@ -49,7 +49,7 @@ def test_std_is_never_a_folder_of_the_users(load, folder):
     ("path", "message", "help"),
     [
         ("./goe.doxa", "cannot find the file `./goe.doxa`", "did you mean `./geo.doxa`?"),
-        ("geo", "cannot find the file `geo`", "did you mean `geo.doxa`?"),
+        ("geoo", "cannot find the file `geoo`", "did you mean `geo.doxa`?"),
         ("x.doxa", "cannot find the file", "`x.doxa` and `modules/x.doxa`"),
         ("far", "`far` is a directory", "name a file"),
         ("std/net/net.doxa", "the standard library has no file", "io, math"),

@@ -33,8 +33,8 @@ from doxac.check.symbols import (
 )
 from doxac.check.types.defaults import declared_default, field_sizes, missing_entry
 from doxac.check.types.written import complete_struct, exported
+from doxac.diagnostics import Diagnostic, has_errors
 from doxac.diagnostics import checker_codes as codes
-from doxac.diagnostics import has_errors
 from doxac.source import Source, Span
 from doxac.syntax import parse, tree
 from doxac.types import NOTHING, Struct
@@ -113,10 +113,11 @@ def _load_zig(context: Context, source: Source, name: tree.Name) -> Namespace:
     known = context.checker.zig_files
     if source not in known:
         code = Span(source, 0, len(source.text))
-        functions, diagnostics = scan_zig(code)
+        withheld: dict[str, Diagnostic] = {}
+        functions, diagnostics = scan_zig(code, withheld)
         context.diagnostics += diagnostics
         known[source] = zig_namespace(context, name, code, functions)
-        known[source].damaged = has_errors(diagnostics)
+        known[source].damaged, known[source].withheld = has_errors(diagnostics), withheld
     return known[source]
 
 

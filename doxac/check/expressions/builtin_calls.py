@@ -129,8 +129,16 @@ def call_builtin(
         context.check_loosely(rest)
         help = "write `.reduce(function(so_far, x) => …, initial)`"
         return use.refuse(context, rest[0].span, "`.reduce` takes its function first", help)
+    if use.name == ".sort" and rest and _is_key_function(rest[0]):
+        context.check_loosely(rest)
+        help = "to sort by a key, write `.sort_by(function(x) => …)`"
+        return use.refuse(context, rest[0].span, "`.sort` compares two elements at a time", help)
     call = _Call(context, use, form, want)
     return call.check_arguments(first, rest) or call.finish()
+
+
+def _is_key_function(node: tree.Expression) -> bool:
+    return isinstance(node, tree.AnonymousFunction) and len(node.parameters) == 1
 
 
 def _choose_form(
@@ -314,6 +322,9 @@ class _Call:
         help = None
         if self.use.name == ".sort":
             help = "write `function(a, b) => @compare(a, b)`, or `@compare(b, a)` to descend"
+            help += "; to sort by a key, `.sort_by(f)`"
+        elif self.use.name == ".sort_by":
+            help = "a key is a number, a string or a tuple of those; for two elements, `.sort(f)`"
         return self.use.refuse(self.context, node.span, message + shown(value.type), help)
 
     def _retype_initial(self, so_far: Type) -> None:
@@ -340,7 +351,8 @@ class _Call:
         if self._is_ready(pattern.result):
             return _passes(found.result, self.concrete(pattern.result))
         assert isinstance(pattern.result, Generic)
-        self.bound[pattern.result] = found.result
+        if admits(pattern.result, found.result):
+            self.bound[pattern.result] = found.result
         return admits(pattern.result, found.result)
 
     def finish(self) -> typed.Expression:

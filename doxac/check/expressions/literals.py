@@ -87,7 +87,7 @@ def check_nothing(context: Context, node: tree.NothingLiteral, want: Want) -> ty
 
 @rule(tree.StringLiteral)
 def check_string(context: Context, node: tree.StringLiteral, want: Want) -> typed.Expression:
-    return typed.Constant(STRING, node.span, node.value.encode())
+    return typed.Constant(STRING, node.span, node.value.encode(errors="surrogateescape"))
 
 
 @rule(tree.Invalid)

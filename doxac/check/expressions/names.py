@@ -152,7 +152,7 @@ def _advice(context: Context, name: str) -> str | None:
             return f"write `this.{name}`"
     if name in context.locals and name != "it":
         return f"`{name}` ended with the block that declared it; declare it before that block"
-    if f"@{name}" in AT_BUILTINS:
+    if f"@{name}" in AT_BUILTINS and name not in slips.NAMES:
         return f"built-ins start with `@`: write `@{name}(…)`"
     if name in slips.NAMES:
         return slips.advice(slips.NAMES, name)

@@ -64,8 +64,6 @@ def _advice(context: Context, receiver: Type, node: tree.Member, called: bool) -
     from doxac.check import slips
 
     name, own = node.name.text, properties_of(receiver)
-    if name == "length" and ".len" in own:
-        return "the length is `.len`"
     if called and f".{name}" in own:
         return f"write `.{name}` without parentheses"
     if f".{name}()" in own:

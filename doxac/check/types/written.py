@@ -320,7 +320,10 @@ def member_of(context: Context, owner: Symbol, name: tree.Name) -> Symbol:
 def exported(context: Context, namespace: Namespace, name: tree.Name) -> Symbol:
     symbol = namespace.names.get(name.text)
     if symbol is None:
-        if not namespace.damaged:
+        if reason := namespace.withheld.get(name.text):
+            message = f"Doxa cannot call `{name.text}`: {reason.message}"
+            context.fail(reason.code, name.span, message, reason.help)
+        elif not namespace.damaged:
             help = _standard_advice(namespace, name.text)
             help = help or did_you_mean(context, name.text, namespace.public)
             if help is None and namespace.public:

@@ -11,6 +11,8 @@ from doxac.check.warnings.effects import Effects, uses_the_system
 from doxac.check.warnings.places import builtin_name
 from doxac.types import STRING, Signature, reachable
 
+_FROM_CODES = ("dx_pack", "dx_char")
+
 
 class AsciiText:
     """Text is ASCII if it is made only of ASCII literals and printed numbers."""
@@ -33,7 +35,9 @@ class AsciiText:
                 return self._variable_holds(self._effects.owner(value) or value.variable)
             case typed.Call() | typed.CallValue():
                 return False
-            case typed.BuiltinCall() if uses_the_system(value) or builtin_name(value) == "dx_pack":
+            case typed.BuiltinCall() if (
+                uses_the_system(value) or builtin_name(value) in _FROM_CODES
+            ):
                 return False
         return all(map(self.holds, outcomes(value) or self._code.parts(value)))
 

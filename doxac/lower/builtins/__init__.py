@@ -11,7 +11,7 @@ from doxac.lower.builtins.call import INLINE, BuiltinCall
 from doxac.lower.context import Lowerer, lowers
 
 # Importing these registers their rules.
-for _module in ("assertions", "callbacks", "collections", "numbers", "system"):
+for _module in ("aggregates", "assertions", "callbacks", "collections", "numbers", "system"):
     import_module(f"doxac.lower.builtins.{_module}")
 
 

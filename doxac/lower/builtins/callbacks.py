@@ -16,7 +16,7 @@ from doxac.lower.context import Lowerer
 from doxac.lower.operators import coerce
 from doxac.lower.places import locate
 from doxac.lower.values import new_array
-from doxac.types import FLOAT, STRING, TETRA, Array, Type
+from doxac.types import BYTE, FLOAT, INT, NEVER, STRING, TETRA, Array, Tuple, Type
 
 
 def array_and_callback(lowerer: Lowerer, call: BuiltinCall) -> tuple[Place, Callback]:
@@ -106,6 +106,43 @@ def sort(lowerer: Lowerer, call: BuiltinCall) -> Value | None:
     lowerer.do(ops.SORT, copy, *callback.carried, detail=comparison(lowerer, element, callback))
     lowerer.store(array, copy.root)
     return subject_if_given(lowerer, call, array)
+
+
+@inline("sort_by")
+def sort_by(lowerer: Lowerer, call: BuiltinCall) -> Value | None:
+    """Sorts each key with its position, so that a wide element is moved only once."""
+    array = lowerer.contents(locate(lowerer, call.node.arguments[0], to_change=True))
+    callback = Callback.evaluate(lowerer, call.node.arguments[1])
+    lowerer.do(ops.FIND_TO_CHANGE, array)
+    original = Place(lowerer.variable(lowerer.load(array)))
+    assert isinstance(original.type, Array)
+    key = callback.signature.result
+    pair = Tuple((INT if key is NEVER else key, INT))
+    pairs = new_array(lowerer, Array(pair), lowerer.length(original))
+    with elements(lowerer, original) as (item, index):
+        found = callback.call(lowerer, item, index)
+        if key is not NEVER:
+            lowerer.do(ops.PUT, pairs, lowerer.compute(ops.STRUCT, pair, found, index))
+    lowerer.do(ops.SORT, pairs, detail=key_comparison(lowerer, pair))
+    ordered = new_array(lowerer, original.type, lowerer.length(pairs))
+    with lowerer.counting(lowerer.length(pairs)) as index:
+        position = lowerer.load(lowerer.field(lowerer.element(pairs, index), "1"))
+        lowerer.do(ops.PUT, ordered, lowerer.load(lowerer.element(original, position)))
+    lowerer.store(array, ordered.root)
+    return subject_if_given(lowerer, call, array)
+
+
+def key_comparison(outer: Lowerer, pair: Tuple) -> Function:
+    """A function that says whether the first part of `a` comes before that of `b`."""
+    parameters = [Variable("a", pair), Variable("b", pair)]
+    function = Function("key order", parameters, TETRA, Hidden(outer.site), borrows_all=True)
+    lowerer = Lowerer(outer.unit, function)
+    with lowerer.inside(function.body):
+        a, b = (lowerer.load(lowerer.field(Place(each), "0")) for each in parameters)
+        if a.type not in (INT, BYTE):
+            a, b = lowerer.integer(ops.ORDER, a, b), integer(0)
+        lowerer.do(ops.RETURN, lowerer.test(ops.LESS, a, b))
+    return function
 
 
 def comparison(outer: Lowerer, element: Type, callback: Callback | None) -> Function:

@@ -43,7 +43,7 @@ class NothingLiteral(Expression):
 
 @node
 class StringLiteral(Expression):
-    """A string with its escapes resolved. It can always be encoded as UTF-8."""
+    """A string with its escapes resolved. A byte that is not UTF-8 is a surrogate escape."""
 
     value: str
 
