@@ -119,14 +119,16 @@ BUILTINS = [
     Builtin(
         ".min()",
         "The first of the least elements in the order of `@compare`, or `nothing`.",
-        Form({"items": Array(ORDERED)}, ORDERED, Inline("least"), instead={_EMPTY: None}),
+        Form({"items": Array(ORDERED)}, ORDERED, Inline("least_element"), instead={_EMPTY: None}),
         example="@println([4, -2, 7].min() else 0)",
         output="-2",
     ),
     Builtin(
         ".max()",
         "The first of the greatest elements, or `nothing`. As in `@compare`, `nan` is greatest.",
-        Form({"items": Array(ORDERED)}, ORDERED, Inline("greatest"), instead={_EMPTY: None}),
+        Form(
+            {"items": Array(ORDERED)}, ORDERED, Inline("greatest_element"), instead={_EMPTY: None}
+        ),
         example='@println(["fig", "pear", "date"].max())',
         output="pear",
     ),

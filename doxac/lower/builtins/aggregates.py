@@ -23,9 +23,9 @@ def total(lowerer: Lowerer, call: BuiltinCall) -> Value:
     return so_far
 
 
-@inline("least", "greatest")
+@inline("least_element", "greatest_element")
 def extreme(lowerer: Lowerer, call: BuiltinCall) -> Value:
-    array, least = Place(call.arguments()[0]), call.name == "least"
+    array, least = Place(call.arguments()[0]), call.name == "least_element"
     call.fail_if(lowerer.test(ops.EQUAL, lowerer.length(array), integer(0)), "EmptyCollection")
     best = lowerer.variable(lowerer.load(lowerer.element(array, integer(0))))
     with elements(lowerer, array, start=1) as (item, _):

@@ -21,6 +21,7 @@ def inline(*names: str) -> Callable[[Rule], Rule]:
     """Registers the rule for `Inline(name)`. It gives the call's success value, if there is one."""
 
     def register(rule: Rule) -> Rule:
+        assert INLINE.keys().isdisjoint(names), f"another rule is registered for one of {names}"
         INLINE.update(dict.fromkeys(names, rule))
         return rule
 
