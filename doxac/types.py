@@ -254,6 +254,11 @@ def fits(part: Type, whole: Type) -> bool:
     return part == whole or atom_set(part) <= atom_set(whole)
 
 
+def is_one_member(narrowed: Type) -> bool:
+    """Whether a union narrowed to this type has a payload that is a place in its own right."""
+    return not isinstance(narrowed, Union | Enum | Variant)
+
+
 def remainder(whole: Type, removed: Set[Type]) -> Type:
     """`whole` without the atoms in `removed`. What was written first still leads, if it is left."""
     kept = [atom for atom in atoms(whole) if atom not in removed]

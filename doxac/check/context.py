@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from doxac.check import typed
+from doxac.check.flow.facts import Facts, Narrowing
 from doxac.check.generics.instances import Instance
 from doxac.check.ide_index import Index
 from doxac.check.inference.solution import Solution
@@ -40,7 +41,6 @@ from doxac.types import INVALID, Primitive, Struct, Type
 
 DROPPED = Primitive("dropped")
 Want = Type | None
-Chain = tuple[Binding, tuple[str, ...]]  # a variable and the fields after it
 
 N = TypeVar("N", bound=tree.Statement)
 Rule = Callable[["Context", N, Want], typed.Expression]
@@ -105,16 +105,19 @@ class LoopExit:
 
     def __init__(self) -> None:
         self.label = typed.Label()
-        self.broken = False
+        self.at_breaks: list[Facts] = []
+        self.at_continues: list[Facts] = []
 
 
 class BlockExit:
     """A block whose value is used, as `lift` sees it."""
 
-    def __init__(self, want: Type | None) -> None:
+    def __init__(self, want: Type | None, at_start: Facts) -> None:
         self.label = typed.Label()
+        self.at_start = at_start
         self.want = want
         self.lifts: list[typed.Leave] = []
+        self.at_lifts: list[Facts] = []
 
 
 class Barrier:
@@ -157,7 +160,7 @@ class Context:
         self.diagnostics: list[Diagnostic] = []
         self.locals: dict[str, list[Binding]] = {}
         self.scopes: list[tuple[Span, set[str]]] = []
-        self.narrowed: dict[Chain, Type] = {}
+        self.narrowed = Narrowing()
         self.undeclared: set[str] = set()  # assigned without a declaration, and reported
         self.solution = solution or Solution()
         self.tested_calls: dict[tree.Call, tuple[tree.As | tree.Fallback, Want]] = {}

@@ -431,9 +431,9 @@ class Loop(Expression):
 
 @node
 class Each(Expression):
-    """`each item at position in source`, over a `Range`, an array, a string or a map.
+    """`each item at position in source`, over a `Range`, `Iterator`, array, string or map.
 
-    With `in ^source`, `source` is a `Lend` and `item` names the element itself.
+    With `in ^source`, `source` is a `Lend` and `item` names the element or the entry itself.
     """
 
     label: Label
@@ -441,6 +441,15 @@ class Each(Expression):
     position: Variable | None
     source: Expression
     body: Expression
+
+
+@node
+class Iterator(Expression):
+    """A struct as the source of an `Each`. `start` declares a copy of it, and `next` is evaluated
+    for each item, until it gives `nothing`."""
+
+    start: Expression
+    next: Expression
 
 
 @node

@@ -83,7 +83,9 @@ NOT_NARROWED = Code(
     "A union is used as one of its members",
     "A union holds one member at a time, so the program must say what happens for the others: "
     "with `x else fallback`, `x as T then … else …` or `match`. Looking up a key, `.pop()` and "
-    "`.find(f)` all give a union with `nothing`.",
+    "`.find(f)` all give a union with `nothing`; for a variable or a field, `if x != nothing` is "
+    "then enough. An assignment or `^` ends what a test has shown, also for all of a loop that "
+    "holds it but not the test.",
     'const ages is {"Ada": 36}\n@println(ages["Ada"] + 1)',
 )
 BAD_OPERANDS = Code(
@@ -143,7 +145,8 @@ NEEDS_TYPE = Code(
 NOT_ITERABLE = Code(
     "E0211",
     "This value cannot be walked",
-    "`each`, `exists` and `forall` walk an array, a range, a string or a map.",
+    "`each`, `exists` and `forall` walk an array, a range, a string, a map, or a struct with a "
+    "method `next()` that gives `T | nothing`.",
     "each i in 10 { @println(i) }",
 )
 BAD_GROUP_MEMBER = Code(
@@ -227,8 +230,9 @@ CAPTURE_CHANGED = Code(
 BAD_LEND = Code(
     "E0305",
     "A wrong use of `^`",
-    "`^` is written on both the parameter and the argument. The argument is a whole variable of "
-    "exactly the parameter's type, is not narrowed, and is lent only once in a call.",
+    "`^` is written on both the parameter and the argument. The argument is a variable, a field "
+    "or an element, of exactly the parameter's type. Two in one call may share a variable only if "
+    "they part at different fields or tuple parts; any two indexes count as the same.",
     "function bump(^n :: int) { n += 1 }\nvar count is 0\nbump(count)",
 )
 

@@ -8,8 +8,8 @@ from doxac.ir.nodes import NO_VALUE, Into, Place, Value
 from doxac.ir.walk import trusted
 from doxac.lower.context import Lowerer, lowers
 from doxac.lower.operators import NUMBERS, Addition, arithmetic, arithmetic_op, concatenate
-from doxac.lower.places import is_one_member, locate, require_member, widest
-from doxac.types import NOTHING
+from doxac.lower.places import locate, require_member, widest
+from doxac.types import NOTHING, is_one_member
 
 
 @lowers(typed.Declare)

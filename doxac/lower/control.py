@@ -7,14 +7,14 @@ from contextlib import contextmanager
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import NO_VALUE, Into, Label, Place, Value, Variable, integer
+from doxac.ir.nodes import NO_VALUE, Into, Label, Place, Step, Value, Variable, integer
 from doxac.ir.walk import has_default, without_defaults
 from doxac.lower.context import Exit, Lowerer, lowers, result_variable
 from doxac.lower.exits import leave, run_deferring
 from doxac.lower.operators import require
 from doxac.lower.places import at_position, locate, widest
-from doxac.lower.values import over_range
-from doxac.types import NOTHING, STRING, Map
+from doxac.lower.values import new_array, over_range
+from doxac.types import INT, NOTHING, STRING, Array, Map, remainder
 
 
 def give(lowerer: Lowerer, result: Variable | None, expression: typed.Expression | None) -> None:
@@ -131,6 +131,12 @@ def over(lowerer: Lowerer, source: typed.Expression) -> Iterator[tuple[Value | P
     if isinstance(source, typed.Range):
         with over_range(lowerer, *lowerer.values([source.first, source.last])) as turn:
             yield turn
+    elif isinstance(source, typed.Iterator):
+        with over_iterator(lowerer, source) as turn:
+            yield turn
+    elif isinstance(source, typed.Lend) and isinstance(source.type, Map):
+        with over_lent_map(lowerer, source) as entry:
+            yield entry
     elif isinstance(source, typed.Lend):
         array = found_once(lowerer, lowerer.contents(locate(lowerer, source.place, True)))
         with lowerer.counting(array) as index:
@@ -157,6 +163,42 @@ def found_once(lowerer: Lowerer, place: Place) -> Place:
     if has_default(place):
         lowerer.do(ops.FIND_TO_CHANGE, place)
     return without_defaults(place)
+
+
+@contextmanager
+def over_iterator(lowerer: Lowerer, source: typed.Iterator) -> Iterator[tuple[Value, Value]]:
+    lowerer.value(source.start)
+    counter = lowerer.variable(integer(0))
+    with lowerer.loop() as done:
+        found = lowerer.value(source.next)
+        with lowerer.when(lowerer.test(ops.HOLDS, found, detail=NOTHING)):
+            lowerer.jump(done)
+        item = lowerer.convert(found, remainder(found.type, {NOTHING}))
+        yield item, lowerer.load(Place(counter))
+        lowerer.assign(counter, lowerer.integer(ops.ADD, counter, integer(1)))
+
+
+@contextmanager
+def over_lent_map(lowerer: Lowerer, source: typed.Lend) -> Iterator[tuple[Place, Value]]:
+    """The entries that the map has now, and still has at their turn. Only the keys are kept, since
+    a second holder of the map or of its values would make each change copy them."""
+    assert isinstance(source.type, Map)
+    whole = found_once(lowerer, lowerer.contents(locate(lowerer, source.place, True)))
+    keys = entry_parts(lowerer, lowerer.load(whole), Into.KEY_AT, Array(source.type.key))
+    with lowerer.counting(keys) as index:
+        key = lowerer.load(lowerer.element(keys, index))
+        position = lowerer.compute(ops.FIND, INT, lowerer.load(whole), key)
+        with lowerer.unless(lowerer.test(ops.LESS, position, integer(0))):
+            step = Step(Into.ENTRY, source.type.value, lowerer.site, (key,), checked=True)
+            yield whole.then(step), key
+
+
+def entry_parts(lowerer: Lowerer, collection: Value, part: Into, kind: Array) -> Place:
+    """A new array of a map's keys, or of its values."""
+    array = new_array(lowerer, kind, lowerer.length(Place(collection)))
+    with over_entries(lowerer, collection) as position:
+        lowerer.do(ops.PUT, array, at_position(lowerer, collection, position, part))
+    return array
 
 
 @contextmanager

@@ -11,12 +11,7 @@ from doxac.ir import ops
 from doxac.ir.nodes import Into, Place, Step, Value, Variable, integer
 from doxac.ir.walk import altered
 from doxac.lower.context import Lowerer, held, lowers
-from doxac.types import INT, STRING, Enum, Map, Type, Union, Variant, fits
-
-
-def is_one_member(narrowed: Type) -> bool:
-    """Whether a union narrowed to this type has a payload that is a place in its own right."""
-    return not isinstance(narrowed, Union | Enum | Variant)
+from doxac.types import INT, STRING, Map, Type, fits, is_one_member
 
 
 def narrow(lowerer: Lowerer, whole: Place, narrowed: Type) -> Place:

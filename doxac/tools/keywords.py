@@ -52,7 +52,8 @@ _TYPES = [
     Keyword(
         "nothing",
         "The type with one value, also written `nothing`. A function with no result gives it, and "
-        "`T | nothing` is a value that may be absent.",
+        "`T | nothing` is a value that may be absent. Where `x != nothing` is known, `x` can be "
+        "used as a `T`.",
         "var found :: int | nothing is nothing\n@println(found else 0)",
         "0",
     ),
@@ -217,6 +218,7 @@ _CONTROL = [
     Keyword(
         "as",
         "`x as T then a else b` tests which member a union holds, and narrows `x` in each branch. "
+        "Assigning `x` another member ends that. "
         "It converts nothing: `@int`, `@float`, `@byte` and `@string` do that.",
         'var cell :: int | string is 4\ncell as int then @println(cell + 1) else @println("text")',
         "5",
@@ -238,9 +240,9 @@ _CONTROL = [
     ),
     Keyword(
         "each in at",
-        "`each x at i in xs` walks an array's elements, a string's characters or a map's values. "
-        "`at` names the index, the byte offset or the key. `x` is a copy, unless the array is "
-        "lent: `in ^xs`.",
+        "`each x at i in xs` walks an array's elements, a string's characters, a map's values, or "
+        "what a struct's `next()` gives until that is `nothing`. `at` names the index, the byte "
+        "offset or the key. `x` is a copy, unless the array or map is lent: `in ^xs`.",
         "var prices is [5, 7]\neach price at i in ^prices { price += i }\n@println(prices)",
         "[5, 8]",
     ),

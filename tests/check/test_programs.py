@@ -42,6 +42,9 @@ SHAPES = {
     "nested defaults": lambda n: (
         lines(n, "struct S# { a :: S%, b :: S% }") + f"\nstruct S{n} {{}}\nvar s :: S0"
     ),
+    "tests for nothing": lambda n: lines(
+        n, "const a# is [1].at(0)\nif a# == nothing then return\n@println(a# + 1)"
+    ),
     "inferred calls": lambda n: (
         lines(n, "function f#() { return f%() + g }") + f"\nfunction f{n}() {{ return 0 }}\n"
         f"var g is 1\n{lines(n, '@println(f#())')}"
@@ -72,3 +75,12 @@ def calls_made(program):
 def test_work_is_linear(shape):
     check("@println(1)")  # the parser's tables load once
     assert calls_made(SHAPES[shape](400)) < 4.4 * calls_made(SHAPES[shape](100))
+
+
+def test_nested_loops_that_end_narrowings_are_not_checked_exponentially():
+    def program(depth):
+        level = 'var v# :: int | string\nv# as int then each i in 1 to 2 {\nv# is "a"'
+        return lines(depth, level) + "\n}" * depth
+
+    check("@println(1)")
+    assert calls_made(program(20)) < 8 * calls_made(program(10))

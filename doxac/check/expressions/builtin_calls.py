@@ -35,6 +35,7 @@ from doxac.check.expressions.mutability import (
     require_changeable,
     require_resizable,
 )
+from doxac.check.flow.presence import present, refuse_union
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import has_hole, or_nothing, with_holes
 from doxac.check.symbols import PlainFunction
@@ -121,6 +122,8 @@ def call_builtin(
 ) -> typed.Expression:
     """`first` has been checked already, as a place if the built-in changes it."""
     context.note(use.span, PlainFunction(use.spelling, use.builtin))
+    if first is not None and not _is_taken(use, first[0], len(rest) + 1):
+        first = present(context, first[0]), first[1]
     form = _choose_form(context, use, first, len(rest))
     if isinstance(form, typed.Expression):
         context.check_loosely(rest)
@@ -139,6 +142,18 @@ def call_builtin(
 
 def _is_key_function(node: tree.Expression) -> bool:
     return isinstance(node, tree.AnonymousFunction) and len(node.parameters) == 1
+
+
+def _is_taken(use: BuiltinUse, first: typed.Expression, count: int) -> bool:
+    """Whether a form takes `first` as it is, if that could hold a `nothing`."""
+    if not isinstance(first.type, Union) and not is_literal(first):
+        return True
+    forms = (form for form in use.builtin.forms if form.takes(count))
+    return any(
+        matches(pattern, _open_type(first), {})
+        or (is_settled(pattern, {}) and converted(first, pattern))
+        for pattern in (next(iter(form.parameters.values())) for form in forms)
+    )
 
 
 def _choose_form(
@@ -191,7 +206,7 @@ def _refuse_argument(
         for member in members(value.type):
             if any(matches(pattern, member, {}) for pattern in patterns):
                 help = narrowing_help(value.type, span, member)
-                return context.fail(codes.NOT_NARROWED, span, message, help)
+                return refuse_union(context, value, span, message, help)
     return use.refuse(context, span, message)
 
 
@@ -257,6 +272,8 @@ class _Call:
             return value
         if pattern is U and is_literal(value) and not isinstance(self.want, Union | None):
             value = converted(value, self.want) or value
+        if not matches(pattern, value.type, {}):
+            value = present(self.context, value)
         fresh: Bound = {}
         if not matches(pattern, value.type, fresh):
             return _refuse_argument(self.context, self.use, (value, node.span), [pattern])
@@ -266,7 +283,7 @@ class _Call:
 
     def _beside_literal(self, node: tree.Expression) -> typed.Expression:
         """A tuple literal follows what it is compared with, as it does for `<`."""
-        first, value = self.values[0], self.context.check(node)
+        first, value = self.values[0], present(self.context, self.context.check(node))
         type = common_type(first, value)
         if type is None or not is_ordered(type):
             return report_mismatch(self.context, value, first.type, node.span)
@@ -276,7 +293,8 @@ class _Call:
     def _expect(self, node: tree.Expression, type: Type, name: str) -> typed.Expression:
         value = self.context.check(node, type)
         is_stored = self.form.effect == RESIZES and isinstance(self.values[0].type, Array)
-        result = widened(value, type) if is_stored else converted(value, type)
+        convert = widened if is_stored else converted
+        result = convert(value, type) or convert(present(self.context, value), type)
         if result is not None:
             return result
         if isinstance(value.type, Union) and fits(type, value.type):
@@ -311,6 +329,7 @@ class _Call:
         value = self.context.check(node, self._shape(pattern) if takes_shape else None)
         if is_void(value):
             return value
+        value = present(self.context, value)
         self.context.frame.uses.calls_values = True
         if isinstance(value.type, Signature) and value.type.parameters:
             self._retype_initial(value.type.parameters[0])

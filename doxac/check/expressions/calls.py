@@ -24,7 +24,9 @@ from doxac.check.expressions.places import (
     member,
     value_of,
 )
-from doxac.check.expressions.properties import find_property
+from doxac.check.expressions.properties import as_receiver, find_property
+from doxac.check.flow.presence import present
+from doxac.check.flow.stores import note_lent
 from doxac.check.generics.uses import called_instance
 from doxac.check.statements.blocks import sequence
 from doxac.check.symbols import PlainFunction, Routine, TypeName
@@ -45,6 +47,7 @@ def check_call(context: Context, node: tree.Call, want: Want) -> typed.Expressio
         return _call(context, meaning_of(context, callee, as_place=False), node, callee.span, want)
     owner = meaning_of(context, callee.value, as_place=True)
     if isinstance(owner, typed.Expression):
+        owner = as_receiver(context, owner, f".{callee.name.text}()")
         if not isinstance(owner.type, Struct):
             return _call_property(context, owner, callee, node, want)
         method = context.checker.layouts[owner.type].routines.get(callee.name.text)
@@ -73,7 +76,7 @@ def _call(
         )
     else:
         value = value_of(context, callee, node.callee, None)
-    return _call_value(context, value, node, span)
+    return _call_value(context, present(context, value), node, span)
 
 
 def _call_value(
@@ -127,6 +130,16 @@ def _call_method(
     return _call_routine(context, method, [this], node, name.span, want)
 
 
+def call_implied(
+    context: Context, method: Routine, receiver: typed.Expression, span: Span
+) -> typed.Expression:
+    """A call with no arguments that the program does not write, as of a loop's `next()`."""
+    this = typed.Lend(receiver.type, receiver.span, receiver)
+    return _call_routine(
+        context, method, [this], tree.Call(span, tree.Invalid(span), []), span, None
+    )
+
+
 def _call_routine(
     context: Context,
     routine: Routine,
@@ -166,17 +179,17 @@ def _arguments(
     span: Span,
 ) -> list[typed.Expression]:
     defaults, given = _defaults(routine), len(node.arguments)
-    arguments = []
-    lent: set[typed.Variable] = set()
+    arguments: list[typed.Expression] = []
     for at, (parameter, default) in enumerate(zip(parameters, defaults, strict=True)):
         argument = node.arguments[at] if at < given else tree.DefaultArgument(span)
         if parameter.by_reference:
-            arguments.append(lend(context, argument, parameter, lent))
+            arguments.append(lend(context, argument, parameter, arguments))
         elif isinstance(argument, tree.DefaultArgument) and default is not None:
             arguments.append(detached(context, routine.home, default, parameter.type, span))
         else:
             role = f"`{parameter.name}` of `{routine.name}`"
             arguments.append(expect(context, argument, parameter.type, role))
+    note_lent(context, arguments, node.span)
     return arguments
 
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from doxac.check import typed
-from doxac.check.context import Chain, Context
+from doxac.check.context import Context
+from doxac.check.flow.facts import Chain
+from doxac.check.inference.holes import has_hole
 from doxac.check.symbols import Binding
+from doxac.types import fits
 
 
 def unnarrowed(value: typed.Expression) -> typed.Expression:
@@ -42,12 +45,17 @@ def chain_of(context: Context, value: typed.Expression) -> Chain | None:
         names.append(value.name)
         value = value.struct
     binding = whole_variable(context, value)
-    return (binding.original, tuple(names)) if binding else None
+    return (binding.original, tuple(reversed(names))) if binding else None
 
 
 def narrowed(context: Context, value: typed.Expression) -> typed.Expression:
     """`value` with the type that the enclosing tests have left it."""
-    if context.narrowed and (chain := chain_of(context, value)) in context.narrowed:
-        assert chain is not None
-        return typed.Narrow(context.narrowed[chain], value.span, value)
+    facts = context.narrowed.facts
+    chain = chain_of(context, value) if facts else None
+    if chain is None or chain not in facts:
+        return value
+    fact = facts[chain]
+    if fact.types and (fits(fact.types[-1], value.type) or has_hole(value.type)):
+        value = typed.Narrow(fact.types[-1], value.span, value)
+    context.narrowed.history.reads[value] = fact
     return value

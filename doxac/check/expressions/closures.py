@@ -30,7 +30,8 @@ def check_anonymous(context: Context, node: tree.AnonymousFunction, want: Want) 
     function = typed.Function("anonymous", parameters, NOTHING, node.span)
     outer = context.frame
     context.frame = frame = FunctionContext(Uses("this function"), outer)
-    check_body(context, function, node.parameters, body, result)
+    with context.narrowed.elsewhere():
+        check_body(context, function, node.parameters, body, result)
     context.frame = outer
     outer.uses.values[frame.uses] = node.span
     function.captures = [copy.variable for copy in frame.captures.values()]

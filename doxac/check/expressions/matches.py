@@ -14,7 +14,9 @@ from doxac.check.expressions.patterns import (
     is_errors,
 )
 from doxac.check.expressions.tuple_patterns import fit_any_pattern, resolve_any_pattern
-from doxac.check.statements.blocks import check_branch, choice
+from doxac.check.flow.branches import Branches
+from doxac.check.flow.presence import present
+from doxac.check.statements.blocks import check_branch, choice, sequence
 from doxac.check.types.conversions import RANGES, is_void, nothing
 from doxac.check.types.error_unions import askable
 from doxac.check.types.subtyping import members, overlaps
@@ -90,7 +92,7 @@ def check_match(context: Context, node: tree.Match, want: Want) -> typed.Express
     written = [part for arm in node.arms for part in _split(arm)]
     arms = _fitted_patterns(context, written, subject)
     outcome, failure_arm = _route_failure(subject, arms)
-    coverage = Coverage(subject.type)
+    coverage, branches = Coverage(subject.type), Branches(context)
     conditions: list[typed.Expression] = []
     bodies: list[typed.Expression] = []
     for number, (arm, patterns) in enumerate(zip(written, arms, strict=True)):
@@ -101,7 +103,7 @@ def check_match(context: Context, node: tree.Match, want: Want) -> typed.Express
             reaching = held if outcome else remainder(held, coverage.taken())
             if subject.rules_out(reaching):
                 continue
-        body = _check_arm(subject, arm, patterns, held, want, bodies)
+        body = branches.end(_check_arm(subject, arm, patterns, held, want, bodies))
         for pattern in patterns:
             coverage.add(pattern)
         is_hidden = len(bodies) > len(conditions)
@@ -116,7 +118,9 @@ def check_match(context: Context, node: tree.Match, want: Want) -> typed.Express
         damaged = any(pattern.type is INVALID for patterns in arms for pattern in patterns)
         unknown = damaged or is_void(subject.value)
         context.frame.damaged |= unknown and subject.type is not NEVER
-        bodies.append(invalid(node.span) if unknown else _ending(context, node, coverage, want))
+        ending = invalid(node.span) if unknown else _ending(subject, node, coverage, want)
+        bodies.append(branches.end(ending))
+    branches.merge()
     return subject.before(choice(conditions, bodies, want, node.span))
 
 
@@ -193,15 +197,22 @@ def _check_arm(
     narrows = not patterns or (all(each.is_type for each in patterns) and held is not NOTHING)
     fields = [name for pattern in patterns for name in pattern.fields]
     check = partial(check_branch, context, arm.body, want, earlier)
-    with subject.narrowed_to(held if narrows else subject.type):
-        return subject.branch(held, arm.span, check, fields=fields)
+    if narrows:
+        subject.narrow_to(held)
+    return subject.branch(held, arm.span, check, fields=fields)
 
 
-def _ending(context: Context, node: tree.Match, coverage: Coverage, want: Want) -> typed.Expression:
+def _ending(subject: Subject, node: tree.Match, coverage: Coverage, want: Want) -> typed.Expression:
     """What happens when no arm fits, in a match with no `else`."""
-    missing = coverage.missing()
+    context, missing = subject.context, coverage.missing()
     if not missing:
         return typed.Unreachable(NEVER, node.keyword)
+    if want is not DROPPED and NOTHING in missing:
+        known = present(context, subject.value)
+        if known is not subject.value:
+            missing.remove(NOTHING)
+        if not missing:  # the `Narrow` panics, since something has emptied the subject
+            return sequence([subject.as_a(known.type)], typed.Unreachable(NEVER, node.keyword))
     if want is not DROPPED:
         message = f"this match does not cover {listed(missing)}"
         help = "its value is used, so add the missing arms, or one for `else`"

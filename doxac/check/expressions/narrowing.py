@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 from doxac.builtins.record import Generic
 from doxac.check import typed
@@ -11,6 +10,9 @@ from doxac.check.context import DROPPED, BlockExit, Context, Want, invalid, rule
 from doxac.check.expressions.chains import chain_of, whole_variable
 from doxac.check.expressions.literals import field_type
 from doxac.check.expressions.outcomes import Outcome, unclear_outcome
+from doxac.check.flow.assumptions import with_defers
+from doxac.check.flow.branches import Branches
+from doxac.check.flow.facts import with_type
 from doxac.check.inference.declarations import ask_later, can_ask_later
 from doxac.check.inference.holes import HOLE_OR_NOTHING, with_holes
 from doxac.check.statements.blocks import (
@@ -144,19 +146,11 @@ class Subject:
             steps = [*self._watched.before, *steps, *self._watched.after]
         return sequence(steps, test)
 
-    @contextmanager
-    def narrowed_to(self, type: Type) -> Iterator[None]:
-        table, chain = self.context.narrowed, self.chain
-        if chain is None or type is NEVER or type == self.type:
-            yield
-            return
-        outer = table.get(chain)
-        table[chain] = type
-        yield
-        if outer is None:
-            del table[chain]
-        else:
-            table[chain] = outer
+    def narrow_to(self, type: Type) -> None:
+        """For the branch that begins here."""
+        narrowed = self.context.narrowed
+        if self.chain is not None and type is not NEVER and type != self.type:
+            narrowed.facts = with_type(narrowed.facts, self.chain, type)
 
     def branch(
         self,
@@ -222,7 +216,9 @@ def check_test(
     names = [also_named] if also_named else []
     if want not in (None, DROPPED) and then is None and not _gives(subject, held, want):
         want = None  # the caller will report the mismatch, once
+    branches = Branches(context)
     passed, keeps_value = _then_branch(subject, held, then, want, names)
+    branches.end(passed)
     otherwise = node.otherwise
     if otherwise is not None and subject.rules_out(rest):
         failed = subject.as_a(rest)
@@ -230,13 +226,15 @@ def check_test(
         failed = missing_value(context, want, node.span, "this `as` has no `else`")
     else:
         stands_for = held if keeps_value else None
-        with subject.narrowed_to(rest):
-            failed = subject.branch(
-                rest,
-                otherwise.span,
-                lambda: _else_branch(context, otherwise, stands_for, want, passed),
-                names,
-            )
+        subject.narrow_to(rest)
+        failed = subject.branch(
+            rest,
+            otherwise.span,
+            lambda: _else_branch(context, otherwise, stands_for, want, passed),
+            names,
+        )
+    branches.end(failed)
+    branches.merge()
     if isinstance(node, tree.Fallback) and _known_success(subject) is None:
         gives_value = want is not DROPPED and not is_void(failed)
         is_reread = subject.chain is not None and mentions(node.otherwise, node.value)
@@ -322,15 +320,18 @@ def _then_branch(
             return typed.Block(NOTHING, subject.span, []), False
         value = subject.as_a(held)
         return (coerce(context, value, want, subject.span) if want else value), True
-    with subject.narrowed_to(held):
-        if want is DROPPED or not isinstance(node, tree.Block):
-            body = subject.branch(held, node.span, lambda: check_branch(context, node, want), names)
-            return body, False
-        exit = BlockExit(want)
-        body = subject.branch(
-            held, node.span, lambda: _then_block(subject, held, node, exit), names
-        )
-        return body, not exit.lifts and body.type is not NEVER
+    subject.narrow_to(held)
+    if want is DROPPED or not isinstance(node, tree.Block):
+        body = subject.branch(held, node.span, lambda: check_branch(context, node, want), names)
+        return body, False
+    exits: list[BlockExit] = []
+
+    def check() -> typed.Expression:
+        exits.append(BlockExit(want, context.narrowed.facts))
+        return _then_block(subject, held, node, exits[-1])
+
+    body = subject.branch(held, node.span, lambda: with_defers(context, node, check), names)
+    return body, not exits[-1].lifts and body.type is not NEVER
 
 
 def _then_block(
@@ -341,13 +342,15 @@ def _then_block(
     with context.scope(node.span), context.leaving_by(exit):
         statements = check_statements(context, node.statements)
     if diverges(statements) or held is NEVER:
-        return valued_block(exit, statements, typed.Unreachable(NEVER, node.span), node.span)
+        return valued_block(
+            context, exit, statements, typed.Unreachable(NEVER, node.span), node.span
+        )
     kept = typed.Variable("tested", held, subject.span)
     statements.insert(0, typed.Declare(NOTHING, node.span, kept, subject.as_a(held)))
     result: typed.Expression = typed.Read(held, subject.span, kept)
     if exit.want is not None:
         result = coerce(context, result, exit.want, subject.span, "a `then` block with no `lift`")
-    return valued_block(exit, statements, result, node.span)
+    return valued_block(context, exit, statements, result, node.span)
 
 
 def _else_branch(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from doxac.check import typed
 from doxac.check.context import Context, Want, rule
 from doxac.check.expressions.type_tests import refuse_comparison
+from doxac.check.flow.branches import ShortCircuit
+from doxac.check.flow.presence import present
 from doxac.check.inference.declarations import fill_hole
 from doxac.check.inference.holes import has_hole
 from doxac.check.statements.blocks import check_truth, require_truth
@@ -53,6 +55,7 @@ from doxac.types import (
 )
 
 LOGIC = frozenset(("and", "or", "xor", "nand", "nor", "iff", "implies"))
+SHORT = frozenset(("and", "or", "implies"))  # which may skip their right side
 ORDERING = frozenset(("<", "<=", ">", ">="))
 INTEGER_ONLY = frozenset(("//", "+%", "-%", "*%"))
 
@@ -61,7 +64,7 @@ INTEGER_ONLY = frozenset(("//", "+%", "-%", "*%"))
 def check_unary(context: Context, node: tree.Unary, want: Want) -> typed.Expression:
     if node.operator == "not":
         return typed.Not(TETRA, node.span, check_truth(context, node.operand))
-    value = context.check(node.operand)
+    value = present(context, context.check(node.operand))
     if value.type not in NUMBERS:
         return refuse_operand(context, node.operator, value, node.operand.span)
     if node.operator == "+":
@@ -103,6 +106,8 @@ def check_binary(context: Context, node: tree.Binary, want: Want) -> typed.Expre
         return void
     if operator in ("==", "!="):
         return _equality(context, node, left, right)
+    if operator != "+" or not _can_join(left, right):
+        left, right = present(context, left), present(context, right)
     if operator in ORDERING:
         result = _ordering(operator, left, right, span)
     elif operator == "+" and left.type not in NUMBERS:
@@ -113,8 +118,29 @@ def check_binary(context: Context, node: tree.Binary, want: Want) -> typed.Expre
     return result or refuse_operands(context, operator, (left, right), spans, span)
 
 
+def _can_join(left: typed.Expression, right: typed.Expression) -> bool:
+    """Whether these are arrays that `+` takes as they are."""
+    types = (left.type, right.type)
+    if not all(isinstance(each, Array) for each in types):
+        return False
+    return bool(
+        any(map(has_hole, types)) or converted(right, left.type) or converted(left, right.type)
+    )
+
+
 def _logic(context: Context, node: tree.Binary) -> typed.Expression:
-    left, right = context.check(node.left), context.check(node.right)
+    left = context.check(node.left)
+    circuit = ShortCircuit(context, node.operator, left) if node.operator in SHORT else None
+    logic = _logic_of(context, node, left, context.check(node.right))
+    if circuit:
+        circuit.finish(logic)
+    return logic
+
+
+def _logic_of(
+    context: Context, node: tree.Binary, left: typed.Expression, right: typed.Expression
+) -> typed.Expression:
+    left, right = (_as_truth(context, each) for each in (left, right))
     is_value = [each.type is not TETRA and not is_void(each) for each in (left, right)]
     help = None
     if node.operator == "or" and all(is_value):
@@ -131,6 +157,10 @@ def _logic(context: Context, node: tree.Binary) -> typed.Expression:
     left = require_truth(context, left, node.left)
     right = require_truth(context, right, node.right, help)
     return typed.Logic(TETRA, node.operator_span, node.operator, left, right)
+
+
+def _as_truth(context: Context, value: typed.Expression) -> typed.Expression:
+    return present(context, value) if fits(TETRA, value.type) else value
 
 
 def _operands(
@@ -223,6 +253,7 @@ def _equality(
                 TETRA, span, node.operator, left, right, member, whole is left
             )
     pair = _comparable(context, left, right)
+    pair = pair or _comparable(context, present(context, left), present(context, right))
     if pair is None:
         message = f"{shown(left.type)} and {shown(right.type)} cannot be compared"
         return context.fail(codes.NOT_COMPARABLE, span, message, _equality_help(left, right))

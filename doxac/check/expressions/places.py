@@ -14,8 +14,9 @@ from doxac.check.expressions.chains import chain_of, narrowed, whole_variable
 from doxac.check.expressions.closures import plain_function_value, shape_of
 from doxac.check.expressions.literals import field_type
 from doxac.check.expressions.names import Meaning, meaning_of_name, meaning_of_symbol, read
-from doxac.check.expressions.properties import read_property
+from doxac.check.expressions.properties import as_receiver, read_property
 from doxac.check.expressions.tuples import check_part, position_of, tuples_in
+from doxac.check.flow.presence import present
 from doxac.check.generics.uses import instance_as_value
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import has_hole, or_nothing
@@ -135,7 +136,7 @@ def member(context: Context, owner: Meaning, node: tree.Member) -> Meaning:
     """`owner.name`, where it is not a method or a property that is being called."""
     if isinstance(owner, Symbol) and not isinstance(owner, Routine | PlainFunction):
         return meaning_of_symbol(context, member_of(context, owner, node.name), node.span)
-    value = value_of(context, owner, node.value, None)
+    value = as_receiver(context, value_of(context, owner, node.value, None), f".{node.name.text}")
     if not isinstance(value.type, Struct):
         return read_property(context, as_value(context, value), node)
     type = field_type(context, value.type, node.name)
@@ -173,6 +174,8 @@ def _index(context: Context, node: tree.Index, as_place: bool) -> typed.Expressi
         index = context.check(node.index)
         if is_void(index):
             return index
+        if not any(converted(index, _index_type(each) or NEVER) for each in candidates):
+            index = present(context, index)
         candidates = [each for each in candidates if converted(index, _index_type(each) or NEVER)]
         if len(candidates) != 1:
             takers = "several members take" if candidates else "no member takes"

@@ -8,6 +8,7 @@ from doxac.check import typed
 from doxac.check.context import Context, invalid
 from doxac.check.expressions.builtin_calls import BuiltinUse, call_builtin
 from doxac.check.expressions.builtin_signatures import receives
+from doxac.check.flow.presence import present
 from doxac.check.types.conversions import is_void, report_unnarrowed
 from doxac.check.types.subtyping import members, shown
 from doxac.check.wording import did_you_mean, excerpt
@@ -19,6 +20,14 @@ from doxac.types import STRING, Map, Struct, Tuple, Type, Union
 def properties_of(receiver: Type) -> dict[str, Builtin]:
     """The properties that a type has, by their spellings."""
     return {name: builtin for name, builtin in PROPERTIES.items() if receives(builtin, receiver)}
+
+
+def as_receiver(context: Context, value: typed.Expression, spelling: str) -> typed.Expression:
+    """`value` before a dot. It stays a union only for a property that takes the union."""
+    if not isinstance(value.type, Union):
+        return value
+    builtin = PROPERTIES.get(spelling)
+    return value if builtin and receives(builtin, value.type) else present(context, value)
 
 
 def read_property(context: Context, value: typed.Expression, node: tree.Member) -> typed.Expression:

@@ -18,6 +18,7 @@ from functools import partial
 from doxac.builtins.record import Callback, U
 from doxac.check import typed
 from doxac.check.context import Context, Want, rule
+from doxac.check.flow.presence import present
 from doxac.check.generics.instances import TypeParameter, parameters_in
 from doxac.check.generics.matching import Bound, is_bound, match, substituted
 from doxac.check.inference.holes import has_hole, with_holes
@@ -117,6 +118,10 @@ class TypeArguments:
             return False
         value = argument.value
         assert value is not None
+        if not any(
+            each is NOTHING or isinstance(each, TypeParameter) for each in members(argument.pattern)
+        ):
+            value = present(self.context, value)
         self.is_void |= value.type is NEVER
         self.has_holes |= has_hole(value.type)
         self.match(argument.pattern, with_holes(value.type) if is_hollow(value) else value.type)

@@ -17,6 +17,8 @@ from doxac.check.expressions.names import find, is_unheard_of, visible_names
 from doxac.check.expressions.operators import arithmetic, refuse_operand, refuse_operands
 from doxac.check.expressions.places import as_value, check_place
 from doxac.check.expressions.type_tests import refuse_assignment
+from doxac.check.flow.presence import present
+from doxac.check.flow.stores import check_stored, note_assigned
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import has_hole
 from doxac.check.types.conversions import (
@@ -51,20 +53,24 @@ def check_store(
     if target.type is INVALID:
         context.check_loosely([node.value])
         return target if gives_value else typed.Block(NOTHING, node.span, [])
-    type = target.type if gives_value else NOTHING
     if node.operator is not None:
-        return _update(context, node, node.operator, target, type)
+        target = present(context, target)
+        return _update(
+            context, node, node.operator, target, target.type if gives_value else NOTHING
+        )
     name = excerpt(node.target.span, "the target")
-    role = f"`{name}`" + (", which is narrowed here" if isinstance(target, typed.Narrow) else "")
     check = expect_element if isinstance(target, typed.Element) else expect
-    value = check(context, node.value, target.type, role)
+    target, value = check_stored(
+        context, node, target, lambda type: check(context, node.value, type, f"`{name}`")
+    )
+    note_assigned(context, target, node.span)
     warn_of_division(context, node.value, value)
     if isinstance(target, typed.Entry):
         target.default = None  # a plain store must not evaluate it
     fixed = is_fixed(context, target)
     if fixed:
         lengths_agree(context, _fixed_length(context, target), value, name, node.value.span)
-    return typed.Assign(type, node.span, target, value, fixed)
+    return typed.Assign(target.type if gives_value else NOTHING, node.span, target, value, fixed)
 
 
 def check_target(context: Context, node: tree.Assign) -> typed.Expression:
@@ -154,6 +160,8 @@ def _update(
     void = absorbed((target, value), node.span)
     if void is not None:
         return void
+    if not joins or converted(value, target.type) is None:
+        value = present(context, value)
     if joins and (addition := converted(value, target.type)) is not None:
         require_resizable(context, target, node.target.span, "+=")
         return typed.Update(type, node.span, target, operator, addition)
@@ -176,7 +184,7 @@ def _update(
 @rule(tree.Increment)
 def check_increment(context: Context, node: tree.Increment, want: Want) -> typed.Expression:
     operator, span = node.operator[0], node.span
-    place = check_place(context, node.operand)
+    place = present(context, check_place(context, node.operand))
     if place.type not in NUMBERS:
         return refuse_operand(context, node.operator, place, node.operand.span)
     one = converted(typed.Constant(INT, span, 1, is_literal=True), place.type)

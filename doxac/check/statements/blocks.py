@@ -15,6 +15,10 @@ from doxac.check.context import (
     rule,
 )
 from doxac.check.expressions.literals import like_first
+from doxac.check.flow.assumptions import deferred, with_defers
+from doxac.check.flow.branches import Branches, split
+from doxac.check.flow.facts import merged
+from doxac.check.flow.presence import note_lost_fact, present
 from doxac.check.inference.bodies import check_statement
 from doxac.check.types.conversions import coerce, converted, joined, narrowing_help, nothing
 from doxac.check.types.subtyping import shown
@@ -69,13 +73,17 @@ def specialised(choice: typed.Expression) -> typed.Expression:
 
 @rule(tree.Block)
 def check_block(context: Context, node: tree.Block, want: Want) -> typed.Expression:
+    return with_defers(context, node, lambda: _block(context, node, want))
+
+
+def _block(context: Context, node: tree.Block, want: Want) -> typed.Expression:
     if want is DROPPED:
         with context.scope(node.span):
             statements = check_statements(context, node.statements)
         if diverges(statements):
             return typed.Block(NEVER, node.span, statements, typed.Unreachable(NEVER, node.span))
         return typed.Block(NOTHING, node.span, statements)
-    exit, nodes = BlockExit(want), node.statements
+    exit, nodes = BlockExit(want, context.narrowed.facts), node.statements
     last = nodes[-1] if nodes and isinstance(nodes[-1], tree.Expression | tree.Broken) else None
     with context.scope(node.span), context.leaving_by(exit):
         statements = check_statements(context, nodes[:-1] if last else nodes)
@@ -89,13 +97,20 @@ def check_block(context: Context, node: tree.Block, want: Want) -> typed.Express
             result = missing_value(context, want, node.span, reason)
         else:
             result = check_branch(context, last, want)
-    return valued_block(exit, statements, result, node.span)
+    return valued_block(context, exit, statements, result, node.span)
 
 
 def valued_block(
-    exit: BlockExit, statements: list[typed.Expression], result: typed.Expression, span: Span
+    context: Context,
+    exit: BlockExit,
+    statements: list[typed.Expression],
+    result: typed.Expression,
+    span: Span,
 ) -> typed.Expression:
     """A block whose value is `result`, or one that is lifted to `exit`."""
+    if exit.lifts:
+        at_end = [] if result.type is NEVER else [context.narrowed.facts]
+        context.narrowed.facts = merged(exit.at_start, exit.at_lifts + at_end)
     type, values = join_branches([lift.value for lift in exit.lifts] + [result], exit.want)
     for lift, value in zip(exit.lifts, values, strict=False):
         lift.value = value
@@ -151,13 +166,18 @@ def choice(
 def check_if(context: Context, node: tree.If, want: Want) -> typed.Expression:
     conditions = []
     bodies: list[typed.Expression] = []
+    branches, narrowed = Branches(context), context.narrowed
     for branch in node.branches:
         conditions.append(check_condition(context, branch.condition))
-        bodies.append(check_branch(context, branch.body, want, bodies))
+        narrowed.facts, otherwise = split(context, conditions[-1])
+        bodies.append(branches.end(check_branch(context, branch.body, want, bodies)))
+        narrowed.facts = otherwise
     if node.otherwise is None:
-        bodies.append(missing_value(context, want, node.span, "this `if` has no `else`"))
+        last = missing_value(context, want, node.span, "this `if` has no `else`")
     else:
-        bodies.append(check_branch(context, node.otherwise, want, bodies))
+        last = check_branch(context, node.otherwise, want, bodies)
+    bodies.append(branches.end(last))
+    branches.merge()
     return choice(conditions, bodies, want, node.span)
 
 
@@ -180,11 +200,15 @@ def require_truth(
 ) -> typed.Expression:
     if value.type in (TETRA, NEVER, INVALID):
         return value
+    if (known := present(context, value)).type is TETRA:
+        return known
     message = f"a condition must be a `tetra`, but this is {shown(value.type)}"
     if isinstance(node, tree.IntLiteral):
         help = help or f"write `{'true' if node.value else 'false'}`"
     help = help or _truth_help(value.type, node.span)
-    return context.fail(codes.NOT_A_CONDITION, node.span, message, help)
+    refusal = context.fail(codes.NOT_A_CONDITION, node.span, message, help)
+    note_lost_fact(context, value)
+    return refusal
 
 
 def _truth_help(found: Type, span: Span) -> str | None:
@@ -208,6 +232,7 @@ def check_lift(context: Context, node: tree.Lift, want: Want) -> typed.Expressio
         if isinstance(exit, BlockExit):
             value = check_branch(context, node.value, exit.want, [x.value for x in exit.lifts[:1]])
             exit.lifts.append(typed.Leave(NEVER, node.span, exit.label, value))
+            exit.at_lifts.append(context.narrowed.facts)
             return exit.lifts[-1]
     context.check(node.value, INVALID)
     message = "`lift` gives a block its value, but no block around this one has its value used"
@@ -255,7 +280,8 @@ def _return_from_program(context: Context, node: tree.Return) -> typed.Expressio
 @rule(tree.Defer)
 def check_defer(context: Context, node: tree.Defer, want: Want) -> typed.Expression:
     with context.leaving_by(Barrier()):
-        return typed.Defer(NOTHING, node.span, check_branch(context, node.body, DROPPED))
+        body = deferred(context, node, lambda: check_branch(context, node.body, DROPPED))
+    return typed.Defer(NOTHING, node.span, body)
 
 
 def report_leaving_defer(context: Context, span: Span, keyword: str) -> typed.Expression:

@@ -9,10 +9,14 @@ A tuple literal that is taken apart at once is never made.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
+from doxac.check.expressions.chains import unnarrowed
 from doxac.check.expressions.tuples import part_of, tuple_literal, tuples_in
+from doxac.check.flow.presence import present
+from doxac.check.flow.stores import check_stored
 from doxac.check.generics.arguments import Prechecked
 from doxac.check.inference.holes import has_hole
 from doxac.check.statements.assignments import check_assignment, check_store, check_target
@@ -35,6 +39,7 @@ def require_parts(
     context: Context, value: typed.Expression, count: int, span: Span
 ) -> typed.Expression:
     """`value`, if it can be taken apart into the `count` names or places at `span`."""
+    value = present(context, value) if isinstance(value.type, Union) else value
     found = value.type
     if is_void(value) or (isinstance(found, Tuple) and len(found.parts) == count):
         return value
@@ -218,13 +223,16 @@ class _Assignment:
         if isinstance(target, tree.TupleLiteral):
             parts = [type for part in target.parts if (type := self._wanted(part))]
             return tuple_of(parts) if len(parts) == len(target.parts) else None
-        type = self._places[target].type if target in self._places else NEVER
+        type = unnarrowed(self._places[target]).type if target in self._places else NEVER
         return None if type is NEVER or has_hole(type) else type
 
     def evaluate(self, target: tree.Expression, node: tree.Expression) -> None:
         """Checks all of the right side before any store can change what is known of a variable."""
         context, wanted = self._context, self._wanted(target)
-        if not isinstance(target, tree.TupleLiteral):
+        if isinstance(place := self._places.get(target), typed.Narrow):
+            check = partial(expect_element, context, node)
+            self._values[target] = check_stored(context, node, place, check)[1]
+        elif not isinstance(target, tree.TupleLiteral):
             widened = expect_element(context, node, FLOAT) if wanted is FLOAT else None
             self._values[target] = widened or context.check(node, wanted)
         elif isinstance(node, tree.TupleLiteral) and len(node.parts) == len(target.parts):

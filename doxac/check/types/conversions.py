@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from doxac.builtins.lowering import Inline
 from doxac.builtins.record import READS
 from doxac.check import typed
 from doxac.check.context import Context, invalid
+from doxac.check.flow.presence import present, refuse_union
 from doxac.check.inference.declarations import fill_hole
 from doxac.check.inference.holes import has_hole
 from doxac.check.types.subtyping import NUMBERS, enums_in, members, overlaps, shown, widest
@@ -39,6 +41,7 @@ from doxac.types import (
 )
 
 RANGES: dict[Type, tuple[int, int]] = {BYTE: (0, 255), INT: (MIN_INT, MAX_INT)}
+_CHAIN = r"[^\W\d]\w*(\.\w+)*"
 
 
 def nothing(span: Span) -> typed.Expression:
@@ -193,7 +196,7 @@ def coerce(
     context: Context, value: typed.Expression, target: Type, span: Span, role: str = ""
 ) -> typed.Expression:
     """`value`, which is written at `span`, as a `target`. `role` says what the value is for."""
-    result = converted(value, target)
+    result = converted(value, target) or converted(present(context, value), target)
     if result is not None:
         return result
     if has_hole(value.type):
@@ -220,6 +223,7 @@ def expect_element(
     from_branches = isinstance(value, typed.If | typed.Block) and isinstance(value.type, Union)
     if from_branches and fits(value.type, union(NUMBERS)):
         return typed.BuiltinCall(FLOAT, node.span, Inline("float"), [value], FLOAT)
+    value = present(context, value)
     return widened(value, FLOAT) or report_mismatch(context, value, FLOAT, node.span, role)
 
 
@@ -232,7 +236,7 @@ def report_mismatch(
     purpose = role and f" for {role}"
     message = f"expected {shown(target)}{purpose}, found {shown(found)}"
     if isinstance(found, Union) and overlaps(found, target):
-        return context.fail(codes.NOT_NARROWED, span, message, narrowing_help(found, span, target))
+        return refuse_union(context, value, span, message, narrowing_help(found, span, target))
     if isinstance(value, typed.Constant) and value.is_literal and target in RANGES:
         message = f"`{excerpt(span, 'this number')}` does not fit {shown(target)}{purpose}"
         help = "a byte is from 0 to 255" if target is BYTE else "round it, or use `float`"
@@ -247,7 +251,7 @@ def report_unnarrowed(
     assert isinstance(value.type, Union)
     name = excerpt(span, "")
     message = f"{f'`{name}`' if name else 'this'} is {shown(value.type)}, {complaint}"
-    return context.fail(codes.NOT_NARROWED, span, message, narrowing_help(value.type, span))
+    return refuse_union(context, value, span, message, narrowing_help(value.type, span))
 
 
 def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
@@ -259,6 +263,9 @@ def narrowing_help(found: Union, span: Span, target: Type | None = None) -> str:
     test = f"`{code} as {target} then … else …`"
     if target is NEVER or has_hole(target):
         return f"give a fallback with `({code} else …)`"
+    if atom_set(found) - atom_set(target) == {NOTHING} and re.fullmatch(_CHAIN, code):
+        first = f"give a fallback with `({code} else …)`, or " * (target == found.leading)
+        return f"{first}test it first with `if {code} != nothing`"
     if target == found.leading:
         return f"give a fallback with `({code} else …)`, or test it with {test}"
     return f"test which member it holds with {test} or `match`"

@@ -113,14 +113,10 @@ def _item(loop: typed.Each) -> Copy:
     name, source = loop.item.name, quoted(loop.source, "…")
     if isinstance(loop.source, typed.Range):
         return _counter(loop.item)
-    if root(loop.source) and isinstance(loop.source.type, Array):
+    if root(loop.source) and isinstance(loop.source.type, Array | Map):
         at = f" at {loop.position.name}" if loop.position else ""
-        mend = f"to change the elements themselves, write `each {name}{at} in ^{source}`"
-    elif root(loop.source) and isinstance(loop.source.type, Map):
-        key = loop.position.name if loop.position else "key"
-        mend = (
-            f"store it back: `each {name} at {key} in {source} {{ …; {source}[{key}] is {name} }}`"
-        )
+        parts = "elements" if isinstance(loop.source.type, Array) else "values"
+        mend = f"to change the {parts} themselves, write `each {name}{at} in ^{source}`"
     else:
         mend = f"collect each changed `{name}` in a new variable"
     return Copy("a copy of the loop's item", mend)

@@ -146,14 +146,15 @@ class _Builder:
         self._enter(end)
 
     def _add_loop(self, node: typed.Loop | typed.Each) -> None:
-        if isinstance(node, typed.Each):
-            self.add(node.source)
+        source = node.source if isinstance(node, typed.Each) else None
+        self.add(source.start if isinstance(source, typed.Iterator) else source)
         head = BasicBlock()
         end = self.ends[node.label] = _Exit(len(self.cleanups))
         next_turn = self.next_turns[node.label] = _Exit(len(self.cleanups))
         self._enter(head)
         if isinstance(node, typed.Each):
-            head.nodes.append(node)
+            self.add(source.next if isinstance(source, typed.Iterator) else None)
+            self.blocks[-1].nodes.append(node)
             self._link(end.block)
         elif node.condition:
             self.add(node.condition)

@@ -8,11 +8,11 @@ from doxac.ir.nodes import Constant, Into, Place, Value, integer, known_integer
 from doxac.ir.walk import trusted
 from doxac.lower.builtins.call import BuiltinCall, inline
 from doxac.lower.context import Lowerer
-from doxac.lower.control import over_entries
+from doxac.lower.control import entry_parts
 from doxac.lower.filling import defaults
-from doxac.lower.places import at_position, locate
+from doxac.lower.places import locate
 from doxac.lower.purity import is_pure
-from doxac.lower.values import new_array, text
+from doxac.lower.values import text
 from doxac.types import (
     INT,
     MAX_INT,
@@ -293,11 +293,8 @@ def repeat(lowerer: Lowerer, call: BuiltinCall) -> Value:
 def keys_or_values(lowerer: Lowerer, call: BuiltinCall) -> Value:
     (collection,) = call.arguments()
     assert isinstance(call.success, Array)
-    array = new_array(lowerer, call.success, lowerer.length(Place(collection)))
     part = Into.KEY_AT if call.name == "keys" else Into.VALUE_AT
-    with over_entries(lowerer, collection) as position:
-        lowerer.do(ops.PUT, array, at_position(lowerer, collection, position, part))
-    return array.root
+    return entry_parts(lowerer, collection, part, call.success).root
 
 
 @inline("join")
