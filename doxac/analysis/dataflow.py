@@ -7,7 +7,7 @@ rest: it follows both arms of each branch, and gathers the jumps that arrive at 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, assert_never
 
 from doxac.ir.nodes import Block, If, Instruction, Jump, Label, Loop, Statement
 
@@ -63,6 +63,8 @@ class Forward(ABC, Generic[State]):
                 case Jump(label):
                     self.arrivals.setdefault(label, []).append(state)
                     return None
+                case _:
+                    assert_never(statement)
         return state
 
     def meet(self, states: list[State | None]) -> State | None:
@@ -122,5 +124,7 @@ class Backward(ABC, Generic[State]):
                     self.is_settled &= state == assumed
                 case Jump(label):
                     state = self.at_end[label]
+                case _:
+                    assert_never(statement)
             self.before[statement] = state
         return state

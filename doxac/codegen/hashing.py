@@ -6,11 +6,31 @@ its own hash, and the hashes of a larger key's parts are mixed in order.
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.codegen import strings, structs, unions
 from doxac.codegen.collections import element_at
 from doxac.codegen.layout import SHORT_STRING, Word, Words, split
 from doxac.codegen.writer import Writer, generated, i64
-from doxac.types import BYTE, NOTHING, STRING, TETRA, Array, Flat, Record, Type, Union
+from doxac.types import (
+    BYTE,
+    NOTHING,
+    STRING,
+    TETRA,
+    Array,
+    Enum,
+    Flat,
+    Map,
+    Primitive,
+    Record,
+    Signature,
+    Struct,
+    Tuple,
+    Type,
+    Union,
+    Variant,
+    kind_of,
+)
 
 GOLDEN_RATIO = 0x9E3779B97F4A7C15 - 2**64
 
@@ -18,11 +38,17 @@ GOLDEN_RATIO = 0x9E3779B97F4A7C15 - 2**64
 def hash_of(writer: Writer, kind: Type, key: Words) -> Word:
     if not key:
         return i64(0)
-    if kind is STRING:
-        return string_hash(writer, None, key)[0]
-    if isinstance(kind, Array | Flat | Record | Union):
-        return contents_hash(writer, kind, key)[0]
-    return writer.cast("zext", key[0], "i64")
+    match kind := kind_of(kind):
+        case Primitive() if kind is STRING:
+            return string_hash(writer, None, key)[0]
+        case Primitive() | Enum() | Variant():
+            return writer.cast("zext", key[0], "i64")
+        case Array() | Flat() | Struct() | Tuple() | Union():
+            return contents_hash(writer, kind, key)[0]
+        case Map() | Signature():
+            raise AssertionError(f"{kind} is not a key")
+        case _:
+            assert_never(kind)
 
 
 def mixed(writer: Writer, hashed: Word, word: Word) -> Word:

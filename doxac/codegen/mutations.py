@@ -150,4 +150,6 @@ def change_array(frame: Frame, instruction: Instruction) -> Words | None:
             array.reverse()
         case ops.SORT:
             sorting.sort(array, instruction.callee, words)
+        case other:
+            raise AssertionError(f"`{other.name}` is not an op on an array")
     return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
+from typing import assert_never
 
 from doxac.codegen.call_table import EMPTY_TABLE
 from doxac.codegen.constants import define_variant_tables
@@ -150,6 +151,8 @@ class FunctionWriter:
                     self.loop(statement)
                 case Jump(label):
                     frame.jump(self.labels[label])
+                case _:
+                    assert_never(statement)
         del frame.scopes[depth:]
 
     def block(self, block: Block) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import assert_never
 
 from doxac.ir.nodes import (
     Block,
@@ -95,6 +96,8 @@ class Printer:
                     self.body(statements, inner)
                 case Jump(label):
                     self.lines.append(f"{indent}jump {self.name(label, 'L')}")
+                case _:
+                    assert_never(statement)
 
     def instruction(self, instruction: Instruction) -> str:
         words = [instruction.op.name + "!" * instruction.checked]

@@ -27,12 +27,13 @@ from doxac.passes.reuse import reuse_boxes
 from doxac.passes.scans import tighten_scans
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
+from doxac.passes.splitting import split_tuples
 from doxac.passes.tail_calls import eliminate_tail_calls
 from doxac.passes.unrolling import unroll_loops
 
 OPTIONAL = (
     *("cold", "inline", "globals", "reuse", "tail_calls", "recursion", "ascii", "simplify"),
-    *("lengths", "unroll"),
+    *("split", "lengths", "unroll"),
     *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
     *("if_conversion", "loop_versioning", "speculation", "scans", "character_classes"),
@@ -66,6 +67,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "recursion": unroll_recursion,
         "aliasing": separate_aliases,
         "ascii": split_ascii_loops,
+        "split": split_tuples,
         "simplify": simplify,
         "lengths": fold_lengths,
         "unroll": lambda program: unroll_loops(program, "inline" not in without),

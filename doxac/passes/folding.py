@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from operator import add, and_, eq, le, lt, mul, ne, sub
+from typing import assert_never
 
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -114,6 +115,8 @@ def drop_unreachable_code(body: list[Statement], aimed_at: Counter[Label] | None
             case Jump(label):
                 aimed_at[label] += 1
                 goes_on = False
+            case _:
+                assert_never(statement)
         if not goes_on:
             return False
     return True

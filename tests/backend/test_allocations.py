@@ -36,6 +36,7 @@ function extremes(xs :: int[]) returns int[] {
     return ends
 }
 function count_in(^tally :: int[], n :: int) { each i in 0 to n % 30 { tally[i * i % 500] += 1 } }
+function with_size(xs :: int[]) { @push(xs, 1); return (xs, xs.len) }
 function same(xs :: int[]) returns int[] { return xs }
 function bumped(xs :: int[]) returns int[] { xs[0] += 1; return xs }
 function zero() returns int { shared_bag.turns += 1; return 0 }
@@ -73,6 +74,7 @@ LOCALS = """
     var fixed :: int[k + 9]
     var table :: map[string, int[]]
     var by_key is {k: bag}
+    var pair is (xs, k)
     var either :: Bag | int is bag
     var list is $Node { key is 1, next is $Node { key is 2, next is $Node { key is 5 + k } } }
 """
@@ -104,6 +106,12 @@ MOVES = {
     ' items is add(shared_bag.items, i), text is "", turns is shared_bag.turns }',
     "rebuilt element": "bags[k] is $Bag {"
     ' items is add(bags[k].items, i), text is "", turns is bags[k].turns }',
+    "tuple of places": "(bag.items, bag.turns) is with_size(bag.items)",
+    "element in a tuple of places": "(grid[k], _) is with_size(grid[k])",
+    "tuple taken apart": "var (ys, n) is with_size(xs); ys.push(n); xs is ys",
+    "part of a tuple": "pair is with_size(pair[0])",
+    "swap": "(xs, bag.items) is (bag.items, xs); xs.push(i)",
+    "swap of elements": "(grid[k], grid[k + 1]) is (grid[k + 1], grid[k]); grid[k].push(i)",
     "matched union": "either is stepped(either)",
     "fixed array": "fixed is bumped(fixed)",
     "boxed struct": "list is last_bumped(list)",
@@ -115,7 +123,8 @@ def program(turns):
     functions = "".join(
         f"function loop_{number}() {{ {LOCALS}\n"
         f"each i in 1 to {TURNS} {{ {turn} }}\n"
-        '@println("{xs} {bag} {bags} {grid} {table} {by_key} {either} {list} {fixed}".len) }\n'
+        '@println("{xs} {bag} {bags} {grid} {table} {by_key} {either} {list} {fixed}".len)\n'
+        "@println(pair[0].len) }\n"
         f"if chosen == {number} then loop_{number}()\n"
         for number, turn in enumerate(turns.values())
     )

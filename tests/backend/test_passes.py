@@ -65,6 +65,10 @@ EVIDENCE = {
         "var g :: string[@input().len][@input().len]\n@println(g[g.len - 1][g.len - 1])",
         r"load %\d+\[%\d+\]\[%\d+\]!",
     ),
+    "split": (
+        'const word is @input()\n@println(match (word, word.len) { ("a", _) then 1, else 2 })',
+        r"\A(?!(?s:.*)struct )",
+    ),
     "ascii": ("each c in @input() { @println(c) }", r"has_one_byte_characters"),
     "unroll": (
         "each i in 1 to 99 { each k in 1 to 3 { @println(k) } }",

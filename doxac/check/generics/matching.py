@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from doxac.check.context import Context
 from doxac.check.generics.instances import TypeParameter, parameters_in, written_parts
 from doxac.check.inference.holes import has_hole
@@ -12,7 +14,10 @@ from doxac.types import (
     INVALID,
     NEVER,
     Array,
+    Enum,
+    Flat,
     Map,
+    Primitive,
     Signature,
     Struct,
     Tuple,
@@ -20,6 +25,7 @@ from doxac.types import (
     Union,
     Variant,
     atom_set,
+    kind_of,
     remainder,
     union,
 )
@@ -86,7 +92,9 @@ def substituted(context: Context, pattern: Type, bound: Bound, span: Span) -> Ty
     if not any(parameters_in(pattern)):
         return pattern
     parts = [substituted(context, part, bound, span) for part in written_parts(pattern)]
-    match pattern:
+    if isinstance(pattern, Struct) and (template := context.checker.layouts[pattern].template):
+        return instance_type(context, template, tuple(parts), span)
+    match kind := kind_of(pattern):
         case Array():
             return array_of(*parts)
         case Map():
@@ -95,6 +103,9 @@ def substituted(context: Context, pattern: Type, bound: Bound, span: Span) -> Ty
             return tuple_of(parts)
         case Signature():
             return signature_of(parts[:-1], parts[-1])
-        case Struct() if template := context.checker.layouts[pattern].template:
-            return instance_type(context, template, tuple(parts), span)
-    return union(parts)
+        case Union():
+            return union(parts)
+        case Primitive() | Flat() | Struct() | Enum() | Variant():
+            return pattern
+        case _:
+            assert_never(kind)

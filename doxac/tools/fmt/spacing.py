@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from doxac.tools.fmt.lines import Piece
+from doxac.tools.fmt.lines import CLOSING, OPENING, Piece
 
 _SIGNS = ("+", "-", "++", "--")
 _CLINGS_TO_NEXT = ("(", "[", ".", "$", "^", "!", "¬", "∃", "∀")
@@ -15,9 +15,22 @@ def join_pieces(pieces: list[Piece]) -> str:
     if not pieces:
         return ""
     texts = [pieces[0].span.text]
-    for left, right in pairwise(pieces):
-        texts += [" " * _is_spaced(left, right), right.span.text]
+    for at, (left, right) in enumerate(pairwise(pieces), 1):
+        is_spaced = _is_spaced(left, right) or (left.kind == "returns" and _is_tuple(pieces[at:]))
+        texts += [" " * is_spaced, right.span.text]
     return "".join(texts).rstrip()
+
+
+def _is_tuple(pieces: list[Piece]) -> bool:
+    """Whether they start with brackets that hold a comma."""
+    depth = 0
+    for piece in pieces:
+        depth += (piece.kind in OPENING) - (piece.kind in CLOSING)
+        if depth <= 0:
+            break
+        if depth == 1 and piece.kind == ",":
+            return True
+    return False
 
 
 def _is_spaced(left: Piece, right: Piece) -> bool:

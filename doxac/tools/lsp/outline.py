@@ -26,11 +26,13 @@ _KINDS: dict[type[tree.Node], SymbolKind] = {
 def outline(nodes: Sequence[tree.Node], client: Client) -> list[DocumentSymbol]:
     symbols = []
     for node in nodes:
-        kind, name = _kind(node), getattr(node, "name", node)
-        if kind is not None and isinstance(name, tree.Name):
+        kind = _kind(node)
+        if kind is None:
+            continue
+        for name in _names(node):
             whole, chosen = client.positions.range(node.span), client.positions.range(name.span)
-            kind, children = client.symbol_kind(kind), outline(_parts(node), client)
-            symbols.append(DocumentSymbol(name.text, kind, whole, chosen, children=children))
+            shown, children = client.symbol_kind(kind), outline(_parts(node), client)
+            symbols.append(DocumentSymbol(name.text, shown, whole, chosen, children=children))
     return symbols
 
 
@@ -46,11 +48,18 @@ def flattened(
     return found
 
 
+def _names(node: tree.Node) -> list[tree.Name]:
+    if isinstance(node, tree.TupleDeclaration):
+        return list(node.names.declared())
+    name = getattr(node, "name", node)
+    return [name] if isinstance(name, tree.Name) else []
+
+
 def _kind(node: tree.Node) -> SymbolKind | None:
     match node:
         case tree.Function():
             return SymbolKind.Method if node.method else SymbolKind.Function
-        case tree.VariableDeclaration() | tree.MapDeclaration():
+        case tree.VariableDeclaration() | tree.TupleDeclaration() | tree.MapDeclaration():
             return SymbolKind.Constant if node.constant else SymbolKind.Variable
     return _KINDS.get(type(node))
 
