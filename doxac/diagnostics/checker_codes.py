@@ -252,8 +252,9 @@ NEVER_FITS = Code(
 BAD_PATTERN = Code(
     "E0403",
     "This is not a pattern",
-    "A pattern is a literal, a `const`, a range of those, a variant, a type, or a struct with "
-    "fields to bind. The arm for everything else is `else`.",
+    "A pattern is a literal, a `const`, a range of those, a variant, a type, a struct with fields "
+    "to bind, or a tuple of values, ranges, variants and `_`. The arm for everything else is "
+    "`else`.",
     'const n is 3\n@println(match n { 1 then "one", _ then "many" })',
 )
 NOWHERE_TO_GO = Code(

@@ -75,6 +75,14 @@ _TYPES = [
         "Ada 36\nBob 1",
     ),
     Keyword(
+        "tuple",
+        "`(A, B)` holds two or more values, each of its own type. `t[0]` is a part, and `const`, "
+        "`var` and `each` take it apart. Tuples are ordered by their first differing part.",
+        "var (low, high) is (9, 2)\nif high < low then (low, high) is (high, low)\n"
+        'const row is ("range", high - low)\n@println("{row} {row[1]}")',
+        '("range", 7) 7',
+    ),
+    Keyword(
         "union",
         "`A | B` holds one of its members at a time, which `as` and `match` test. Errors are "
         "members too: write the success first, since that is what `else` takes it to be.",
@@ -114,7 +122,7 @@ _DECLARATIONS = [
     Keyword(
         "var",
         "Declares a variable. `::` gives its type, which is otherwise that of its value. With no "
-        "value it starts at the type's default.",
+        "value it starts at the type's default. `var (a, b)` takes a tuple apart.",
         "var total :: int\ntotal += 5\n@println(total)",
         "5",
     ),
@@ -233,7 +241,8 @@ _CONTROL = [
     Keyword(
         "match",
         "Takes the first arm whose pattern fits: a value, a range, a variant, a type, a struct's "
-        "fields, or `else`. If its value is used, the arms must cover every case.",
+        "fields, a tuple such as `(0, _)`, or `else`. If its value is used, the arms must cover "
+        "every case.",
         'const size is match 7 {\n    0 then "none"\n    1 to 9 then "some"\n    else "many"\n}\n'
         "@println(size)",
         "some",

@@ -77,6 +77,18 @@ const _ is file.copyDir(s, s)
 """
 
 LOST_CHANGES = """
+var rows is [(1, ps[0])]; each (n, p) in rows { ‸p.x += n }
+var rows is [(1, ps[0])]; each (n, p) in ^rows { p.x += n }
+var rows is [(1, 2)]; each row in rows { ‸row[1] += 1 }
+var rows is [(1, 2)]; each (a, b) in rows { b += a; @println(b) }
+function swap(a :: int, b :: int) { ‸(a, b) is (b, a) }
+function swap(^a :: int, ^b :: int) { (a, b) is (b, a) }
+function swap(xs :: int[]) { ‸(xs[0], xs[1]) is (xs[1], xs[0]) }
+function swapped(xs :: int[]) { (xs[0], xs[1]) is (xs[1], xs[0]); return xs }
+function least(a :: int, b :: int) { if b < a then (a, b) is (b, a); return a }
+function f(p :: P) returns (float, P) { p.x += 1; return (1, p) }
+function f(p :: P) { p.x += 1; return (1, p) == (1.0, ps[0]) }
+function f(t :: (int, P)) { var (n, p) is t; ‸p.x is n }
 each p in ps { ‸p.x += 1 }
 each p in ps { ‸p.x is 1; p.y is 2 }
 each p in ps { ‸p.x += p.y; p.y += p.x }
@@ -167,6 +179,8 @@ var grid is [[1]]; function f(g :: int[][]) { g[0][0] is 2 }; f(@copy(grid)); @p
 """
 
 CHARACTER_COUNTS = """
+const (n, word) is (s.len, "a"); @println(‸s[n - 1])
+const (n, word) is (@length(s), "a"); @println(s[n - 1])
 s[‸s.len - 1]
 s[‸s.index_of("=") + 1]
 @slice(s, 0, ‸s.len - 1)
@@ -226,6 +240,8 @@ const xs is [1]; xs[xs.len - 1]; @slice(xs, xs.index_of(1), 1)
 """
 
 DEAD_STATEMENTS = """
+function f() { const (a, b) is (1, @panic("no")); ‸@println(a) }
+function f() { const (a, b) is if go then (1, 2) else @panic("no"); @println(a) }
 function f() { return; ‸@println(1); @println(2); return; @println(3) }
 function f() { if go then return else { return }; ‸const n is 1 }
 function f(v :: Snag) { match v { .Jam then return, .Tear then @panic("") }; ‸1 + 2 }

@@ -101,6 +101,24 @@ def test_gdb_shows_a_variable_only_once_it_has_a_value(folder):
 
 
 @needs("gdb")
+def test_gdb_shows_tuples_and_the_names_that_take_them_apart(folder):
+    source = """function work(pair :: (int, string)) {
+        const (n, word) is pair
+        const rows is [(word, (n, 2.5))]
+        @panic("stop")
+    }
+    work((1, "a"))"""
+    commands = ["run", "frame function work", "print pair", "print pair._1", "print word"]
+    commands += [f"source {ROOT}/editors/gdb/doxa.py", "print rows"]
+    assert debugged(folder, source, ["-g", "-O0"], *commands).splitlines()[-4:] == [
+        '$1 = {_0 = 1, _1 = "a"}',
+        '$2 = "a"',
+        '$3 = "a"',
+        '$4 = {("a", (1, 2.5))}',
+    ]
+
+
+@needs("gdb")
 def test_the_gdb_script_shows_what_lies_inside_arrays(folder):
     commands = [f"source {ROOT}/editors/gdb/doxa.py", "run < /dev/null", "frame function work"]
     shown = debugged(folder, VARIABLES, ["-g", "-O0"], *commands, "print words", "print grid")

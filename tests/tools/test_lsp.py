@@ -166,6 +166,9 @@ async def test_a_buffer_that_is_no_file(editor):
         ("var n :: i‸nt", "A signed whole number"),
         ("xs.m‸ap(function(n) => n)", "A new array of what"),
         ('const s is "wh‸ile"', "```doxa\nstring\n```"),
+        ('const (n, (_, na‸me)) is (1, (2, "a"))', "const name :: string"),
+        ("var ps is [(1, r)]\neach (n, re‸ct) in ^ps {}", "var rect :: Rect"),
+        ("const pa‸ir is (1, xs)", "const pair :: (int, int[])"),
         ("IOError.E‸OF", "The input has ended."),
         ("const half is xs[0] ‸/ 2", "```doxa\nfloat\n```"),
     ],
@@ -185,6 +188,7 @@ async def test_hover_over_nothing(editor):
     [
         ('const s is "😀"; const n is 1; @println(‸n)', "main.doxa", (3, 23, 3, 24)),
         ("function f(xs :: int) { return x‸s }", "main.doxa", (3, 11, 3, 13)),
+        ("const (a, b) is (1, 2); @println(‸b)", "main.doxa", (3, 10, 3, 11)),
         ("geo.are‸a(r)", "geo.doxa", (10, 16, 10, 20)),
         ("ge‸o.area(r)", "geo.doxa", (0, 0, 0, 0)),
         ("r.w‸ += 1", "geo.doxa", (2, 11, 2, 12)),
@@ -217,6 +221,8 @@ async def test_definition_in_the_standard_library(editor):
         ("each n in 1 to r.‸\n@println(1)", "w widen"),
         ("function f(rects :: geo.Rect[]) {\n    each one in rects {\n        one.‸", "w widen"),
         ("struct P {\n    x :: int\n    method m() {\n        this.‸\n    }\n}", "x m"),
+        ("const pair is (1, r)\npair[1].‸", "w widen"),
+        ("each (n, one) in [(1, r)] {\n    one.‸", "w widen"),
         ("geo.‸", "Rect Stance area"),
         ("var s :: geo.‸", "Rect Stance area"),
         ("geo.Rect.‸", "square"),
@@ -254,7 +260,8 @@ async def test_completion_of_the_names_in_scope(editor):
 
 
 async def test_symbols(editor):
-    params = lsp.DocumentSymbolParams(editor.type(SHAPES + "const n is 1\nvar broken is (")[0])
+    declarations = "const n is 1\nvar (a, (_, b)) is t\nvar broken is ("
+    params = lsp.DocumentSymbolParams(editor.type(SHAPES + declarations)[0])
     found = await editor.client.text_document_document_symbol_async(params)
     assert [(each.name, each.kind.name) for each in found] == [
         ("Rect", "Struct"),
@@ -262,6 +269,8 @@ async def test_symbols(editor):
         ("area", "Function"),
         ("helper", "Function"),
         ("n", "Constant"),
+        ("a", "Variable"),
+        ("b", "Variable"),
     ]
     assert [each.name for each in found[0].children] == ["w", "secret", "square", "widen", "hide"]
     assert corners(found[1].children[1].selection_range) == (8, 27, 8, 31)

@@ -15,7 +15,7 @@ from doxac.check.inference.solver import Solver
 from doxac.check.inference.variables import followed, resolved, unify, with_variables
 from doxac.check.symbols import Binding
 from doxac.source import Span
-from doxac.types import INVALID, Array, Map, Type
+from doxac.types import INVALID, Array, Map, Tuple, Type
 
 
 def note_read(context: Context, binding: Binding) -> None:
@@ -61,6 +61,9 @@ def _part_like(open_type: Type, used: Type) -> Type | None:
     match followed(open_type):
         case Array(inner) | Map(_, inner):
             return _part_like(inner, used)
+        case Tuple(parts):  # of two that look alike, the type does not say which is used
+            alike = [found for part in parts if (found := _part_like(part, used))]
+            return alike[0] if len(alike) == 1 else None
     return None
 
 

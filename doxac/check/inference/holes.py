@@ -12,9 +12,11 @@ from doxac.types import (
     Map,
     Signature,
     Structural,
+    Tuple,
     Type,
     Union,
     components,
+    mapped,
     union,
 )
 
@@ -43,6 +45,8 @@ def with_holes(type: Type) -> Type:
         case Map(key, value):
             is_empty = type == EMPTY_MAP
             return Map(NEVER, NEVER) if is_empty else Map(with_holes(key), with_holes(value))
+        case Tuple():
+            return mapped(type, with_holes)
     return type
 
 
@@ -52,4 +56,6 @@ def without_holes(type: Type) -> Type:
             return Array(without_holes(element))
         case Map(key, value) if has_hole(type):
             return Map(EMPTY_MAP.key if key is NEVER else without_holes(key), without_holes(value))
+        case Tuple() if has_hole(type):
+            return mapped(type, without_holes)
     return NOTHING if type is NEVER else type

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from doxac.check.inference.solver import Signal, Solver
-from doxac.types import NEVER, Array, Map, Type
+from doxac.types import NEVER, Array, Map, Tuple, Type, components, mapped
+
+_CONTAINERS = (Array, Map, Tuple)  # in which a variable can stand
 
 
 class TypeVariable(Type):
@@ -26,21 +28,15 @@ def followed(type: Type) -> Type:
 
 def with_variables(type: Type, solver: Solver) -> Type:
     """`type` with a new variable for each hole."""
-    match type:
-        case Array(element):
-            return Array(with_variables(element, solver))
-        case Map(key, value):
-            return Map(with_variables(key, solver), with_variables(value, solver))
+    if isinstance(type, _CONTAINERS):
+        return mapped(type, lambda part: with_variables(part, solver))
     return TypeVariable(solver) if type is NEVER else type
 
 
 def resolved(type: Type) -> Type:
     """`type` with each variable's link in its place, or a hole."""
-    match type := followed(type):
-        case Array(element):
-            return Array(resolved(element))
-        case Map(key, value):
-            return Map(resolved(key), resolved(value))
+    if isinstance(type := followed(type), _CONTAINERS):
+        return mapped(type, resolved)
     return NEVER if isinstance(type, TypeVariable) else type
 
 
@@ -48,11 +44,9 @@ def unbound(type: Type) -> Iterator[TypeVariable]:
     match type := followed(type):
         case TypeVariable():
             yield type
-        case Array(element):
-            yield from unbound(element)
-        case Map(key, value):
-            yield from unbound(key)
-            yield from unbound(value)
+        case Array() | Map() | Tuple():
+            for part in components(type):
+                yield from unbound(part)
 
 
 def unify(open: Type, found: Type) -> bool:
@@ -69,4 +63,6 @@ def unify(open: Type, found: Type) -> bool:
             return unify(element, found_element)
         case Map(key, value), Map(found_key, found_value):
             return unify(key, found_key) | unify(value, found_value)
+        case Tuple(parts), Tuple(found_parts):
+            return sum(map(unify, parts, found_parts)) > 0
     return False

@@ -112,7 +112,7 @@ def check_tuple_declaration(
     """Gives a block of declarations, which `blocks` splices into the enclosing one."""
     declared = resolve(context, node.type) if node.type else None
     if node.value is None:
-        value = default_value(context, declared or INVALID, node.names.span)
+        value = default_value(context, declared or INVALID, node.names.span, written=node.type)
     else:
         value = expect(context, node.value, declared) if declared else context.check(node.value)
     if declared is not None and value.type is not declared:

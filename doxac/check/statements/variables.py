@@ -37,7 +37,8 @@ def check_declaration(
     declared = resolve(context, node.type) if node.type else None
     sizes = checked_sizes(context, node.type) if node.type and declared is not INVALID else []
     if node.value is None:
-        value = default_value(context, declared or INVALID, node.name.span, sizes, node.name.text)
+        name = node.name
+        value = default_value(context, declared or INVALID, name.span, sizes, name.text, node.type)
     else:
         value = _initial_value(context, node, node.value, declared)
         value = of_size(context, value, sizes, node.name.text, node.value.span)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import zip_longest
 from typing import assert_never
 
 from doxac.check import typed
 from doxac.check.context import Context, invalid
 from doxac.check.declarations.functions import checked_sizes, detached
 from doxac.check.expressions.chains import whole_variable
+from doxac.check.symbols import Module
 from doxac.check.types.conversions import is_void, must_convert
 from doxac.check.types.subtyping import shown
+from doxac.check.types.written import parts_of
 from doxac.check.wording import counted
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
@@ -46,6 +49,7 @@ _ZEROS: dict[Type, int | float | bytes | None] = {
 }
 # Each struct's default is made once, however many fields hold it. None while it is being made.
 _Made = dict[Struct, typed.Expression | None]
+_Written = tuple[tree.Type, Module | None]  # a type, and the file that it is at the top of
 
 
 class _NoDefault(Exception):
@@ -58,10 +62,11 @@ def default_value(
     span: Span,
     sizes: list[typed.Expression] | None = None,
     name: str = "",
+    written: tree.Type | None = None,
 ) -> typed.Expression:
-    """`name` is the variable that is to have the value, if there is one."""
+    """`name` is the variable that is to have the value, and `written` its type, if there is one."""
     try:
-        return _default(context, type, sizes or [], span, {})
+        return _default(context, type, sizes or [], span, {}, written and (written, None))
     except _NoDefault as reason:
         message = f"{shown(type)} has no default value, because that would hold {reason}"
         subject = f"`{name}` a value" if name else "a value"
@@ -70,11 +75,16 @@ def default_value(
 
 
 def _default(
-    context: Context, type: Type, sizes: list[typed.Expression], span: Span, made: _Made
+    context: Context,
+    type: Type,
+    sizes: list[typed.Expression],
+    span: Span,
+    made: _Made,
+    written: _Written | None = None,
 ) -> typed.Expression:
     match type := kind_of(type):
         case Array(element) if sizes:
-            item = _default(context, element, sizes[1:], span, made)
+            item = _default(context, element, sizes[1:], span, made, written)
             return typed.Filled(type, span, sizes[0], item)
         case Array():
             return typed.ArrayLiteral(type, span, [])
@@ -91,12 +101,25 @@ def _default(
         case Struct():
             return _struct(context, type, span, made)
         case Tuple():
-            parts = {n: _default(context, part, [], span, made) for n, part in type.fields.items()}
-            return typed.StructLiteral(type, span, parts)
+            return _tuple(context, type, span, made, written)
         case Primitive() | Flat():
             return typed.Constant(type, span, _ZEROS[type]) if type in _ZEROS else invalid(span)
         case _:
             assert_never(type)
+
+
+def _tuple(
+    context: Context, type: Tuple, span: Span, made: _Made, written: _Written | None
+) -> typed.Expression:
+    """A part that is written with a size starts at that length, as a row of `int[2][3]` does."""
+    node, home = written or (None, None)
+    found = parts_of(home or context.module, node) if node else []
+    parts = [(part, origin or home) for part, origin in found]
+    values = {}
+    for (name, held), part in zip_longest(type.fields.items(), parts):
+        sizes = checked_sizes(context, *part, span) if part else []
+        values[name] = _default(context, held, sizes, span, made, part)
+    return typed.StructLiteral(type, span, values)
 
 
 def _struct(context: Context, struct: Struct, span: Span, made: _Made) -> typed.Expression:
@@ -117,7 +140,9 @@ def _field(
     if declared is not None:
         return declared
     sizes = field_sizes(context, struct, name, span)
-    return _default(context, struct.fields[name], sizes, span, made)
+    layout = context.checker.layouts[struct]
+    written = layout.fields[name].type, layout.module
+    return _default(context, struct.fields[name], sizes, span, made, written)
 
 
 def declared_default(

@@ -464,6 +464,17 @@ def sizes_of(module: Module, node: tree.Type) -> list[tuple[tree.Expression, Mod
     return sizes
 
 
+def parts_of(module: Module, node: tree.Type) -> list[tuple[tree.Type, Module | None]]:
+    """The parts of the tuple that `node` is, or is an array of. An alias's come with its module."""
+    while isinstance(node := _applied(module, node), tree.ArrayType):
+        node = node.element
+    alias = _alias_named(module, node)
+    if alias and alias.written and isinstance(written := alias.written[0], tree.Alias):
+        home = alias.written[1]
+        return [(part, origin or home) for part, origin in parts_of(home, written.type)]
+    return [(part, None) for part in node.parts] if isinstance(node, tree.TupleType) else []
+
+
 def _sizes_of_alias(alias: TypeName) -> list[tuple[tree.Expression, Module | None]]:
     if alias.sizes is None:
         assert alias.written is not None
