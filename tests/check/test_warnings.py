@@ -179,7 +179,7 @@ var grid is [[1]]; function f(g :: int[][]) { g[0][0] is 2 }; f(@copy(grid)); @p
 """
 
 CHARACTER_COUNTS = """
-const (n, word) is (s.len, "a"); @println(‸s[n - 1])
+const (n, word) is (s.len, "a"); @println(s[‸n - 1])
 const (n, word) is (@length(s), "a"); @println(s[n - 1])
 s[‸s.len - 1]
 s[‸s.index_of("=") + 1]
@@ -240,7 +240,7 @@ const xs is [1]; xs[xs.len - 1]; @slice(xs, xs.index_of(1), 1)
 """
 
 DEAD_STATEMENTS = """
-function f() { const (a, b) is (1, @panic("no")); ‸@println(a) }
+function f() { const (a, b) is (1, @panic("no")); ‸@println(1) }
 function f() { const (a, b) is if go then (1, 2) else @panic("no"); @println(a) }
 function f() { return; ‸@println(1); @println(2); return; @println(3) }
 function f() { if go then return else { return }; ‸const n is 1 }

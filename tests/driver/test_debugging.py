@@ -105,7 +105,7 @@ def test_gdb_shows_tuples_and_the_names_that_take_them_apart(folder):
     source = """function work(pair :: (int, string)) {
         const (n, word) is pair
         const rows is [(word, (n, 2.5))]
-        @panic("stop")
+        if n > 0 then @panic("stop")
     }
     work((1, "a"))"""
     commands = ["run", "frame function work", "print pair", "print pair._1", "print word"]

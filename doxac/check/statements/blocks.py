@@ -50,7 +50,7 @@ def check_statements(context: Context, nodes: Sequence[tree.Statement]) -> list[
         checked = check_statement(context, node)
         context.frame.damaged |= checked.type is INVALID
         declares_several = isinstance(node, tree.MapDeclaration | tree.TupleDeclaration)
-        if declares_several and isinstance(checked, typed.Block):
+        if declares_several and isinstance(checked, typed.Block) and checked.type is NOTHING:
             statements.extend(checked.statements)
         else:
             statements.append(checked)

@@ -66,7 +66,7 @@ def default_value(
 ) -> typed.Expression:
     """`name` is the variable that is to have the value, and `written` its type, if there is one."""
     try:
-        return _default(context, type, sizes or [], span, {}, written and (written, None))
+        return _default(context, type, sizes or [], span, {}, (written, None) if written else None)
     except _NoDefault as reason:
         message = f"{shown(type)} has no default value, because that would hold {reason}"
         subject = f"`{name}` a value" if name else "a value"
@@ -117,7 +117,7 @@ def _tuple(
     parts = [(part, origin or home) for part, origin in found]
     values = {}
     for (name, held), part in zip_longest(type.fields.items(), parts):
-        sizes = checked_sizes(context, *part, span) if part else []
+        sizes = checked_sizes(context, part[0], part[1], span) if part else []
         values[name] = _default(context, held, sizes, span, made, part)
     return typed.StructLiteral(type, span, values)
 
