@@ -46,8 +46,8 @@ def test_the_checker_has_a_rule_for_every_statement():
 
 
 def test_lowering_has_a_rule_for_every_typed_node():
-    # A block lowers its own `defer`s, and a call or a loop what it is lent.
-    wanted = classes(typed, typed.Expression) - {typed.Defer, typed.Lend}
+    # A block lowers its own `defer`s, and a call or a loop what it is lent or walks.
+    wanted = classes(typed, typed.Expression) - {typed.Defer, typed.Lend, typed.Iterator}
     assert names(wanted) == registered("doxac.lower", "doxac.lower.context", "RULES")
 
 

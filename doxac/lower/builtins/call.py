@@ -22,6 +22,7 @@ def inline(*names: str) -> Callable[[Rule], Rule]:
 
     def register(rule: Rule) -> Rule:
         assert INLINE.keys().isdisjoint(names), f"another rule is registered for one of {names}"
+        assert INLINE.keys().isdisjoint(names), f"one of {names} has two rules"
         INLINE.update(dict.fromkeys(names, rule))
         return rule
 
