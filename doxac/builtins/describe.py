@@ -6,27 +6,31 @@ from doxac.types import MAX_INT, NOTHING, TETRA, TETRA_NAMES, Type
 
 def signatures(builtin: Builtin, spelling: str) -> list[str]:
     """One line for each form: `@pop(items :: T[]) returns T`, `T[].pop() returns T | nothing`."""
-    return list(dict.fromkeys(_signature(form, spelling) for form in builtin.forms))
+    return list(dict.fromkeys(signature(form, spelling) for form in builtin.forms))
 
 
 def all_signatures(builtin: Builtin) -> list[str]:
     return [line for spelling in builtin.spellings for line in signatures(builtin, spelling)]
 
 
-def _signature(form: Form, spelling: str) -> str:
-    parameters = [
+def parameters(form: Form, spelling: str) -> list[str]:
+    """Those between the parentheses, so not a property's receiver."""
+    written = [
         f"{name} :: {type}"
         + (f" is {_literal(form.optional[name], type)}" if name in form.optional else "")
         for name, type in form.parameters.items()
     ]
+    return written[spelling.startswith(".") :]
+
+
+def signature(form: Form, spelling: str) -> str:
     head = spelling.removesuffix("()")
     if spelling.startswith("."):
         head = f"{next(iter(form.parameters.values()))}{head}"
-        del parameters[0]
     result = f"{form.result} | nothing" if None in form.instead.values() else str(form.result)
     if spelling.startswith(".") and not spelling.endswith("()"):
         return f"{head} :: {result}"
-    return f"{head}({', '.join(parameters)})" + (
+    return f"{head}({', '.join(parameters(form, spelling))})" + (
         "" if form.result is NOTHING else f" returns {result}"
     )
 

@@ -186,6 +186,10 @@ class TypeName(Symbol):
         self.sizes: list[tuple[tree.Expression, Module | None]] | None = None  # of an alias
 
 
+class TypeParameterName(TypeName):
+    """The `T` of generic code, with the type that it has in one instance."""
+
+
 class Limit(Symbol):
     """`MaxInt` or `MinInt`."""
 

@@ -132,7 +132,7 @@ def test_a_faulty_message_is_answered_and_the_session_goes_on(folder):
         b"[" * 100_000,
         b"[]",
         {"id": 1},
-        {"id": 2, "method": "textDocument/rename", "params": {}},
+        {"id": 2, "method": "textDocument/codeLens", "params": {}},
         {"id": 3, "method": "$/unknown"},
         {"id": 4, "method": "textDocument/hover"},
         asking("hover", line=-1, id=5),

@@ -83,6 +83,8 @@ def _import(context: Context, node: tree.Module | tree.Import) -> None:
         return
     origin = _load(context, node.origin, node.names[0])
     for name in node.names:
+        if context.index is not None:
+            context.index.note_receiver(name.span, origin)
         symbol = exported(context, origin, name) if isinstance(origin, Namespace) else UNKNOWN
         define(context, name, symbol, node.public)
 

@@ -16,6 +16,7 @@ from doxac.check.symbols import (
     Routine,
     Symbol,
     TypeName,
+    TypeParameterName,
 )
 from doxac.check.types.written import require_finite, resolve_fields, type_of, variant_symbol
 from doxac.diagnostics import checker_codes as codes
@@ -173,7 +174,7 @@ def _add_type_parameters(
     _unique(context, [*outer, *node.type_parameters])
     for name in node.type_parameters:
         context.module.type_parameters.setdefault(name.text, []).append(node.span)
-        context.note(name.span, TypeName(name.text, name.span, TypeParameter(name.text)))
+        context.note(name.span, TypeParameterName(name.text, name.span, TypeParameter(name.text)))
 
 
 def zig_namespace(

@@ -6,7 +6,7 @@ from itertools import islice
 
 from doxac.check.context import Context
 from doxac.check.generics.instances import Instance, Template, written_within
-from doxac.check.symbols import Layout, Routine, TypeName, Uses
+from doxac.check.symbols import Layout, Routine, TypeParameterName, Uses
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
@@ -91,7 +91,7 @@ def _instance(template: Template, arguments: tuple[Type, ...], depth: int) -> In
         return template.instances[key]
     names = dict(home.instance.names) if home.instance else {}
     for name, argument in zip(node.type_parameters, arguments, strict=True):
-        names[name.text] = TypeName(name.text, name.span, argument)
+        names[name.text] = TypeParameterName(name.text, name.span, argument)
     depth = max(depth, home.instance.depth if home.instance else 0)
     instance = template.instances[key] = Instance(template, arguments, names, depth)
     context = instance.declarations = Context(home.checker, home.module, Uses(), instance=instance)

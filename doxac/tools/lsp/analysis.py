@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TypeVar
 
 from doxac.check import check_program
@@ -12,6 +13,7 @@ from doxac.driver.inputs import PACKAGE, Inputs
 from doxac.driver.loader import FileLoader
 from doxac.source import Source, Span
 from doxac.stack import with_deep_stack
+from doxac.syntax.parser import Reading, read
 
 T = TypeVar("T")
 
@@ -54,12 +56,26 @@ class Analysis:
     def with_text(self, text: str) -> Analysis:
         return Analysis(self.source.path, text, self._open_texts)
 
+    def with_texts(self, changed: Mapping[str, str]) -> Analysis:
+        """`changed` holds the new texts of files, by their real paths."""
+        texts = {os.path.realpath(path): text for path, text in self._open_texts.items()}
+        own = changed.get(os.path.realpath(self.source.path), self.source.text)
+        return Analysis(self.source.path, own, {**texts, **changed})
+
+    @cached_property
+    def reading(self) -> Reading:
+        """The file's tokens and comments."""
+        return with_deep_stack(lambda: read(self.source))
+
+    def is_standard(self, source: Source) -> bool:
+        return self._loader.is_standard(source)
+
     def depends_on(self, path: str) -> bool:
         """Whether the file was read, or looked for."""
         return os.path.realpath(path) in self._inputs.wanted
 
     def path_of(self, source: Source) -> str:
-        is_standard = self._loader.is_standard(source)
+        is_standard = self.is_standard(source)
         return os.path.join(PACKAGE, source.path) if is_standard else source.path
 
     def innermost(self, table: Mapping[Key, T], offset: int) -> tuple[Span, T] | None:

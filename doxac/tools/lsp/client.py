@@ -20,6 +20,7 @@ _OLDER_SYMBOLS = {
 }
 _OLDER_COMPLETIONS = {
     lsp.CompletionItemKind.Struct: lsp.CompletionItemKind.Class,
+    lsp.CompletionItemKind.TypeParameter: lsp.CompletionItemKind.Class,
     lsp.CompletionItemKind.EnumMember: lsp.CompletionItemKind.Value,
 }
 
@@ -34,6 +35,12 @@ class Client:
             "textDocument.documentSymbol.hierarchicalDocumentSymbolSupport"
         )
         self.takes_versions = self._has("textDocument.publishDiagnostics.versionSupport")
+        signatures = "textDocument.signatureHelp.signatureInformation"
+        self.signature_format = self._format(f"{signatures}.documentationFormat")
+        self.takes_label_offsets = self._has(
+            f"{signatures}.parameterInformation.labelOffsetSupport"
+        )
+        self.prepares_renames = self._has("textDocument.rename.prepareSupport")
         self.hover_format = self._format("textDocument.hover.contentFormat")
         self.completion_format = self._format(
             "textDocument.completion.completionItem.documentationFormat"

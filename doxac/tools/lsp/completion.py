@@ -6,22 +6,30 @@ After a dot, the text is mended until the checker reaches the name there and not
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 from doxac.builtins.table import AT_BUILTINS
 from doxac.check.expressions.properties import properties_of
 from doxac.check.ide_index import Index, Member
-from doxac.check.symbols import UNKNOWN, Module, Namespace, PlainFunction, Symbol, TypeName
+from doxac.check.symbols import (
+    UNKNOWN,
+    Module,
+    Namespace,
+    PlainFunction,
+    Symbol,
+    TypeName,
+    TypeParameterName,
+)
 from doxac.check.types.subtyping import members
 from doxac.check.types.written import PREDEFINED, type_of, variant_symbol
+from doxac.source import Span
 from doxac.syntax.tokens import KEYWORDS
 from doxac.tools.lsp.analysis import Analysis
+from doxac.tools.lsp.mending import mended, unclosed_on_line
 from doxac.types import Enum, Struct, Type, Variant, atoms
 
 Choices = dict[str, Symbol | None]  # by what is typed; a keyword has no symbol
 
 _PLACEHOLDER = "x"
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _OLD_SPELLINGS = {"fn", "pub", "equals"}
 _WORD = re.compile(r"\w*")
 
@@ -36,7 +44,7 @@ def choices(analysis: Analysis, offset: int) -> Choices:
     text = analysis.source.text
     start = word_start(text, offset)
     line = text[text.rfind("\n", 0, start) + 1 : start]
-    unclosed = _unclosed(line)
+    unclosed = unclosed_on_line(text, start)
     if unclosed[-1:] in ('"', "'", "#") or text[start : start + 1].isdigit():
         return {}
     if line.endswith("@"):
@@ -49,22 +57,9 @@ def choices(analysis: Analysis, offset: int) -> Choices:
     return {**visible, **dict.fromkeys(sorted(KEYWORDS - _OLD_SPELLINGS))}
 
 
-def _unclosed(line: str) -> str:
-    """The brackets and quotes that are still open at the end of `line`, and `#` for a comment."""
-    stack = ""
-    for character in re.sub(r"\\.", "", line):
-        top = stack[-1:]
-        if top == "#":
-            break
-        if top and character == _CLOSERS.get(top, top):
-            stack = stack[:-1]
-        elif (character == "{" and top != "'") or (top not in ('"', "'") and character in "([\"'#"):
-            stack += character
-    return stack
-
-
 def _visible(analysis: Analysis, offset: int) -> dict[str, Symbol]:
     found = {**PREDEFINED, **analysis.module.names}
+    found |= _type_parameters(analysis, offset)
     in_scope = [
         (scope.start, declared, binding)
         for (source, declared, end), (binding, scope) in analysis.index.locals.items()
@@ -76,6 +71,15 @@ def _visible(analysis: Analysis, offset: int) -> dict[str, Symbol]:
     }
 
 
+def _type_parameters(analysis: Analysis, offset: int) -> dict[str, Symbol]:
+    cursor = Span(analysis.source, offset, offset)
+    return {
+        name: TypeParameterName(name, None, None)
+        for name, declarations in analysis.module.type_parameters.items()
+        if any(each.contains(cursor) for each in declarations)
+    }
+
+
 def _leads_to_struct(symbol: Symbol) -> bool:
     return isinstance(symbol, Module) or (
         isinstance(symbol, TypeName) and isinstance(symbol.type, Struct)
@@ -83,27 +87,15 @@ def _leads_to_struct(symbol: Symbol) -> bool:
 
 
 def _after_dot(analysis: Analysis, start: int, unclosed: str) -> Choices:
-    for text in _mended(analysis.source.text, start, unclosed):
-        mended = analysis.with_text(text)
-        receiver = mended.index.receivers.get((mended.source, start, start + len(_PLACEHOLDER)))
-        if isinstance(receiver, Symbol):
-            return _members_of_name(mended.index, mended.module, receiver)
-        if receiver is not None:
-            return _members_of_value(mended.index, mended.module, receiver)
-    return {}
-
-
-def _mended(text: str, start: int, unclosed: str) -> Iterator[str]:
-    """Guesses at a text that parses, with a placeholder for the name at `start`."""
+    text = analysis.source.text
     head, rest = text[:start] + _PLACEHOLDER, _WORD.sub("", text[start:], count=1)
-    yield head + rest
-    rest_of_line, line_end, later = rest.partition("\n")
-    closed = head + "".join(_CLOSERS.get(opener, opener) for opener in reversed(unclosed))
-    opens_block = rest_of_line.rstrip().endswith("{")
-    for ending in (" {",) if opens_block else ("", " {}", " then {}"):
-        yield closed + ending + line_end + later
-    depth = text.count("{", 0, start) - text.count("}", 0, start) - unclosed.count("{")
-    yield closed + "\n}" * depth
+    for guess in map(analysis.with_text, (head + rest, *mended(head, rest, unclosed))):
+        receiver = guess.index.receivers.get((guess.source, start, start + len(_PLACEHOLDER)))
+        if isinstance(receiver, Symbol):
+            return _members_of_name(guess.index, guess.module, receiver)
+        if receiver is not None:
+            return _members_of_value(guess.index, guess.module, receiver)
+    return {}
 
 
 def _members_of_name(index: Index, module: Module, owner: Symbol) -> Choices:

@@ -14,11 +14,10 @@ from doxac.check.symbols import (
     Routine,
     Symbol,
     TypeName,
+    TypeParameterName,
 )
-from doxac.source import Source, Span
-from doxac.stack import with_deep_stack
+from doxac.source import Span
 from doxac.syntax import tree
-from doxac.syntax.parser import read
 from doxac.tools.keywords import KEYWORDS
 from doxac.tools.lsp.analysis import Analysis
 from doxac.tools.lsp.completion import word_start
@@ -51,7 +50,7 @@ def hover(analysis: Analysis, offset: int) -> tuple[Span, Description] | None:
     """The stretch of text at `offset`, and what it is."""
     named = analysis.innermost(analysis.index.symbols, offset)
     may_be_keyword = named is None or isinstance(named[1], TypeName)  # `int` is a name too.
-    if may_be_keyword and (word := _keyword_at(analysis.source, offset)):
+    if may_be_keyword and (word := _keyword_at(analysis, offset)):
         return word, Description(word.text, KEYWORDS[word.text].summary)
     if named is not None and named[1].name:
         span, symbol = named
@@ -60,6 +59,8 @@ def hover(analysis: Analysis, offset: int) -> tuple[Span, Description] | None:
             prose = " ".join([builtin.summary, *failures(builtin)])
             return span, Description("\n".join(all_signatures(builtin)), prose, "text")
         here = analysis.index.types.get((span.source, span.start, span.end))
+        if isinstance(symbol, Binding | Member) and _generic_code_at(analysis, span):
+            return span, _in_generic_code(analysis, symbol, here)
         return span, Description(headline(symbol, here), documentation(symbol))
     typed = analysis.innermost(analysis.index.types, offset)
     if typed is None or typed[1] is INVALID or "\n" in typed[0].text:
@@ -67,27 +68,49 @@ def hover(analysis: Analysis, offset: int) -> tuple[Span, Description] | None:
     return typed[0], Description(str(typed[1]))
 
 
-def _keyword_at(source: Source, offset: int) -> Span | None:
+def _generic_code_at(analysis: Analysis, span: Span) -> tree.Node | None:
+    templates = analysis.index.modules[span.source].templates
+    return next((each.node for each in templates if each.node.span.contains(span)), None)
+
+
+def _in_generic_code(
+    analysis: Analysis, symbol: Binding | Member, here: Type | None
+) -> Description:
+    """The type as it is written holds for every instance, and an inferred one only for one."""
+    assert symbol.span is not None
+    code = _generic_code_at(analysis, symbol.span)
+    for node in tree.walk(code) if code else ():
+        if not isinstance(node, tree.Parameter | tree.VariableDeclaration | tree.Field):
+            continue
+        if node.type and node.name.span.contains(symbol.span):
+            return Description(headline(symbol, node.type.span.text), documentation(symbol))
+    line = headline(symbol, here)
+    may_vary = code is not None and "::" in line
+    return Description(line, "In one instance." if may_vary else documentation(symbol))
+
+
+def _keyword_at(analysis: Analysis, offset: int) -> Span | None:
+    source = analysis.source
     start = word_start(source.text, offset)
     word = _WORD.match(source.text, start)
     if word is None or word[0] not in KEYWORDS:
         return None
     # Only the lexer can tell a keyword from the same word in a comment or a string.
-    tokens = with_deep_stack(lambda: read(source).tokens)
+    tokens = analysis.reading.tokens
     token = next((each for each in tokens if (each.start, each.end) == word.span()), None)
     return token if token and token.kind != "NAME" else None
 
 
-def headline(symbol: Symbol, narrowed: Type | None = None) -> str:
+def headline(symbol: Symbol, narrowed: Type | str | None = None) -> str:
     """A symbol much as it would be declared, with every type written out."""
     match symbol:
         case Global(binding=Binding() as binding):
             return headline(binding, narrowed)
         case Binding():
             keyword = "const" if symbol.constant else "var"
-            return f"{keyword} {symbol.name} :: {narrowed or symbol.variable.type}"
+            return _typed(f"{keyword} {symbol.name}", narrowed or symbol.variable.type)
         case Member():
-            return f"{symbol.name} :: {symbol.type}"
+            return _typed(symbol.name, narrowed if isinstance(narrowed, str) else symbol.type)
         case Limit():
             return f"const {symbol.name} :: int is {symbol.value}"
         case Routine():
@@ -99,26 +122,39 @@ def headline(symbol: Symbol, narrowed: Type | None = None) -> str:
     return f"module {symbol.name}"
 
 
+def _typed(name: str, type: Type | str) -> str:
+    return name if type is INVALID else f"{name} :: {type}"
+
+
+def parameters(routine: Routine) -> list[str]:
+    if routine.declaration is not None:
+        return [" ".join(each.span.text.split()) for each in routine.declaration.parameters]
+    variables = routine.function.parameters if routine.function else []
+    return [f"{each.name} :: {each.type}" for each in variables]
+
+
+def _bracketed(type_parameters: list[tree.Name]) -> str:
+    return f"[{', '.join(each.text for each in type_parameters)}]" if type_parameters else ""
+
+
 def _routine(routine: Routine) -> str:
     written, function = routine.declaration, routine.function
     keyword = "method" if routine.is_method else "function"
-    if written is not None:
-        parameters = [each.span.text for each in written.parameters]
-    else:
-        parameters = (
-            [f"{each.name} :: {each.type}" for each in function.parameters] if function else []
-        )
-    head = f"{keyword} {routine.name}({', '.join(parameters)})"
+    name = routine.name + _bracketed(written.type_parameters if written else [])
+    head = f"{keyword} {name}({', '.join(parameters(routine))})"
     if written is not None and written.result is not None:
         return f"{head} returns {written.result.span.text}"
     return (
         head
-        if function is None or function.result is NOTHING
+        if function is None or function.result in (NOTHING, INVALID)
         else f"{head} returns {function.result}"
     )
 
 
 def _type(name: TypeName) -> str:
+    if isinstance(name, TypeParameterName):
+        return f"type parameter {name.name}"
+    title = name.name + _bracketed(name.template.node.type_parameters if name.template else [])
     if name.written is not None and isinstance(name.written[0], tree.Group):
         return f"group {name.name} {_braced([each.span.text for each in name.written[0].members])}"
     match name.type:
@@ -126,10 +162,10 @@ def _type(name: TypeName) -> str:
             return str(name.type)
         case Struct() if name.written is None:
             fields = [f"{field} :: {type}" for field, type in name.type.fields.items()]
-            return f"struct {name.name} {_braced(fields)}"
+            return f"struct {title} {_braced(fields)}"
         case Enum() if name.written is None:
             return f"enum {name.name} {_braced(list(name.type.variants))}"
-    return name.name if name.name == str(name.type) else f"alias {name.name} is {name.type}"
+    return name.name if name.name == str(name.type) else f"alias {title} is {name.type}"
 
 
 def _braced(items: list[str]) -> str:

@@ -18,6 +18,7 @@ from lsprotocol import types as lsp
 
 from doxac.driver.errors import InternalError
 from doxac.tools.lsp.client import Client
+from doxac.tools.lsp.refusal import Refusal
 from doxac.tools.lsp.server import HANDLERS, Server
 from doxac.tools.lsp.transport import Transport
 
@@ -31,14 +32,6 @@ def serve() -> int:
     session = Session(Transport(sys.stdin.fileno(), sys.stdout.buffer))
     session.run()
     return 0 if session.is_shut_down else 1
-
-
-class Refusal(Exception):
-    """The error that answers a request."""
-
-    def __init__(self, code: lsp.ErrorCodes, message: str) -> None:
-        self.code = code
-        self.message = message
 
 
 class Session:
@@ -116,7 +109,7 @@ class Session:
             raise Refusal(lsp.ErrorCodes.InvalidRequest, "the server is already initialized")
         if not isinstance(params, dict):
             raise Refusal(lsp.ErrorCodes.InvalidParams, "`initialize` needs its parameters")
-        self._server = Server(Client(params.get("capabilities")))
+        self._server = Server(Client(params.get("capabilities")), _workspace_folders(params))
         return self._server.introduction()
 
     def _notice(self, method: str, params: object) -> None:
@@ -160,3 +153,12 @@ class Session:
 
 def _is_notification(method: str) -> bool:
     return lsp.METHOD_TO_TYPES[method][1] is None
+
+
+def _workspace_folders(params: dict[str, object]) -> list[str]:
+    """Their URIs. An older editor names one root."""
+    listed = params.get("workspaceFolders")
+    folders = listed if isinstance(listed, list) else []
+    uris = [each.get("uri") for each in folders if isinstance(each, dict)]
+    root = params.get("rootUri") or params.get("rootPath")
+    return [each for each in uris or [root] if isinstance(each, str)]
