@@ -110,6 +110,7 @@ HUNTS = {
     "other-character": ("passes", 31, "character-classes"),
     "stale-text": ("passes", 0, "scanned-fields"),
     "unfinished-call": ("passes", 0, "searched-tree"),
+    "reads-behind": ("passes", 20, "table-updates"),
     "lost-room": ("jit", 71, "pushes-in-loops"),
 }
 

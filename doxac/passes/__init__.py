@@ -28,6 +28,7 @@ from doxac.passes.scans import tighten_scans
 from doxac.passes.simplify import simplify
 from doxac.passes.speculation import speculate
 from doxac.passes.splitting import split_tuples
+from doxac.passes.table_updates import speculate_on_table
 from doxac.passes.tail_calls import eliminate_tail_calls
 from doxac.passes.unrolling import unroll_loops
 
@@ -36,8 +37,8 @@ OPTIONAL = (
     *("split", "lengths", "unroll"),
     *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
-    *("if_conversion", "loop_versioning", "speculation", "scans", "character_classes"),
-    *("outlining", "flatten"),
+    *("if_conversion", "loop_versioning", "speculation", "table_updates"),
+    *("scans", "character_classes", "outlining", "flatten"),
 )
 # `--disable-pass` takes these names too.
 SYNONYMS = {
@@ -50,11 +51,12 @@ SYNONYMS = {
 
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
-    improve = None if "speculation" in without else speculate
+    speculations = {"speculation": speculate, "table_updates": speculate_on_table}
+    improvements = [each for name, each in speculations.items() if name not in without]
     prepare = None if "peel" in without else peel_loops
 
     def versioning(program: Program) -> None:
-        version_loops(program, improve)
+        version_loops(program, lambda version: any(each(version) for each in improvements))
         if "room" not in without:
             make_room_early(program)  # which is safe before more loops, now that they cannot panic
 

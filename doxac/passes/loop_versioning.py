@@ -35,7 +35,7 @@ LARGEST_COUNTED, LARGEST_UNCOUNTED = 300, 60
 FEW_TURNS = 4
 
 
-def version_loops(program: Program, improve: Callable[[Version], bool] | None) -> None:
+def version_loops(program: Program, improve: Callable[[Version], bool]) -> None:
     """`improve` may finish the guard with the copy in some better way, and says whether it did."""
     effects = Effects(program)
     for function in program.functions:
@@ -52,7 +52,7 @@ class Versioner:
         self,
         effects: Effects,
         everywhere: Counter[Variable],
-        improve: Callable[[Version], bool] | None,
+        improve: Callable[[Version], bool],
     ) -> None:
         self.effects = effects
         self.everywhere = everywhere
@@ -92,7 +92,7 @@ class Versioner:
         version = Version(variables, needs, self.effects)
         guard = version.guard
         gain = CheckRemoval(version, self.effects).run()
-        if not (self.improve and self.improve(version)):
+        if not self.improve(version):
             if not gain:
                 return [loop]
             guard.body.append(version.fast)

@@ -85,10 +85,7 @@ class Speculation:
 
     def write(self, carried: list[Variable]) -> None:
         guard, body = self.guard, self.version.fast.body
-        self.version.write_guard()
-        if self.sums:
-            self.limit_sums()
-        rewrite(body, self.watched)
+        self.start_watching()
         saved = [(variable, guard.load(Place(variable))) for variable in carried]
         filled = [places(each)[0] for each in instructions(body) if each.op is ops.PUT]
         lengths = [(array, guard.length(array)) for array in filled]
@@ -106,14 +103,23 @@ class Speculation:
             guard.body.append(self.version.fast)
         with guard.inside(guard.body):
             with guard.block() as wrapped:
-                wrapped.is_rare = True
-                for limit, witness in self.witnesses.items():
-                    guard.require(self.is_within(witness, limit), wrapped)
+                self.require_small(wrapped)
                 guard.jump(done)
             start_again()
             if self.additions:
                 guard.body.append(self.undoing_loop())
                 start_again()
+
+    def start_watching(self) -> None:
+        self.version.write_guard()
+        if self.sums:
+            self.limit_sums()
+        rewrite(self.version.fast.body, self.watched)
+
+    def require_small(self, otherwise: Label) -> None:
+        otherwise.is_rare = True
+        for limit, witness in self.witnesses.items():
+            self.guard.require(self.is_within(witness, limit), otherwise)
 
     def undoing_loop(self) -> Block:
         """The copy once more, taking from each element what it added."""

@@ -271,6 +271,17 @@ def stale_text() -> None:
     _wrap("doxac.passes.scans.Scans.stays", lambda real, scans, load, loop: load.op.name == "load")
 
 
+def reads_behind() -> None:
+    """Table updates: stores wait in a buffer although later turns read them."""
+
+    def find_update(real: Callable[..., Any], version: object) -> Any:
+        if update := real(version):
+            update.leads.clear()
+        return update
+
+    _wrap("doxac.passes.table_updates.find_update", find_update)
+
+
 def unfinished_call() -> None:
     """Tail calls: a call becomes a jump although its caller has more to do."""
     _wrap("doxac.passes.tail_calls.returns", lambda *_: True)
@@ -323,5 +334,6 @@ PLANTS = {
     "other-index": other_index,
     "other-character": other_character,
     "stale-text": stale_text,
+    "reads-behind": reads_behind,
     "unfinished-call": unfinished_call,
 }

@@ -36,6 +36,16 @@ var xs is @input().words().map(strint)
 add(^xs, xs)
 @println(xs)
 """
+KNAPSACK = """
+function pack(^best :: int[], weight :: int, value :: int) {
+    for room is best.len - 1 while room >= weight do room -= 1 {
+        best[room] is @max(best[room], best[room - weight] + value)
+    }
+}
+var best is @input().words().map(strint)
+pack(^best, strint(@input()), strint(@input()))
+@println(best)
+"""
 LONG_SCRIPT = "var total is 0\nvar names :: string[]\n" + "".join(
     f'each i in 1 to {n} {{ total += i; @push(names, "name number {{i}}") }}\n' for n in range(100)
 )
@@ -141,6 +151,7 @@ EVIDENCE = {
         'while (text[i] >= "a" and text[i] <= "c") or text[i] == "_" { i += 1 }\n@println(i)',
         r"in_class <'_abc'>",
     ),
+    "table_updates": (KNAPSACK, r"wrapping_add (?s:.*)store %\d+\[unique"),
     "cold": (
         "function twice(n :: int) returns int { return n * 2 }\n@println(twice(4))",
         r"call <twice>",
@@ -189,7 +200,8 @@ def test_outlined_loops_hand_their_variables_back():
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 assembly")
 @pytest.mark.parametrize(
-    ("source", "instruction"), [(AXPY, "vmulpd"), (SUM, "vpaddq"), (ADD_IN_PLACE, "vpaddq")]
+    ("source", "instruction"),
+    [(AXPY, "vmulpd"), (SUM, "vpaddq"), (ADD_IN_PLACE, "vpaddq"), (KNAPSACK, "vpaddq")],
 )
 def test_checked_loops_are_vectorised(folder, source, instruction):
     assembly = emitted(folder, source, "asm", "--cpu=x86-64-v3")
