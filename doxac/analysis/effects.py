@@ -8,6 +8,7 @@ the other.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from weakref import WeakKeyDictionary
 
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -198,6 +199,21 @@ class Effects:
                 if not isinstance(each, Instruction):
                     writes.include(self.writes(each))
         return self.remembered[statement]
+
+
+_known: WeakKeyDictionary[Program, Effects] = WeakKeyDictionary()
+
+
+def effects_of(program: Program) -> Effects:
+    """What calls can do is kept from pass to pass, until `forget_effects`."""
+    if program not in _known:
+        _known[program] = Effects(program)
+    _known[program].remembered.clear()
+    return _known[program]
+
+
+def forget_effects(program: Program) -> None:
+    _known.pop(program, None)
 
 
 def single_assignments(function: Function, effects: Effects) -> dict[Value, Instruction | None]:

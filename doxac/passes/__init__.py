@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 
+from doxac.analysis.effects import forget_effects
 from doxac.ir.nodes import Program
 from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
@@ -40,6 +41,10 @@ OPTIONAL = (
     *("if_conversion", "loop_versioning", "speculation", "table_updates"),
     *("scans", "character_classes", "outlining", "flatten"),
 )
+# These add no function, and let none reach more than it did, so its effects need no new analysis.
+KEEP_EFFECTS = {"tail_calls", "recursion", "ascii", "simplify", "lengths", "unroll", "intervals"}
+KEEP_EFFECTS |= {"fusion", "prove", "lookups", "slices", "appends", "room", "if_conversion"}
+KEEP_EFFECTS |= {"loop_versioning", "scans", "character_classes"}
 # `--disable-pass` takes these names too.
 SYNONYMS = {
     "rarity": "cold",
@@ -88,4 +93,6 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
     for name, run in passes.items():
         if name not in OPTIONAL or name not in without:
             run(program)
+            if name not in KEEP_EFFECTS:
+                forget_effects(program)
             after(name)

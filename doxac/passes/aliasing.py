@@ -15,7 +15,7 @@ from collections import Counter
 from collections.abc import Hashable
 from itertools import combinations
 
-from doxac.analysis.effects import Effects, is_volatile, path_of, paths_overlap
+from doxac.analysis.effects import Effects, effects_of, is_volatile, path_of, paths_overlap
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Function,
@@ -34,7 +34,7 @@ MOST_COPIES = 8  # of one function, which recursion could otherwise ask for with
 
 
 def separate_aliases(program: Program) -> None:
-    separator = Separator(Effects(program), list(program.functions))
+    separator = Separator(effects_of(program), list(program.functions))
     # Calls are replaced only at the end, so that every copy is made from an untouched original.
     replacements: dict[Instruction, list[Statement]] = {}
     for function in separator.functions:

@@ -11,11 +11,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
-from functools import cache
 from operator import and_, eq, le, lt, ne, or_
 from typing import Any
 
-from doxac.analysis.effects import Effects, single_assignments
+from doxac.analysis.effects import Effects, effects_of, single_assignments
 from doxac.analysis.value_numbering import ValueNumbering
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -51,12 +50,11 @@ LOGIC: dict[ops.Op, Callable[..., Any]] = {
 
 
 def classify_characters(program: Program) -> None:
-    effects = cache(lambda: Effects(program))
     for function in program.functions:
         body = instructions(function.body)
         is_scanning = any(each.op is ops.CHARACTER for each in body)
         if is_scanning and sum(map(is_comparison, body)) >= FEWEST_COMPARISONS:
-            Classifier(function, effects()).run()
+            Classifier(function, effects_of(program)).run()
 
 
 def is_comparison(instruction: Instruction) -> bool:

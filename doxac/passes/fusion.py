@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import Effects, effects_of
 from doxac.analysis.invariants import Invariants
 from doxac.analysis.linear import number
 from doxac.analysis.loops import LoopVariables, occurrences
@@ -47,7 +47,7 @@ PUTS = (ops.PUT, ops.PUT_IF)
 
 
 def fuse_loops(program: Program) -> None:
-    effects = Effects(program)
+    effects = effects_of(program)
     for function in program.functions:
         if any(each.op in PUTS for each in instructions(function.body)):
             fuser = Fuser(effects, occurrences(function.body) + Counter(function.parameters))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from doxac.analysis.effects import Effects, single_assignments
+from doxac.analysis.effects import Effects, effects_of, single_assignments
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
@@ -27,7 +27,7 @@ from doxac.passes.folding import fold
 
 
 def localise_globals(program: Program) -> None:
-    effects = Effects(program)
+    effects = effects_of(program)
     changes: Counter[Value] = Counter()
     used_by_functions: set[Variable] = set()
     for function in program.functions:

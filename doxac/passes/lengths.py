@@ -8,7 +8,7 @@ Each step into such an array notes the length too, for check removal and code ge
 
 from __future__ import annotations
 
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import effects_of
 from doxac.analysis.shapes import Shapes
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -34,7 +34,7 @@ def fold_lengths(program: Program) -> None:
         return
     changed = [each for each in program.functions if fold_in(each, shapes)]
     if changed:
-        effects = Effects(program)
+        effects = effects_of(program)
         for function in changed:
             simplify_function(function, effects)
 

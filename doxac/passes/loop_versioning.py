@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import Effects, effects_of
 from doxac.analysis.loops import LoopVariables, constants_after, is_costly, occurrences
 from doxac.analysis.preconditions import Preconditions
 from doxac.ir import ops
@@ -37,7 +37,7 @@ FEW_TURNS = 4
 
 def version_loops(program: Program, improve: Callable[[Version], bool]) -> None:
     """`improve` may finish the guard with the copy in some better way, and says whether it did."""
-    effects = Effects(program)
+    effects = effects_of(program)
     for function in program.functions:
         if function.has_aliases:
             continue

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from doxac.analysis.arithmetic import COMPARISONS, as_sum
-from doxac.analysis.effects import Effects, single_assignments
+from doxac.analysis.effects import Effects, effects_of, single_assignments
 from doxac.analysis.flows import LIMITS
 from doxac.analysis.intervals import WRAPPING, exact, fits
 from doxac.analysis.linear import Sum
@@ -41,7 +41,7 @@ Preparation = Callable[[Function, Relations], bool]
 
 def remove_checks(program: Program, prepare: Preparation | None, rotates: bool) -> None:
     """`prepare` may rewrite a function so that more can be proved, and says whether it did."""
-    effects = Effects(program)
+    effects = effects_of(program)
     for function in program.functions:
         if function.has_aliases or (function.is_cold and not has_loop(function.body)):
             continue

@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from doxac.analysis.dataflow import Forward
-from doxac.analysis.effects import Effects, single_assignments
+from doxac.analysis.effects import Effects, effects_of, single_assignments
 from doxac.analysis.liveness import Liveness
 from doxac.ir import ops
 from doxac.ir.boxing import is_boxed
@@ -54,7 +54,7 @@ def reuse_boxes(program: Program) -> None:
     for function in program.functions:
         made = [each for each in instructions(function.body) if makes_box(each)]
         if made and not function.borrows_all:
-            effects = effects or Effects(program)
+            effects = effects or effects_of(program)
             Reuse(function, effects, made).run()
 
 

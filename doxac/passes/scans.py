@@ -17,9 +17,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
-from functools import cache
 
-from doxac.analysis.effects import Effects, single_assignments
+from doxac.analysis.effects import Effects, effects_of, single_assignments
 from doxac.analysis.loops import hot_bodies, occurrences, private_to
 from doxac.analysis.value_numbering import ValueNumbering
 from doxac.ir import ops
@@ -52,7 +51,6 @@ LARGEST = 40
 
 
 def tighten_scans(program: Program) -> None:
-    effects = cache(lambda: Effects(program))
     for function in program.functions:
         found = [
             (body, statement)
@@ -61,7 +59,7 @@ def tighten_scans(program: Program) -> None:
             if isinstance(statement, Loop) and is_scan(statement)
         ]
         if found and not function.has_aliases:
-            scans = Scans(function, effects())
+            scans = Scans(function, effects_of(program))
             for body, loop in found:
                 position = body.index(loop)
                 body[position:position] = scans.before(loop)

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from doxac.analysis.effects import Effects, Writes, is_volatile, single_assignments
+from doxac.analysis.effects import Effects, Writes, effects_of, is_volatile, single_assignments
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Constant,
@@ -44,7 +44,7 @@ from doxac.types import BYTE, INT, TETRA
 
 
 def simplify(program: Program) -> None:
-    effects = Effects(program)
+    effects = effects_of(program)
     for function in program.functions:
         simplify_function(function, effects)
 

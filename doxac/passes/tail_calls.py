@@ -11,10 +11,8 @@ recursion must still overflow the stack, so each call must pass a part of what i
 
 from __future__ import annotations
 
-from functools import cache
-
 from doxac.analysis.dataflow import Forward
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import effects_of
 from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
@@ -47,9 +45,8 @@ Facts = frozenset[tuple[Operand, str | Type]]
 
 
 def eliminate_tail_calls(program: Program) -> None:
-    effects = cache(lambda: Effects(program))
     for function in filter(may_be_search, program.functions):
-        simplify_function(function, effects())
+        simplify_function(function, effects_of(program))
         calls = [each for each in instructions(function.body) if each.op is ops.CALL]
         trees = (each for each in function.parameters if can_be_deep(each.type))
         is_all_tails = calls and tail_calls(function.body, [], {}) == set(calls)

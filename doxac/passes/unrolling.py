@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 
 from doxac.analysis.arithmetic import COMPARISONS
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import Effects, effects_of
 from doxac.analysis.loops import LoopVariables, constants_after, occurrences
 from doxac.analysis.relations import Relations
 from doxac.analysis.trip_count import find_trip_count, way_out
@@ -43,7 +43,7 @@ LARGEST_UNROLLED = 320
 
 
 def unroll_loops(program: Program, may_inline: bool) -> None:
-    effects = Effects(program)
+    effects = effects_of(program)
     straight: set[Function] = set()  # those that had loops, and so were not inlined before
     for function in program.functions:
         if not has_loop(function.body):

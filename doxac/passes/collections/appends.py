@@ -10,7 +10,7 @@ is waiting, or leaves other than by a panic, after which the string cannot be se
 
 from __future__ import annotations
 
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import Effects, effects_of
 from doxac.analysis.loops import hot_bodies
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -38,7 +38,7 @@ CALLS = (ops.CALL, ops.CALL_VALUE, ops.SORT)
 
 
 def combine_appends(program: Program) -> None:
-    effects = Effects(program)
+    effects = effects_of(program)
     for function in program.functions:
         if not function.has_aliases:
             for body in hot_bodies(function.body, not function.is_cold):

@@ -10,7 +10,7 @@ else                            else
 
 from __future__ import annotations
 
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import effects_of
 from doxac.analysis.value_numbering import ValueNumbering
 from doxac.ir import ops
 from doxac.ir.nodes import (
@@ -34,7 +34,7 @@ def reuse_lookups(program: Program) -> None:
         if searches_again(function) and not function.has_aliases
     ]
     if searching:
-        effects = Effects(program)
+        effects = effects_of(program)
         for function in searching:
             Lookups(function, effects)
 

@@ -18,7 +18,7 @@ from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
-from doxac.analysis.effects import Effects, path_of
+from doxac.analysis.effects import Effects, effects_of, path_of
 from doxac.analysis.flows import LENGTHS
 from doxac.analysis.linear import Sum, Symbol
 from doxac.analysis.loops import LoopVariables, constants_after, hot_bodies, occurrences
@@ -68,7 +68,7 @@ class Pushes(NamedTuple):
 
 
 def make_room_early(program: Program) -> None:
-    effects = Effects(program)
+    effects = effects_of(program)
     for function in program.functions:
         if pushed_arrays(function.body) and not function.has_aliases:
             planner = Planner(function, effects)

@@ -10,9 +10,7 @@ count between the slice and its last use, or else the slice is made as written.
 
 from __future__ import annotations
 
-from functools import cache
-
-from doxac.analysis.effects import Effects
+from doxac.analysis.effects import Effects, effects_of
 from doxac.analysis.loops import hot_bodies
 from doxac.ir import ops
 from doxac.ir.builder import Builder
@@ -30,7 +28,6 @@ IN_PLACE = {
 
 
 def borrow_slices(program: Program) -> None:
-    effects = cache(lambda: Effects(program))
     for function in program.functions:
         slices = [
             each
@@ -39,7 +36,7 @@ def borrow_slices(program: Program) -> None:
             if isinstance(each, Instruction) and each.op in (ops.SLICE, ops.SUBSTRING)
         ]
         if slices:
-            borrow_in(function, slices, effects())
+            borrow_in(function, slices, effects_of(program))
 
 
 def borrow_in(function: Function, slices: list[Instruction], effects: Effects) -> None:
