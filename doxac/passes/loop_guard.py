@@ -50,9 +50,21 @@ class Guard(Builder):
         elif abs(goal.constant) > NEAR_A_LIMIT or not plus.terms:
             self.demand(ops.LESS_OR_EQUAL, self.value(minus - plus), integer(goal.constant))
         elif goal.constant < 0:
-            self.demand(ops.LESS, self.value(minus - goal.constant - 1), self.value(plus))
+            self.demand_order(ops.LESS, minus - goal.constant - 1, plus)
         else:
-            self.demand(ops.LESS_OR_EQUAL, self.value(minus - goal.constant), self.value(plus))
+            self.demand_order(ops.LESS_OR_EQUAL, minus - goal.constant, plus)
+
+    def demand_order(self, op: ops.Op, lesser: Sum, greater: Sum) -> None:
+        """`start + count <= length` is asked as `start <= length - count`, which cannot overflow
+        and leaves one comparison for each turn of a loop over `start`."""
+        if len(lesser.terms) > 1 and not lesser.constant:
+            last = max(lesser.terms, key=lambda each: each.rank)
+            term = last.sum * lesser.terms[last]
+            rest, limit = self.value(lesser - term), self.value(greater)
+            if min(self.range_of(rest)[0], self.range_of(limit)[0]) >= 0:
+                self.demand(op, self.value(term), self.exact(ops.SUBTRACT, limit, rest))
+                return
+        self.demand(op, self.value(lesser), self.value(greater))
 
     def value(self, sum: Sum) -> Value:
         if not sum.terms:
