@@ -111,6 +111,7 @@ HUNTS = {
     "stale-text": ("passes", 0, "scanned-fields"),
     "unfinished-call": ("passes", 0, "searched-tree"),
     "reads-behind": ("passes", 20, "table-updates"),
+    "close-turns": ("passes", 0, "strided-floats"),
     "lost-room": ("jit", 71, "pushes-in-loops"),
 }
 

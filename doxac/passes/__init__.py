@@ -17,6 +17,7 @@ from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
 from doxac.passes.if_conversion import remove_branches
 from doxac.passes.inlining import inline_calls, unroll_recursion
+from doxac.passes.interleaving import interleave_turns
 from doxac.passes.intervals import note_intervals
 from doxac.passes.lengths import fold_lengths
 from doxac.passes.loop_versioning import version_loops
@@ -33,12 +34,18 @@ from doxac.passes.table_updates import speculate_on_table
 from doxac.passes.tail_calls import eliminate_tail_calls
 from doxac.passes.unrolling import unroll_loops
 
+# Each may finish a loop's guard with a better copy. The first that applies is taken.
+LOOP_IMPROVEMENTS = {
+    "speculation": speculate,
+    "table_updates": speculate_on_table,
+    "interleaving": interleave_turns,
+}
 OPTIONAL = (
     *("cold", "inline", "globals", "reuse", "tail_calls", "recursion", "ascii", "simplify"),
     *("split", "lengths", "unroll"),
     *("intervals", "fusion", "prove", "peel", "rotate"),
     *COLLECTION_PASSES,
-    *("if_conversion", "loop_versioning", "speculation", "table_updates"),
+    *("if_conversion", "loop_versioning", *LOOP_IMPROVEMENTS),
     *("scans", "character_classes", "outlining", "flatten"),
 )
 # These add no function, and let none reach more than it did, so its effects need no new analysis.
@@ -56,8 +63,7 @@ SYNONYMS = {
 
 
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
-    speculations = {"speculation": speculate, "table_updates": speculate_on_table}
-    improvements = [each for name, each in speculations.items() if name not in without]
+    improvements = [each for name, each in LOOP_IMPROVEMENTS.items() if name not in without]
     prepare = None if "peel" in without else peel_loops
 
     def versioning(program: Program) -> None:

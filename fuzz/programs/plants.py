@@ -282,6 +282,11 @@ def reads_behind() -> None:
     _wrap("doxac.passes.table_updates.find_update", find_update)
 
 
+def close_turns() -> None:
+    """Interleaving: turns run side by side although one reads what its neighbour stores."""
+    _wrap("doxac.passes.interleaving.distances", lambda *_: [])
+
+
 def unfinished_call() -> None:
     """Tail calls: a call becomes a jump although its caller has more to do."""
     _wrap("doxac.passes.tail_calls.returns", lambda *_: True)
@@ -335,5 +340,6 @@ PLANTS = {
     "other-character": other_character,
     "stale-text": stale_text,
     "reads-behind": reads_behind,
+    "close-turns": close_turns,
     "unfinished-call": unfinished_call,
 }

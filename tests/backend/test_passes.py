@@ -152,6 +152,13 @@ EVIDENCE = {
         r"in_class <'_abc'>",
     ),
     "table_updates": (KNAPSACK, r"wrapping_add (?s:.*)store %\d+\[unique"),
+    "interleaving": (
+        "function column(^out :: float[], cells :: float[], width :: int) {\n"
+        "    for y while y < out.len do y += 1 { out[y] is cells[y * width] }\n"
+        "}\nvar out :: float[@input().len]\n"
+        "column(^out, [1.5].repeat(@input().len), @input().len)\n@println(out)",
+        r"(= load cells\[\S+\]\n +\S+ ){3}= load cells",
+    ),
     "cold": (
         "function twice(n :: int) returns int { return n * 2 }\n@println(twice(4))",
         r"call <twice>",
