@@ -51,7 +51,7 @@ OPTIONAL = (
 # These add no function, and let none reach more than it did, so its effects need no new analysis.
 KEEP_EFFECTS = {"tail_calls", "recursion", "ascii", "simplify", "lengths", "unroll", "intervals"}
 KEEP_EFFECTS |= {"fusion", "prove", "lookups", "slices", "appends", "room", "if_conversion"}
-KEEP_EFFECTS |= {"loop_versioning", "scans", "character_classes"}
+KEEP_EFFECTS |= {"split", "loop_versioning", "scans", "character_classes"}
 # `--disable-pass` takes these names too.
 SYNONYMS = {
     "rarity": "cold",
