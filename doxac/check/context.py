@@ -132,6 +132,7 @@ class FunctionContext:
         self.parent = parent
         self.function: typed.Function | None = None
         self.result: Type | None = None  # None while it is being inferred
+        self.refuses_nothing = False  # in a result that is being inferred, as that of a sort key
         self.returns: list[typed.Return] = []
         self.exits: list[LoopExit | BlockExit | Barrier] = []
         self.captures: dict[Binding, Binding] = {}  # from the parent's variable to the copy

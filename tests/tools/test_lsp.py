@@ -169,6 +169,8 @@ async def test_a_buffer_that_is_no_file(editor):
         ('const (n, (_, na‸me)) is (1, (2, "a"))', "const name :: string"),
         ("var ps is [(1, r)]\neach (n, re‸ct) in ^ps {}", "var rect :: Rect"),
         ("const pa‸ir is (1, xs)", "const pair :: (int, int[])"),
+        ("const n is xs.at(0)\nif n != nothing then @println(‸n + 1)", "const n :: int\n"),
+        ("const n is xs.at(0)\nif n != nothing then @println(‸n)", "const n :: int | nothing"),
         ("IOError.E‸OF", "The input has ended."),
         ("const half is xs[0] ‸/ 2", "```doxa\nfloat\n```"),
     ],

@@ -35,7 +35,9 @@ from doxac.check.expressions.mutability import (
     require_changeable,
     require_resizable,
 )
+from doxac.check.flow.attempts import Attempt
 from doxac.check.flow.presence import present, refuse_union
+from doxac.check.generics.arguments import Prechecked
 from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import has_hole, or_nothing, with_holes
 from doxac.check.symbols import PlainFunction
@@ -137,6 +139,21 @@ def call_builtin(
         help = "to sort by a key, write `.sort_by(function(x) => …)`"
         return use.refuse(context, rest[0].span, "`.sort` compares two elements at a time", help)
     call = _Call(context, use, form, want)
+    if call.patterns[-1:] == [U] and context.narrowed.facts:
+        return _reduce(call, first, rest)
+    return call.check_arguments(first, rest) or call.finish()
+
+
+def _reduce(call: _Call, first: Argument | None, rest: list[tree.Expression]) -> typed.Expression:
+    """The initial value keeps its `nothing`, unless the function then turns out to be wrong."""
+    context, attempt = call.context, Attempt(call.context)
+    checked = call.check_arguments(first, rest) or call.finish()
+    initial = call.values[len(rest)]
+    if not attempt.has_failed or (known := present(context, initial)) is initial:
+        return checked
+    attempt.take_back()
+    call = _Call(context, call.use, call.form, call.want)
+    rest = [*rest[:-1], Prechecked(rest[-1].span, known)]
     return call.check_arguments(first, rest) or call.finish()
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from doxac.builtins.table import AT_BUILTINS, PROPERTIES, hidden_builtins
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
@@ -27,6 +29,7 @@ from doxac.check.expressions.places import (
 from doxac.check.expressions.properties import as_receiver, find_property
 from doxac.check.flow.presence import present
 from doxac.check.flow.stores import note_lent
+from doxac.check.generics.present_arguments import call_generic
 from doxac.check.generics.uses import called_instance
 from doxac.check.statements.blocks import sequence
 from doxac.check.symbols import PlainFunction, Routine, TypeName
@@ -141,6 +144,18 @@ def call_implied(
 
 
 def _call_routine(
+    context: Context,
+    routine: Routine,
+    receiver: list[typed.Expression],
+    node: tree.Call,
+    span: Span,
+    want: Want,
+) -> typed.Expression:
+    check = partial(_call_instance, context, routine, receiver, node, span, want)
+    return call_generic(context, node, want, check) if routine.is_generic else check()
+
+
+def _call_instance(
     context: Context,
     routine: Routine,
     receiver: list[typed.Expression],

@@ -6,7 +6,7 @@ from doxac.builtins.record import Callback, Generic
 from doxac.check import typed
 from doxac.check.context import Context, FunctionContext, Want, invalid, rule
 from doxac.check.declarations.functions import check_body, parameter_variable
-from doxac.check.expressions.builtin_signatures import is_settled
+from doxac.check.expressions.builtin_signatures import admits, is_settled
 from doxac.check.expressions.literals import sole_member
 from doxac.check.symbols import PlainFunction, Uses
 from doxac.check.types.subtyping import signature_of
@@ -30,6 +30,8 @@ def check_anonymous(context: Context, node: tree.AnonymousFunction, want: Want) 
     function = typed.Function("anonymous", parameters, NOTHING, node.span)
     outer = context.frame
     context.frame = frame = FunctionContext(Uses("this function"), outer)
+    if shape is not None and isinstance(shape.result, Generic):
+        frame.refuses_nothing = not admits(shape.result, NOTHING)
     with context.narrowed.elsewhere():
         check_body(context, function, node.parameters, body, result)
     context.frame = outer

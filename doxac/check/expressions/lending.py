@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import Context, Want, invalid, rule
-from doxac.check.expressions.chains import root_of, unnarrowed
+from doxac.check.expressions.chains import chain_of, root_of, unnarrowed
 from doxac.check.expressions.mutability import LENT, is_fixed, require_changeable
 from doxac.check.expressions.places import (
     check_place,
@@ -17,7 +17,7 @@ from doxac.check.types.subtyping import shown
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
-from doxac.types import INVALID, Type, is_one_member
+from doxac.types import INVALID, NOTHING, Type, fits, is_one_member, union
 
 
 def lend(
@@ -69,6 +69,11 @@ def _report_inexact(
     message = f"`^{parameter.name}` is exactly {shown(parameter.type)}, but `{code}` is "
     message += "declared as " * (present(context, place).type != declared) + shown(declared)
     help = "copy it into a variable of the parameter's type, lend that, and store it back"
+    if is_one_member(parameter.type) and chain_of(context, place):
+        if place.type == union([parameter.type, NOTHING]):
+            help = f"test it first with `if {code} != nothing`"
+        elif fits(parameter.type, place.type):
+            help = f"test it first with `{code} as {parameter.type} then …`"
     refusal = context.fail(codes.BAD_LEND, node.span, message, help)
     note_lost_fact(context, place)
     return refusal

@@ -37,6 +37,7 @@ from doxac.source import Span
 from doxac.syntax import tree
 from doxac.types import (
     BYTE,
+    FALSE,
     FLOAT,
     INT,
     MIN_INT,
@@ -44,6 +45,7 @@ from doxac.types import (
     NOTHING,
     STRING,
     TETRA,
+    TRUE,
     Array,
     Tuple,
     Type,
@@ -254,6 +256,9 @@ def _equality(
             )
     pair = _comparable(context, left, right)
     pair = pair or _comparable(context, present(context, left), present(context, right))
+    if pair is None and context.is_specialised and NOTHING in (left.type, right.type):
+        answer = typed.Constant(TETRA, span, TRUE if node.operator == "!=" else FALSE)
+        return typed.Block(TETRA, span, [left, right], answer)  # other type arguments may differ
     if pair is None:
         message = f"{shown(left.type)} and {shown(right.type)} cannot be compared"
         return context.fail(codes.NOT_COMPARABLE, span, message, _equality_help(left, right))

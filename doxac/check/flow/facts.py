@@ -117,6 +117,7 @@ class History:
         self.reads: dict[typed.Expression, Fact] = {}
         self.assumptions: list[Assumption] = []
         self.last_logic: tuple[typed.Expression, Facts, Facts] | None = None  # if true, if false
+        self.taken_as_unions: set[tree.Node] = set()  # present, yet they gave a `T` its `nothing`
         # These outlast an attempt that is taken back, so that none is made twice.
         self.refuted: dict[tree.Node, dict[tuple[object, ...], Fact]] = {}
         self.misfits: set[tuple[tree.Node, Type]] = set()

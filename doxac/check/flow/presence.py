@@ -19,7 +19,7 @@ def present(context: Context, value: typed.Expression) -> typed.Expression:
         return value
     if isinstance(value, typed.ArrayLiteral) and isinstance(value.type, Array):
         element = value.type.element
-        if _is_optional(element) and all(_is_present(context, item) for item in value.items):
+        if _is_optional(element) and all(is_present(context, item) for item in value.items):
             items = [_without_nothing(item) for item in value.items]
             return typed.ArrayLiteral(Array(items[0].type), value.span, items) if items else value
     if isinstance(value, typed.StructLiteral) and isinstance(value.type, Tuple):
@@ -27,7 +27,7 @@ def present(context: Context, value: typed.Expression) -> typed.Expression:
         if parts != value.values:
             type = Tuple(tuple(part.type for part in parts.values()))
             return typed.StructLiteral(type, value.span, parts)
-    if not _is_optional(value.type) or not _is_present(context, value):
+    if not _is_optional(value.type) or not is_present(context, value):
         return value
     narrow = _without_nothing(value)
     if context.index is not None:
@@ -45,7 +45,8 @@ def _without_nothing(value: typed.Expression) -> typed.Expression:
     return narrow
 
 
-def _is_present(context: Context, value: typed.Expression | None) -> bool:
+def is_present(context: Context, value: typed.Expression | None) -> bool:
+    """Whether `value` cannot be `nothing`, by its type or by a test."""
     if value is None or value.type is NOTHING:
         return False
     if (
@@ -57,12 +58,12 @@ def _is_present(context: Context, value: typed.Expression | None) -> bool:
         case typed.Constant():
             return value.value is not None
         case typed.Convert() | typed.Peek():
-            return _is_present(context, value.value)
+            return is_present(context, value.value)
         case typed.Block(label=None):
-            return _is_present(context, value.result)
+            return is_present(context, value.result)
         case typed.If():
             bodies = [value.otherwise, *(body for _, body in value.branches)]
-            return all(_is_present(context, body) for body in bodies)
+            return all(is_present(context, body) for body in bodies)
     return False
 
 

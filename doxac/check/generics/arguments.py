@@ -18,7 +18,8 @@ from functools import partial
 from doxac.builtins.record import Callback, U
 from doxac.check import typed
 from doxac.check.context import Context, Want, rule
-from doxac.check.flow.presence import present
+from doxac.check.expressions.chains import unnarrowed
+from doxac.check.flow.presence import is_present, present
 from doxac.check.generics.instances import TypeParameter, parameters_in
 from doxac.check.generics.matching import Bound, is_bound, match, substituted
 from doxac.check.inference.holes import has_hole, with_holes
@@ -30,7 +31,7 @@ from doxac.diagnostics import checker_codes as codes
 from doxac.nodes import node
 from doxac.source import Span
 from doxac.syntax import tree
-from doxac.types import INVALID, NEVER, NOTHING, Signature, Type
+from doxac.types import INVALID, NEVER, NOTHING, Signature, Type, Union, fits
 
 _LITERALS = (
     tree.IntLiteral,
@@ -118,10 +119,7 @@ class TypeArguments:
             return False
         value = argument.value
         assert value is not None
-        if not any(
-            each is NOTHING or isinstance(each, TypeParameter) for each in members(argument.pattern)
-        ):
-            value = present(self.context, value)
+        value = self._as_shown(argument, value)
         self.is_void |= value.type is NEVER
         self.has_holes |= has_hole(value.type)
         self.match(argument.pattern, with_holes(value.type) if is_hollow(value) else value.type)
@@ -131,6 +129,17 @@ class TypeArguments:
             for member in members(argument.pattern):
                 match(self.context, member, NOTHING, self._hinted, self.span)
         return True
+
+    def _as_shown(self, argument: Argument, value: typed.Expression) -> typed.Expression:
+        """A variable that a test has narrowed, with the type that it is to be matched by."""
+        context, history = self.context, self.context.narrowed.history
+        may_be_union = isinstance(argument.pattern, TypeParameter | Union)
+        if not may_be_union or (argument.node, NOTHING) in history.misfits:
+            return present(context, value)
+        whole = unnarrowed(value) if isinstance(argument.node, tree.Lend) else value
+        if whole is not value or (fits(NOTHING, value.type) and is_present(context, value)):
+            history.taken_as_unions.add(argument.node)
+        return whole
 
     def _check(self, argument: Argument, want: Want) -> bool:
         context, node = self.context, argument.node

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
-from doxac.check.expressions.chains import root_of, whole_variable
+from doxac.check.expressions.chains import root_of, unnarrowed, whole_variable
 from doxac.check.expressions.mutability import (
     ASSIGNED,
     is_capture,
@@ -23,6 +23,7 @@ from doxac.check.inference.declarations import fill_hole, note_waiting_use
 from doxac.check.inference.holes import has_hole
 from doxac.check.types.conversions import (
     absorbed,
+    coerce,
     converted,
     expect,
     expect_element,
@@ -34,7 +35,7 @@ from doxac.check.warnings.division import warn_of_division
 from doxac.check.wording import did_you_mean, excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
-from doxac.types import INT, INVALID, NEVER, NOTHING, STRING, Array, Struct, Type
+from doxac.types import INT, INVALID, NEVER, NOTHING, STRING, Array, Struct, Type, fits
 
 
 def check_assignment(context: Context, node: tree.Assign, want: Want) -> typed.Expression:
@@ -171,6 +172,8 @@ def _update(
     if not isinstance(result, typed.Arithmetic):
         spans = (node.target.span, node.value.span)
         return refuse_operands(context, f"{operator}=", (target, value), spans, node.span)
+    if result.type is not target.type and fits(result.type, unnarrowed(target).type):
+        return _update_member(context, node, target, result, gives_value=type is not NOTHING)
     if result.type is not target.type:
         name = excerpt(node.target.span, "the target")
         message = (
@@ -179,6 +182,26 @@ def _update(
         help = "`//=` divides integers" if operator == "/" else f"convert with `@{target.type}(…)`"
         return context.fail(codes.MISMATCH, node.span, message, help)
     return typed.Update(type, node.span, target, operator, result.right)
+
+
+def _update_member(
+    context: Context,
+    node: tree.Assign,
+    target: typed.Expression,
+    result: typed.Arithmetic,
+    gives_value: bool,
+) -> typed.Expression:
+    """`n /= 2`, where `n` is narrowed to `int` but can hold the `float`."""
+    operand = typed.Variable("", result.right.type, node.value.span)
+    first = typed.Declare(NOTHING, node.span, operand, result.right)
+    result.right = typed.Read(operand.type, operand.span, operand)
+    target, value = check_stored(
+        context, node, target, lambda type: coerce(context, result, type, node.span)
+    )
+    note_assigned(context, target, node.span)
+    store = typed.Assign(target.type if gives_value else NOTHING, node.span, target, value)
+    store.written, store.is_dropped = node.span, not gives_value
+    return typed.Block(store.type, node.span, [first], store)
 
 
 @rule(tree.Increment)

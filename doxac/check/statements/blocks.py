@@ -259,6 +259,8 @@ def check_return(context: Context, node: tree.Return, want: Want) -> typed.Expre
             value = coerce(
                 context, value, frame.result, node.value.span, f"the result{of_function}"
             )
+        elif frame.refuses_nothing:
+            value = present(context, value)
     checked = typed.Return(NEVER, node.span, value)
     frame.returns.append(checked)
     return checked

@@ -27,6 +27,7 @@ from doxac.types import (
     NOTHING,
     TETRA,
     TRUE,
+    Array,
     Map,
 )
 
@@ -78,18 +79,20 @@ def _step_and_body(
 
 @rule(tree.Each)
 def check_each(context: Context, node: tree.Each, want: Want) -> typed.Expression:
-    source = check_source(context, node.source)
-    return _turns(context, node, lambda: _each(context, node, source))
+    return _walk(context, node, lambda source: _each(context, node, source))
 
 
-def _turns(
-    context: Context, node: tree.Node, check: Callable[[], typed.Expression]
+def _walk(
+    context: Context, node: tree.Each | tree.Quantifier, check: Callable[[Source], typed.Expression]
 ) -> typed.Expression:
     """A loop that may take no turn, so that nothing is known after it that was not before."""
+    first = check_source(context, node.source)
+    is_reread = isinstance(node.source, tree.Variable) and isinstance(first.value.type, Array)
 
     def check_turn() -> typed.Expression:
+        source = check_source(context, node.source) if is_reread else first
         at_head = context.narrowed.facts
-        loop = check()
+        loop = check(source)
         context.narrowed.facts = at_head
         return loop
 
@@ -114,8 +117,7 @@ def _each(context: Context, node: tree.Each, source: Source) -> typed.Expression
 
 @rule(tree.Quantifier)
 def check_quantifier(context: Context, node: tree.Quantifier, want: Want) -> typed.Expression:
-    source = check_source(context, node.source)
-    return _turns(context, node, lambda: _quantifier(context, node, source))
+    return _walk(context, node, lambda source: _quantifier(context, node, source))
 
 
 def _quantifier(context: Context, node: tree.Quantifier, source: Source) -> typed.Expression:
