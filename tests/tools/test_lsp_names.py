@@ -227,7 +227,7 @@ def test_signature_help(line, expected, tmp_path):
         assert found is None
         return
     signature = found.signatures[found.active_signature]
-    label, (start, end) = signature.label, signature.parameters[found.active_parameter].label
+    label, (start, end) = signature.label, signature.parameters[signature.active_parameter].label
     assert expected in f"{label[:start]}«{label[start:end]}»{label[end:]}"
 
 

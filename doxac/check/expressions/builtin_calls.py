@@ -360,7 +360,7 @@ class _Call:
             help = "write `function(a, b) => @compare(a, b)`, or `@compare(b, a)` to descend"
             help += "; to sort by a key, `.sort_by(f)`"
         elif self.use.name == ".sort_by":
-            help = "a key is a number, a string or a tuple of those; for two elements, `.sort(f)`"
+            help = "a key is a number, a string or a tuple of those; or compare with `.sort(f)`"
         return self.use.refuse(self.context, node.span, message + shown(value.type), help)
 
     def _retype_initial(self, so_far: Type) -> None:

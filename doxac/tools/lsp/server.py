@@ -257,7 +257,8 @@ def signatures(server: Server, params: lsp.SignatureHelpParams) -> lsp.Signature
         labels = parameter_offsets(each) if client.takes_label_offsets else each.parameters
         parameters = [lsp.ParameterInformation(label) for label in labels]
         prose = _prose(each.prose, client.signature_format)
-        shown.append(lsp.SignatureInformation(each.label, prose, parameters))
+        # Left out here it would be sent as null, which means that no parameter is active.
+        shown.append(lsp.SignatureInformation(each.label, prose, parameters, found.parameter))
     return lsp.SignatureHelp(shown, found.overload, found.parameter)
 
 
