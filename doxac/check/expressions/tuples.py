@@ -79,7 +79,7 @@ def check_part(context: Context, whole: typed.Expression, node: tree.Index) -> t
     name = excerpt(node.value.span, "t")
     help = f"its parts are `{name}[0]` {'and' if count == 2 else 'to'} `{name}[{count - 1}]`"
     if position is None:
-        if context.check(node.index, INVALID).type is INVALID:
+        if context.check(node.index).type is INVALID:
             return invalid(node.span)
         message = "a tuple's index must be an integer literal, since each part has its own type"
         help += "; to choose while the program runs, use an array"
