@@ -41,6 +41,7 @@ from doxac.types import (
 )
 
 FALSE, TRUE = "i1 false", "i1 true"
+NUMBERS = (BYTE, INT, FLOAT)
 
 
 def equal(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
@@ -165,9 +166,25 @@ def tuples_order(writer: Writer, kind: Tuple, a: Words, b: Words) -> Words:
 
 @generated(["i1"], "inlinehint")
 def tuple_before(writer: Writer, kind: Tuple, a: Words, b: Words) -> Words:
-    """Numbers are compared with no branch, since a sort or a heap could not predict one."""
-    if not all(part in (BYTE, INT, FLOAT) for part in kind.parts):
-        return [writer.compare("slt", order(writer, kind, a, b), 0)]
+    """It branches as `x < y or (x == y and …)` does, so a search need not wait for memory."""
+    *leading, last = paired_parts(writer, kind, a, b)
+    for part, first, second in leading:
+        if part in NUMBERS:
+            ahead, behind = before(writer, part, first, second), before(writer, part, second, first)
+        else:
+            sign = order(writer, part, first, second)
+            ahead, behind = writer.compare("slt", sign, 0), writer.compare("sgt", sign, 0)
+        with writer.when(ahead):
+            writer.ret([TRUE])
+        with writer.when(behind):
+            writer.ret([FALSE])
+    return [before(writer, *last)]
+
+
+def before_without_branches(writer: Writer, kind: Type, a: Words, b: Words) -> Word:
+    """For a sort, which could not predict one. Only numbers can do without."""
+    if not isinstance(kind, Tuple) or not all(part in NUMBERS for part in kind.parts):
+        return ordered(writer, kind, "lt", a, b)
     *leading, last = paired_parts(writer, kind, a, b)
     answer = before(writer, *last)
     for part, first, second in reversed(leading):
@@ -177,4 +194,4 @@ def tuple_before(writer: Writer, kind: Tuple, a: Words, b: Words) -> Words:
             is_tied = writer.compare("eq", first[0], second[0])
         later = writer.binary("and", is_tied, answer)
         answer = writer.binary("or", before(writer, part, first, second), later)
-    return [answer]
+    return answer

@@ -152,9 +152,11 @@ def equal(frame: Frame, instruction: Instruction) -> Words:
 
 @emits(ops.LESS, ops.LESS_OR_EQUAL)
 def less(frame: Frame, instruction: Instruction) -> Words:
-    a, b = instruction.operands
+    kind, (a, b) = instruction.operands[0].type, map(frame.words, instruction.operands)
+    if instruction.detail == "unpredictable":
+        return tetra(frame, comparing.before_without_branches(frame, kind, a, b))
     predicate = "lt" if instruction.op is ops.LESS else "le"
-    return tetra(frame, comparing.ordered(frame, a.type, predicate, frame.words(a), frame.words(b)))
+    return tetra(frame, comparing.ordered(frame, kind, predicate, a, b))
 
 
 @emits(ops.ORDER)

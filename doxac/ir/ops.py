@@ -106,7 +106,7 @@ RANGE_ITEM = Op("range_item")  # first, position, last
 
 EQUAL = Op("equal")
 NOT_EQUAL = Op("not_equal")
-LESS = Op("less")
+LESS = Op("less")  # a, b; "unpredictable" for tuples in a sort
 LESS_OR_EQUAL = Op("less_or_equal")
 ORDER = Op("order")  # a, b: -1, 0 or 1, with nan last
 IN_BOUNDS = Op("in_bounds")  # index, length

@@ -12,6 +12,7 @@ from doxac.syntax.errors.brackets import mend_braces
 from doxac.syntax.errors.faults import merge_conflict, source_fault
 from doxac.syntax.lalr import Automaton, UnexpectedToken
 from doxac.syntax.lexer import Lexer, TooDeep, too_deep
+from doxac.syntax.slashes import has_tuples_only_in
 from doxac.syntax.token_filter import TokenFilter
 from doxac.syntax.tokens import Token
 from doxac.syntax.validate import Actions
@@ -133,7 +134,8 @@ def read(source: Source) -> Reading:
         return _without_runaway_strings(Reading(source, divides=True).parse())
     trial = Reading(source, divides=True).parse(max_errors=1)
     if not trial.failures:
-        return trial
+        is_remark = has_tuples_only_in(as_comments.lexer.comments, trial.statements)
+        return as_comments if is_remark and not as_comments.parse().failures else trial
     if not as_comments.parse().failures:
         return as_comments
     if as_comments.progress > trial.progress:

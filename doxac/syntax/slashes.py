@@ -73,6 +73,20 @@ def _divides(token: Token) -> bool:
     return token.kind in ("INFIX", "UPDATE") and token.value.startswith("//")
 
 
+def has_tuples_only_in(comments: list[Span], as_division: list[tree.Statement]) -> bool:
+    """`f() // (x, y)` parses as a division, but in a file with no other tuple it is a comment."""
+    if not any("," in comment.text for comment in comments):
+        return False
+    kinds = (tree.TupleLiteral, tree.TupleType, tree.TuplePattern, tree.NameTuple)
+    nodes = (node for statement in as_division for node in tree.walk(statement))
+    ends = [node.span.end for node in nodes if isinstance(node, kinds)]
+    following = (bisect_left(comments, end, key=attrgetter("end")) for end in ends)
+    return bool(ends) and all(
+        at < len(comments) and comments[at].start < end
+        for at, end in zip(following, ends, strict=True)
+    )
+
+
 def divisor_comments(reading: Reading) -> dict[int, tree.Name]:
     """The `//` comments that directly follow code and could be read as a divisor."""
     comments = {comment.end: comment for comment in reading.lexer.comments}

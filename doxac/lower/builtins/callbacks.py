@@ -16,7 +16,7 @@ from doxac.lower.context import Lowerer
 from doxac.lower.operators import coerce
 from doxac.lower.places import locate
 from doxac.lower.values import new_array
-from doxac.types import BYTE, FLOAT, INT, NEVER, STRING, TETRA, Array, Tuple, Type
+from doxac.types import FLOAT, INT, NEVER, STRING, TETRA, Array, Tuple, Type
 
 
 def array_and_callback(lowerer: Lowerer, call: BuiltinCall) -> tuple[Place, Callback]:
@@ -139,10 +139,15 @@ def key_comparison(outer: Lowerer, pair: Tuple) -> Function:
     lowerer = Lowerer(outer.unit, function)
     with lowerer.inside(function.body):
         a, b = (lowerer.load(lowerer.field(Place(each), "0")) for each in parameters)
-        if a.type not in (INT, BYTE):
-            a, b = lowerer.integer(ops.ORDER, a, b), integer(0)
-        lowerer.do(ops.RETURN, lowerer.test(ops.LESS, a, b))
+        lowerer.do(ops.RETURN, ascends(lowerer, a, b))
     return function
+
+
+def ascends(lowerer: Lowerer, a: Value, b: Value) -> Value:
+    if a.type in (FLOAT, STRING):
+        return lowerer.test(ops.LESS, lowerer.integer(ops.ORDER, a, b), integer(0))
+    detail = "unpredictable" if isinstance(a.type, Tuple) else None
+    return lowerer.test(ops.LESS, a, b, detail=detail)
 
 
 def comparison(outer: Lowerer, element: Type, callback: Callback | None) -> Function:
@@ -155,9 +160,8 @@ def comparison(outer: Lowerer, element: Type, callback: Callback | None) -> Func
     with lowerer.inside(function.body):
         if callback:
             order = Callback(callback.signature, callback.known, [*carried]).call(lowerer, a, b)
-        elif element in (FLOAT, STRING):
-            order = lowerer.integer(ops.ORDER, a, b)
+            is_before = lowerer.test(ops.LESS, order, Constant(order.type, None))
         else:
-            lowerer.do(ops.RETURN, lowerer.test(ops.LESS, a, b))
-        lowerer.do(ops.RETURN, lowerer.test(ops.LESS, order, Constant(order.type, None)))
+            is_before = ascends(lowerer, a, b)
+        lowerer.do(ops.RETURN, is_before)
     return function
