@@ -77,6 +77,8 @@ def _advice(context: Context, receiver: Type, node: tree.Member, called: bool) -
         return f"write `.{name}` without parentheses"
     if f".{name}()" in own:
         return f"call it: `.{name}(…)`"
+    if isinstance(receiver, Tuple) and name in ("len", "length"):
+        return f"it always has {len(receiver.parts)} parts; a list that can grow is an array"
     if isinstance(receiver, Tuple) and not called:
         return f"a tuple's parts have no names: write `{excerpt(node.value.span, 't')}[0]`"
     advice = slips.property_advice(receiver, name)

@@ -130,6 +130,10 @@ def declare_item(
     if isinstance(names, tree.Name):
         return context.declare(typed.Variable(names.text, type, names.span)), []
     whole = context.new_binding(typed.Variable(excerpt(names.span, "(…)"), type, names.span))
+    if type not in (INVALID, NEVER) and not tuples_in(type):
+        message = f"only a tuple can be taken apart, but this is {shown(type)}"
+        help = "a position, or a map's key, is named after `at`: `each value at key in …`"
+        whole.variable.type = type = context.fail(codes.PART_COUNT, names.span, message, help).type
     if is_lent:
         _name_places(context, names, whole)
         return whole, []

@@ -308,6 +308,8 @@ def _conversion_help(value: typed.Expression, target: Type, span: Span) -> str |
             return f"convert each element: `{code}.map(function(x) => @{target.element}(x))`"
         if fits(found.element, target.element):
             return f"declare it as {shown(target)}, or copy it: `{code}.map(function(x) => x)`"
+    if isinstance(value, typed.ArrayLiteral) and isinstance(target, Tuple):
+        return "a tuple stands in parentheses: `(a, b)`"
     if isinstance(found, Tuple) and isinstance(target, Tuple):
         if len(found.parts) != len(target.parts):
             return f"it needs {len(target.parts)} parts, and this has {len(found.parts)}"
