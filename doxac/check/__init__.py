@@ -6,6 +6,6 @@ one topic, which it registers when it is imported.
 
 from doxac.check.expressions import calls, matches
 from doxac.check.program import check_program
-from doxac.check.statements import assignments, loops, variables
+from doxac.check.statements import loops, tuple_assignments, variables
 
-__all__ = ["assignments", "calls", "check_program", "loops", "matches", "variables"]
+__all__ = ["calls", "check_program", "loops", "matches", "tuple_assignments", "variables"]

@@ -15,12 +15,13 @@ EXPRESSIONS = [
     "[]", "({})", "[[]]", "[nothing]", '({"a": []})', "[].pop()", "nothing", "0x01", "1.5", '"s"',
     "(return)", "(break)", "(lift 1)", "unreachable", '@int("1")', ".Overflow", "(function() => $)",
     "($ else [])", "($ as int else 0)", "(if true then $)", "(match $ { else it })", "[$, 1.5]",
+    "($, 1)",
 ]  # fmt: skip
 TYPES = ["float", "nothing", "int[2]", "(int | string)", "map[int, byte]", "ValueError.Overflow"]
 CASES = [
     case
     for case in all_cases()
-    if case.name.startswith(("generics", "inference", "narrowing", "sentences"))
+    if case.name.startswith(("generics", "inference", "narrowing", "sentences", "tuples"))
     and len(case.files) == 1
 ]
 

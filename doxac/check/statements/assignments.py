@@ -39,7 +39,7 @@ from doxac.types import INT, INVALID, NEVER, NOTHING, STRING, Array, Struct, Typ
 
 
 def check_assignment(context: Context, node: tree.Assign, want: Want) -> typed.Expression:
-    """An assignment to one place. The rule itself is in `destructuring`."""
+    """An assignment to one place. The rule itself is in `tuple_assignments`."""
     if refusal := refuse_assignment(context, node):
         return refusal
     gives_value = node.parenthesized and want is not DROPPED
