@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from doxac.check import typed
+from doxac.codegen.relocation import MovableObject
 from doxac.ir.nodes import Program
+from doxac.ir.walk import instructions
 from doxac.lower import lower_program
 from doxac.lower.sizes import TooLarge as TooLarge
 from doxac.nodes import node
-from doxac.passes import OPTIONAL, SYNONYMS, run_passes
+from doxac.passes import OPTIONAL, SYNONYMS, prepare_to_split, run_passes
+from doxac.units.decoding import decode
+from doxac.units.encoding import EncodedUnit, Encoder
 
 if TYPE_CHECKING:
-    from doxac.codegen.machine import ModuleRef
+    from doxac.codegen.machine import Machine, ModuleRef
 
+UNIT_SIZE = 2500  # lowered instructions
 PASS_NAMES = OPTIONAL
 PASS_SYNONYMS = SYNONYMS
 
@@ -35,6 +41,11 @@ class Options:
     validate: bool = False
     without: frozenset[str] = frozenset()
     replaced_symbols: frozenset[str] = frozenset()  # what `--link` libraries may define
+    unit_size: int = UNIT_SIZE
+
+    @property
+    def left_out(self) -> frozenset[str]:
+        return self.without if self.level else frozenset(OPTIONAL)
 
     @property
     def shows_variables(self) -> bool:
@@ -42,18 +53,42 @@ class Options:
 
 
 def to_ir(source: typed.Program, options: Options) -> Program:
+    return _optimised(_lowered(source, options), options)
+
+
+def _lowered(source: typed.Program, options: Options) -> Program:
     program = lower_program(source, options.overflow == "wrap", options.shows_variables)
-
-    def after(stage: str) -> None:
-        if options.validate:
-            from doxac.ir.validate import validate
-
-            validate(program, stage)
-
-    after("lowering")
-    without = set(options.without if options.level else OPTIONAL)
-    run_passes(program, without, after)
+    _validate(program, options, "lowering")
     return program
+
+
+def _optimised(program: Program, options: Options) -> Program:
+    run_passes(program, options.left_out, lambda stage: _validate(program, options, stage))
+    return program
+
+
+def _validate(program: Program, options: Options, stage: str) -> None:
+    if options.validate:
+        from doxac.ir.validate import validate
+
+        validate(program, stage)
+
+
+def to_units(source: typed.Program, options: Options) -> list[EncodedUnit]:
+    """A small program is one unit, so that it is optimised as a whole."""
+    program, keeps_lines = _lowered(source, options), options.debug_info
+    if sum(len(instructions(each.body)) for each in program.functions) <= options.unit_size:
+        return [Encoder({}, keeps_lines).unit(program.main, program.shared, program.linkage)]
+    from doxac.units.splitting import Splitter
+
+    cold = prepare_to_split(program, options.left_out)
+    return Splitter(program, cold, options.unit_size).encode(keeps_lines)
+
+
+def compile_unit(unit: EncodedUnit, options: Options, machine: Machine) -> MovableObject:
+    program = decode(unit.data)
+    _validate(program, options, "splitting")
+    return Build(_optimised(program, options), options, machine).movable(bool(unit.lines))
 
 
 def to_ir_text(source: typed.Program, options: Options) -> str:
@@ -63,22 +98,23 @@ def to_ir_text(source: typed.Program, options: Options) -> str:
 
 
 class Build:
-    """A program's IR, to be had in any of LLVM's forms."""
+    """The IR of a program or a unit, to be had in any of LLVM's forms."""
 
-    def __init__(self, program: Program, options: Options, progress: Callable[[str], None]) -> None:
-        from doxac.codegen.machine import Machine
-
+    def __init__(self, program: Program, options: Options, machine: Machine) -> None:
         self.program = program
         self.options = options
-        self.progress = progress
-        self.machine = Machine(options.cpu, options.level)
+        self.machine = machine
 
     def object(self) -> bytes:
-        from doxac.codegen.call_table import with_call_table
-        from doxac.codegen.program import TOP_LEVEL
+        return self.movable(has_ranked_lines=False).code
 
-        code = self.machine.target.emit_object(self.optimised(has_locations=True))
-        return with_call_table(code, TOP_LEVEL.encode(), self.options.debug_info)
+    def movable(self, has_ranked_lines: bool) -> MovableObject:
+        from doxac.codegen.call_table import with_call_table
+        from doxac.codegen.program import landmark
+
+        module = self.optimised(has_locations=True, has_ranked_lines=has_ranked_lines)
+        code = self.machine.target.emit_object(module)
+        return with_call_table(code, os.fsencode(landmark(self.program)), self.options.debug_info)
 
     def assembly(self) -> str:
         return str(self.machine.target.emit_assembly(self.optimised(self.options.debug_info)))
@@ -86,30 +122,36 @@ class Build:
     def llvm(self) -> str:
         return str(self.optimised(self.options.debug_info))
 
-    def optimised(self, has_locations: bool) -> ModuleRef:
+    def optimised(self, has_locations: bool, has_ranked_lines: bool = False) -> ModuleRef:
         from doxac.codegen.cpus import required_features
         from doxac.codegen.debug import DebugInfo
         from doxac.codegen.module import Module
         from doxac.codegen.program import generate
 
         program, options = self.program, self.options
-        module = Module(program.shared, options.replaced_symbols)
+        module = Module(program, options.replaced_symbols)
+        module.has_ranked_lines = has_ranked_lines
         if has_locations:
             main = program.main.site.source
             module.debug = DebugInfo(module, main, options.debug_info, options.shows_variables)
-        generate(program, module, options.deny_exec, required_features(options.cpu))
-        self.progress("optimising")
-        optimised = self.machine.compile(module.text(), options.validate)
-        self.progress("generating code for")
-        return optimised
+        features = "" if program.linkage.name else required_features(options.cpu)
+        generate(program, module, options.deny_exec, features)
+        return self.machine.compile(module.text(), options.validate)
 
 
-def build(
-    source: typed.Program, options: Options, progress: Callable[[str], None] = lambda stage: None
-) -> Build:
+def machine_for(options: Options) -> Machine:
+    """It loads LLVM and the code generator."""
     from doxac.codegen.cpus import is_known_cpu
+    from doxac.codegen.machine import Machine
 
     if not is_known_cpu(options.cpu):
         raise UnknownCpu(options.cpu)
-    progress("lowering")
-    return Build(to_ir(source, options), options, progress)
+    for name in ("call_table", "debug", "program"):
+        import_module(f"doxac.codegen.{name}")  # once, and not in each worker
+    return Machine(options.cpu, options.level)
+
+
+def build(source: typed.Program, options: Options) -> Build:
+    """The whole program as one unit."""
+    machine = machine_for(options)
+    return Build(to_ir(source, options), options, machine)

@@ -116,10 +116,13 @@ typedef struct { uint32_t function, file, line, column, caller; } dx_call;
 
 typedef struct {
     uint32_t code_size; /* 0 if there is no table */
-    uint32_t top_level; /* the address of the `program` that dx_start is given */
+    uint32_t landmark;  /* the address of the unit's `landmark` */
     uint32_t call_rows, call_row_count;     /* these lead to a dx_call */
     uint32_t unwind_rows, unwind_row_count; /* and these to a function's entry in .eh_frame */
 } dx_call_table;
+
+/* A part of the program that was compiled by itself. `landmark` is one of its functions. */
+typedef struct { const dx_call_table *calls; const void *landmark; } dx_unit;
 
 /* Start and end */
 
@@ -128,9 +131,10 @@ typedef struct {
 /* Ends the process with a message unless the CPU has `features`: LLVM's names, each after a "+"
  * and before a ",". */
 void dx_require_cpu(const char *name, const char *features);
-/* Runs `program` on a large stack, flushes, and exits with its result. `name` is the main file. */
+/* Runs `program` on a large stack, flushes, and exits with its result. `name` is the main file,
+ * and `units` ends with a null. */
 _Noreturn void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name,
-                        int64_t flags, const dx_call_table *calls);
+                        int64_t flags, const dx_unit *const *units);
 _Noreturn void dx_exit(int64_t status);
 
 /* The command line, for Zig's library, whose own start-up code does not run. */

@@ -64,8 +64,7 @@ static inline void copy_bytes(char *target, const char *source, int64_t count) {
 
 extern const char *dx_program_name;
 extern int64_t dx_flags;
-extern const dx_call_table *dx_calls;
-extern uintptr_t dx_code; /* where the generated code starts */
+extern const dx_unit *const *dx_units;
 
 /* stack.c */
 
@@ -92,8 +91,15 @@ const dx_address_row *dx_find_row(const dx_address_row *rows, int64_t count, int
 
 /* backtrace.c */
 
-static inline const void *call_table_part(uint32_t offset) { return (char *)dx_calls + offset; }
-static inline bool is_generated(uintptr_t pc) { return pc - dx_code < dx_calls->code_size; }
+static inline const void *call_table_part(const dx_unit *unit, uint32_t offset) {
+    return (char *)unit->calls + offset;
+}
+static inline uintptr_t code_of(const dx_unit *unit) {
+    return (uintptr_t)unit->landmark - unit->calls->landmark;
+}
+
+/* Null unless `pc` lies in generated code. */
+const dx_unit *dx_unit_at(uintptr_t pc);
 
 /* Writes the calls that lead here, or to the place of a signal, if the user wants them. */
 void dx_report_backtrace(const dx_registers *interrupted);

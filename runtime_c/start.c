@@ -9,8 +9,7 @@ int64_t dx_flags;
 int64_t dx_argument_count;
 char **dx_argument_values;
 const char *dx_program_name = "doxa";
-const dx_call_table *dx_calls;
-uintptr_t dx_code;
+const dx_unit *const *dx_units;
 
 static int64_t (*program_body)(void);
 
@@ -33,14 +32,13 @@ static _Noreturn void finish(int64_t status, bool is_early) {
 static void run_program(void) { finish(program_body(), false); }
 
 void dx_start(int argc, char **argv, int64_t (*program)(void), const char *name, int64_t flags,
-              const dx_call_table *calls) {
+              const dx_unit *const *units) {
     dx_argument_count = argc;
     dx_argument_values = argv;
     program_body = program;
     if (name) dx_program_name = name;
     dx_flags = flags;
-    dx_calls = calls;
-    dx_code = (uintptr_t)program - calls->top_level;
+    dx_units = units;
     reset_signals();
     dx_start_heap();
     dx_start_output();

@@ -248,10 +248,12 @@ static int find_index(struct dl_phdr_info *library, size_t size, void *context) 
 #endif
 
 bool dx_find_unwind_rule(uintptr_t pc, dx_unwind_rule *rule) {
-    if (is_generated(pc)) {
-        const dx_address_row *rows = call_table_part(dx_calls->unwind_rows);
-        const dx_address_row *row = dx_find_row(rows, dx_calls->unwind_row_count, pc - dx_code);
-        return row && read_rule(call_table_part(row->offset), dx_code + row->address, pc, rule);
+    const dx_unit *unit = dx_unit_at(pc);
+    if (unit) {
+        uintptr_t code = code_of(unit);
+        const dx_address_row *rows = call_table_part(unit, unit->calls->unwind_rows);
+        const dx_address_row *row = dx_find_row(rows, unit->calls->unwind_row_count, pc - code);
+        return row && read_rule(call_table_part(unit, row->offset), code + row->address, pc, rule);
     }
     query wanted = {pc, NULL};
 #ifdef __linux__

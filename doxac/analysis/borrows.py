@@ -60,7 +60,9 @@ def choose_owned_parameters(program: Program, effects: Effects) -> None:
             for each in function.parameters
             if each.storage is Storage.LOCAL and is_counted(each.type)
         }
-        if counted and not function.borrows_all:
+        if function.symbol or function.is_model:
+            function.owned = counted  # as every unit expects
+        elif counted and not function.borrows_all:
             cursors = Cursors(function, effects)
             function.owned = (
                 counted - single_assignments(function, effects).keys() - cursors.find(taken)

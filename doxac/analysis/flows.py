@@ -132,7 +132,7 @@ class Flows:
             self.flow(function, operands[0])
         elif op is ops.CALL:
             self.call(instruction)
-        elif op in (ops.CLOSURE, ops.SORT):
+        elif op in (ops.CLOSURE, ops.SORT, ops.EXPORT):
             for parameter in instruction.callee.parameters:
                 self.anything(parameter)
         elif target:
@@ -151,7 +151,7 @@ class Flows:
         if op is ops.STRUCT and isinstance(kind, Record):
             for name, operand in zip(kind.fields, operands, strict=True):
                 self.flow(self.field(kind, name), operand)
-        elif op is ops.RUNTIME and isinstance(kind, Record):
+        elif op in (ops.RUNTIME, ops.OUTSIDE) and isinstance(kind, Record):
             for name in kind.fields:
                 self.anything(self.field(kind, name))
         elif op in GIVES_FIRST and limits_of(operands[0].type):

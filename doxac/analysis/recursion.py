@@ -18,7 +18,7 @@ class CallGraph:
             direct = [each.callee for each in body if each.op in (ops.CALL, ops.SORT)]
             calls_values = any(each.op is ops.CALL_VALUE for each in body)
             self.callees[function] = direct + values * calls_values
-        self.recursive: set[Function] = set()
+        self.recursive = {function for function in bodies if function.is_recursive}
         self.lowest: dict[Function, int] = {}
         self.stack: list[Function] = []
         for function in bodies:

@@ -195,7 +195,7 @@ class Shapes:
             source = self.of(operands[0])
             if target and source:
                 unify(source, self.whole(target))
-        elif op is ops.CLOSURE:
+        elif op is ops.CLOSURE or op is ops.EXPORT:
             self.closure(instruction)
         elif op is ops.RETURN:
             unify(self.result(function), self.whole(operands[0]))
@@ -220,7 +220,7 @@ class Shapes:
         else:
             for operand in [*operands, *filter(None, [target])]:
                 lose_track(self.whole(operand))
-                if op in (ops.RUNTIME, ops.FOREIGN):
+                if op in (ops.RUNTIME, ops.FOREIGN, ops.OUTSIDE):
                     self.expose_fields(operand.type)
 
     def creation(self, instruction: Instruction, target: Variable) -> None:

@@ -65,6 +65,12 @@ class Uniqueness:
             self.function_value(instruction)
         elif op is ops.RETURN:
             self.flow(operands[0], function)
+        elif op is ops.OUTSIDE:
+            for operand in operands:
+                self.changed_types[operand] |= types_in(operand.type)
+        elif op is ops.EXPORT:
+            entry = instruction.callee
+            self.changed_types[entry] |= types_in(entry.result)
         elif op.changes:
             place = operands[0]
             assert isinstance(place, Place)

@@ -29,8 +29,17 @@ def read_settings(arguments: Arguments) -> Settings:
     settings.debug_info = arguments.has("-g")
     settings.static = arguments.has("--static")
     settings.validate = os.environ.get("DOXAC_VALIDATE", "") not in ("", "0")
+    settings.uses_cache = not arguments.has("--no-cache")
+    settings.unit_size = unit_size()
     settings.disabled_passes = tuple(map(known_pass, arguments.values("--disable-pass")))
     return settings
+
+
+def unit_size() -> int:
+    text = os.environ.get("DOXAC_UNIT_SIZE") or "0"
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise UsageError(f"DOXAC_UNIT_SIZE is `{text}`, which is not a number of instructions")
+    return int(text)
 
 
 def known_pass(name: str) -> str:

@@ -29,7 +29,7 @@ def main(arguments: Arguments) -> int:
     else:
         raise UsageError("`run` needs a program")
 
-    slot = None if arguments.has("--no-cache") else CachedProgram(path, data, settings)
+    slot = CachedProgram(path, data, settings) if settings.uses_cache else None
     if slot:
         slot.run(argv)
 

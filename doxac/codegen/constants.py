@@ -184,10 +184,12 @@ def define_variant_tables(module: Module) -> None:
     """The names and explanations of variants by tag, now that every tag has been given out."""
     for part in ("name", "info"):
         if name := module.names.get(("variant table", part)):
-            texts = [
-                getattr(atom, part) if isinstance(atom, Variant) else "" for atom in module.tags
+            texts = {
+                tag: getattr(it, part) for it, tag in module.tags.items() if isinstance(it, Variant)
+            }
+            rows = [
+                string(module, texts.get(tag, "").encode()) for tag in range(module.last_tag + 1)
             ]
-            rows = [string(module, text.encode()) for text in ["", *texts]]
             module.parts.append(
                 f"{name} = private constant {' '.join(table(STRING, rows))}, align 8"
             )

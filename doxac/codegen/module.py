@@ -7,7 +7,9 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from doxac.codegen.layout import Role, Word
+from doxac.codegen.relocation import SITES_SECTION, ranked_place
 from doxac.codegen.runtime import RUNTIME_ATTRIBUTES, RUNTIME_VARIABLES
+from doxac.ir.nodes import Program
 from doxac.source import Span
 from doxac.types import Enum, Type, Variant
 
@@ -27,8 +29,10 @@ def quoted(text: str | bytes) -> str:
 class Module:
     """`replaced_symbols` are the C functions that a `--link` library may define in libm's place."""
 
-    def __init__(self, shared: frozenset[Type], replaced_symbols: frozenset[str]) -> None:
-        self.shared = shared
+    def __init__(self, program: Program, replaced_symbols: frozenset[str]) -> None:
+        self.shared = program.shared
+        self.linkage = program.linkage
+        self.has_ranked_lines = False  # each is replaced in the object: see `relocation`
         self.replaced_symbols = replaced_symbols
         self.parts: list[str] = []
         self.pending: deque[Callable[[], None]] = deque()  # functions named but not yet written
@@ -40,7 +44,8 @@ class Module:
         self.nodes: list[str] = []  # the metadata, by number
         self.node_names: dict[str, str] = {}
         self.debug: DebugInfo | None = None
-        self.tags: dict[Type, int] = {}
+        self.tags = dict(program.linkage.tags)
+        self.last_tag = max(self.tags.values(), default=0)
 
     def fresh_name(self, stem: str) -> str:
         """The prefix keeps it apart from every C symbol."""
@@ -55,14 +60,19 @@ class Module:
             self.parts.append(f"{self.names[key]} = {definition()}")
         return f"ptr {self.names[key]}"
 
-    def c_string(self, text: str) -> Word:
+    def c_string(self, text: str, section: str = "") -> Word:
         def definition() -> str:
             data = text.encode(errors="surrogateescape") + b"\0"
-            return f"private unnamed_addr constant [{len(data)} x i8] c{quoted(data)}"
+            contents = f"constant [{len(data)} x i8] c{quoted(data)}"
+            if section:
+                return f"private {contents}, section {quoted(section)}"
+            return f"private unnamed_addr {contents}"
 
-        return self.static(("c string", text), "text", definition)
+        return self.static(("c string", text, section), "text", definition)
 
     def site(self, span: Span) -> Word:
+        if self.has_ranked_lines:
+            return self.c_string(ranked_place(span), SITES_SECTION)
         return self.c_string(span.place)
 
     def declare(self, symbol: str, result: str, parameters: list[str], attributes: str = "") -> str:
@@ -118,7 +128,7 @@ class Module:
         """Tags start at 1, since a blank union holds no member. An enum's are consecutive."""
         if atom not in self.tags:
             for each in atom.enum.variants.values() if isinstance(atom, Variant) else [atom]:
-                self.tags[each] = len(self.tags) + 1
+                self.tags[each] = self.last_tag = self.last_tag + 1
         return self.tags[atom]
 
     def write_pending(self) -> None:

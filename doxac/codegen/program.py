@@ -8,7 +8,7 @@ from typing import assert_never
 from doxac.codegen.call_table import EMPTY_TABLE
 from doxac.codegen.constants import define_variant_tables
 from doxac.codegen.cpus import BASELINE_CPU
-from doxac.codegen.frame import RULES, Frame
+from doxac.codegen.frame import RULES, Frame, emits
 from doxac.codegen.hints import (
     is_dispatch,
     is_likely,
@@ -21,8 +21,9 @@ from doxac.codegen.memory import Address
 from doxac.codegen.module import Module, quoted
 from doxac.codegen.running_best import running_bests
 from doxac.codegen.runtime import DENY_EXEC
-from doxac.codegen.symbols import function_symbol
+from doxac.codegen.symbols import function_symbol, global_symbol
 from doxac.codegen.writer import ATTRIBUTES, Writer, bare, i64, result_type, type_of
+from doxac.ir import ops
 from doxac.ir.nodes import (
     Block,
     Function,
@@ -59,12 +60,55 @@ def generate(program: Program, module: Module, deny_exec: bool, cpu_features: st
     called_plainly = {callee for each in unoptimised for callee in referenced_functions(each)}
     module.names[program.main] = "@" + quoted(TOP_LEVEL)
     for function in program.functions:
-        FunctionWriter(module, function).write(function in called_plainly)
-    write_main(module, program, DENY_EXEC if deny_exec else 0, cpu_features)
+        if not function.is_model:
+            FunctionWriter(module, function).write(function in called_plainly)
+        elif function.symbol:
+            declare_import(module, function)
+    write_record(module, program)
+    if not program.linkage.name:
+        write_main(module, program, DENY_EXEC if deny_exec else 0, cpu_features)
     module.write_pending()
     define_variant_tables(module)
     if module.debug:
         module.debug.finish()
+
+
+def landmark(program: Program) -> str:
+    """The symbol of a function that the unit is sure to have."""
+    return program.linkage.name or TOP_LEVEL
+
+
+def record_of(unit: str) -> str:
+    return "@" + quoted(f"doxa unit {unit}".rstrip())
+
+
+def write_record(module: Module, program: Program) -> None:
+    """The `dx_unit` by which the runtime finds this unit's code and its call table."""
+    calls = module.static("call table", "call table", lambda: EMPTY_TABLE)
+    fields = f"{calls}, ptr @{quoted(landmark(program))}"
+    module.parts.append(f"{record_of(program.linkage.name)} = constant {{ptr, ptr}} {{{fields}}}")
+
+
+def declare_import(module: Module, function: Function) -> None:
+    parameters = [
+        type
+        for each in function.parameters
+        for type in (layout(each.type).types if each.storage is Storage.LOCAL else ["ptr"])
+    ]
+    module.declare(function.symbol, result_type(layout(function.result).types), parameters)
+
+
+def list_of_units(module: Module) -> Word:
+    others = list(map(record_of, module.linkage.others))
+    module.parts += [f"{each} = external constant {{ptr, ptr}}" for each in others]
+    items = [f"ptr {each}" for each in (record_of(""), *others, "null")]
+    definition = f"private constant [{len(items)} x ptr] [{', '.join(items)}]"
+    return module.static("units", "units", lambda: definition)
+
+
+@emits(ops.EXPORT)
+def export(frame: Frame, instruction: Instruction) -> None:
+    """It only keeps the passes from dropping the function."""
 
 
 def write_main(module: Module, program: Program, flags: int, cpu_features: str) -> None:
@@ -73,10 +117,12 @@ def write_main(module: Module, program: Program, flags: int, cpu_features: str) 
     arguments = [writer.parameter("i32"), writer.parameter("ptr")]
     top_level = f"ptr {function_symbol(module, program.main)}"
     name = module.c_string(program.main.site.source.path)
-    calls = module.static("call table", "call table", lambda: EMPTY_TABLE)
+    for variable in program.linkage.globals:
+        assert isinstance(variable, Variable)
+        global_symbol(module, variable)
     if cpu_features:
         writer.external("dx_require_cpu", [], name, module.c_string(cpu_features))
-    writer.external("dx_start", [], *arguments, top_level, name, i64(flags), calls)
+    writer.external("dx_start", [], *arguments, top_level, name, i64(flags), list_of_units(module))
     any_cpu = f'"target-cpu"="{BASELINE_CPU}" "target-features"=""'
     writer.finish(f"i32 @main({', '.join(arguments)}) nounwind {any_cpu}")
 
@@ -105,7 +151,8 @@ class FunctionWriter:
             attributes += " noinline optnone"
         result = result_type(layout(function.result).types)
         symbol = function_symbol(frame.module, function)
-        frame.finish(f"internal {result} {symbol}({', '.join(parameters)}) {attributes}")
+        linkage = "" if function.symbol else "internal "
+        frame.finish(f"{linkage}{result} {symbol}({', '.join(parameters)}) {attributes}")
 
     def receive(self, parameter: Variable) -> list[str]:
         """Gives a parameter its value, and gives its declarations."""

@@ -19,6 +19,8 @@ from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
 from doxac.driver import memory, process
 from doxac.driver.errors import CommandError, UsageError
 from doxac.driver.inputs import Inputs
+from doxac.driver.packs import Pack
+from doxac.driver.program_cache import host_cpu, key_for
 from doxac.driver.progress import Progress
 from doxac.driver.settings import Settings
 from doxac.source import Source
@@ -82,25 +84,31 @@ class Compilation:
         with self._lowering():
             return backend.to_ir_text(program, self._options())
 
-    def generate(
-        self, program: typed.Program, replaced_symbols: frozenset[str] = frozenset()
-    ) -> backend.Build:
+    def generate(self, program: typed.Program) -> backend.Build:
         from doxac import backend
 
         memory.require_room_for_llvm()
         with self._lowering():
-            return backend.build(program, self._options(replaced_symbols), self.progress)
+            return backend.build(program, self._options())
 
     def native(self, program: typed.Program) -> NativeProgram:
         from doxac.driver.native import NativeProgram
+        from doxac.driver.objects import compile_objects
 
         native = NativeProgram(self.settings, self.inputs, self.progress, self.report)
         native.find_foreign_code(self.checked.foreign)
-        native.code = self.generate(program, native.replaced_symbols()).object()
+        replaced = native.replaced_symbols()
+        pack = self._pack("units", vars(self.settings), sorted(replaced), host_cpu())
+        with self._lowering():
+            native.objects = compile_objects(program, self._options(replaced), pack, self.progress)
         return native
 
     def executable(self, program: typed.Program) -> bytes:
         return self.native(program).executable()
+
+    def _pack(self, *parts: object) -> Pack:
+        """`parts` say what the pack holds, and what that depends on besides the program."""
+        return Pack(key_for(self.source.path, *parts) if self.settings.uses_cache else None)
 
     @contextmanager
     def _lowering(self) -> Iterator[None]:
@@ -127,6 +135,7 @@ class Compilation:
             validate=settings.validate,
             without=frozenset(settings.disabled_passes),
             replaced_symbols=replaced_symbols,
+            unit_size=settings.unit_size or backend.UNIT_SIZE,
         )
 
 

@@ -1,6 +1,6 @@
 """Runs a compiled program inside this process, linked by LLVM's ORC.
 
-ORC gets the very object that an executable is made of. The runtime is a shared library, since ORC
+ORC gets the very objects that an executable is made of. The runtime is a shared library, since ORC
 cannot load the thread-local data that C and Zig code may have.
 """
 
@@ -24,12 +24,18 @@ class LoadedProgram:
     """`addresses` gives C functions, and `libraries` are the paths of more code to load."""
 
     def __init__(
-        self, code: bytes, runtime: Runtime, addresses: dict[str, int], libraries: list[str]
+        self,
+        objects: list[bytes],
+        runtime: Runtime,
+        addresses: dict[str, int],
+        libraries: list[str],
     ) -> None:
         _load_runtime(runtime)
         for path in libraries:
             ctypes.CDLL(path, ctypes.RTLD_GLOBAL)
-        builder = binding.JITLibraryBuilder().add_object_img(code).add_current_process()
+        builder = binding.JITLibraryBuilder().add_current_process()
+        for code in objects:
+            builder.add_object_img(code)
         for symbol, address in addresses.items():
             builder.import_symbol(symbol, address)
         # The code is unloaded as soon as either of these is dropped.

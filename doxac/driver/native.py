@@ -36,7 +36,7 @@ class NativeProgram:
         self._libraries = Libraries(settings, inputs)
         self._zig_objects: list[bytes] = []
         self._compiler = find_c_compiler(inputs, settings.static)
-        self.code = b""
+        self.objects: list[bytes] = []
 
     def find_foreign_code(self, foreign: list[CFunction | ZigUnit]) -> None:
         found = self._libraries.resolve([each for each in foreign if isinstance(each, CFunction)])
@@ -71,10 +71,10 @@ class NativeProgram:
         self._progress("loading")
         if self._zig_objects:
             shared.append(self._link(self._zig_objects, ["-shared"]).path())
-        return LoadedProgram(self.code, runtime, self._libraries.addresses, shared)
+        return LoadedProgram(self.objects, runtime, self._libraries.addresses, shared)
 
     def start_link(self, first_libraries: Sequence[str] = ()) -> Link:
-        objects = [self.code, *self._zig_objects, *self._runtime.objects.values()]
+        objects = [*self.objects, *self._zig_objects, *self._runtime.objects.values()]
         flags = ["-static"] if self._settings.static else ["-Wl,--no-as-needed"]
         flags += [*first_libraries, *self._libraries.link_flags()]
         self._progress("linking")

@@ -14,22 +14,16 @@ from doxac.driver.settings import Settings
 
 _VARIABLES = ("CC", "LIBRARY_PATH", "LD_LIBRARY_PATH")
 _CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU ")
+_compiler_stamps: list[object] = []
 
 
 class CachedProgram:
     """The place in the cache for one program, built in one way."""
 
     def __init__(self, path: str, source: bytes, settings: Settings) -> None:
-        self.key = cache.key_of(
-            "program",
-            _working_folder(),
-            path,
-            cache.digest(source),
-            vars(settings),
-            [os.environ.get(name) for name in _VARIABLES],
-            _compiler(),
-            host_cpu(),
-        )
+        variables = [os.environ.get(name) for name in _VARIABLES]
+        parts = cache.digest(source), vars(settings), variables, host_cpu()
+        self.key = key_for(path, "program", *parts)
 
     def run(self, argv: list[str]) -> None:
         """Becomes the program. Returns only if there is no entry that is current and runs."""
@@ -48,6 +42,13 @@ class CachedProgram:
     def keep(self, executable: bytes, seen: inputs.Inputs, plain: str, coloured: str) -> None:
         """`plain` and `coloured` are the warnings to repeat."""
         cache.store(self.key, executable, (seen.observations, plain, coloured))
+
+
+def key_for(path: str, *parts: object) -> str:
+    """For something that this doxac makes of the program at `path`."""
+    if not _compiler_stamps:
+        _compiler_stamps.extend(_compiler())
+    return cache.key_of(_working_folder(), path, _compiler_stamps, *parts)
 
 
 def host_cpu() -> list[bytes]:

@@ -261,6 +261,9 @@ class Function:
     borrows_all: bool = False
     has_large_frame: bool = False  # it must not be inlined into the recursion that calls it
     is_cold: bool = False  # it runs only a few times, though its loops may turn often
+    is_recursive: bool = False  # known to be, though the cycle may pass through other units
+    symbol: str = ""  # under which one unit offers it to others
+    is_model: bool = False  # its body only says what other units can do, and is never compiled
 
     @property
     def has_aliases(self) -> bool:
@@ -274,9 +277,24 @@ Payload = TypeVar("Payload")
 
 
 @node
+class Linkage:
+    """What a unit and the others agree on. The unit of the top level has no `name`, lists the
+    `others`, and holds all the `globals` that have symbols."""
+
+    name: str = ""
+    others: list[str] = field(default_factory=list)
+    globals: dict[Value, str] = field(default_factory=dict)
+    tags: dict[Type, int] = field(default_factory=dict)
+
+
+@node
 class Program:
-    """`main` gives the exit status. `shared` are the types whose values `@copy` may share."""
+    """A whole program, or one of its units.
+
+    `main` gives the exit status. `shared` are the types whose values `@copy` may share.
+    """
 
     main: Function
     functions: list[Function]
     shared: frozenset[Type]
+    linkage: Linkage = field(default_factory=Linkage)

@@ -130,6 +130,11 @@ FOREIGN = Op("foreign", observable=True)  # the arguments; a `ForeignSymbol`
 RETURN = Op("return", takes=ALL, ends=True)  # value
 PANIC = Op("panic", ends=True)  # the arguments after the site; a symbol of the C runtime
 
+# At the edge of a unit. These become no code.
+
+EXPORT = Op("export", observable=True)  # ; a function that other units may call
+OUTSIDE = Op("outside", takes=ALL, observable=True)  # values, which other units get; it gives any
+
 # Strings
 
 CHARACTER = Op("character")  # string, index: one byte

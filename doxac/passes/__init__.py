@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 
 from doxac.analysis.effects import forget_effects
-from doxac.ir.nodes import Program
+from doxac.ir.nodes import Function, Program
 from doxac.passes.aliasing import separate_aliases
 from doxac.passes.ascii import split_ascii_loops
 from doxac.passes.character_classes import classify_characters
-from doxac.passes.cold import mark_cold_functions
+from doxac.passes.cold import cold_functions, mark_cold_functions
 from doxac.passes.collections import COLLECTION_PASSES
 from doxac.passes.collections.room import make_room_early
 from doxac.passes.flatten import flatten_arrays
@@ -62,6 +62,19 @@ SYNONYMS = {
 }
 
 
+def prepare_to_split(program: Program, without: Collection[str]) -> set[Function]:
+    """Does what no unit could do by itself, and gives the functions that run only a few times."""
+    if "globals" not in without:
+        localise_globals(program)
+        forget_effects(program)
+    separate_aliases(program)
+    forget_effects(program)
+    cold = cold_functions(program)
+    for function in cold if "cold" not in without else ():
+        function.is_cold = True
+    return cold
+
+
 def run_passes(program: Program, without: Collection[str], after: Callable[[str], None]) -> None:
     improvements = [each for name, each in LOOP_IMPROVEMENTS.items() if name not in without]
     prepare = None if "peel" in without else peel_loops
@@ -96,6 +109,8 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "flatten": flatten_arrays,
         "ownership": count_references,
     }
+    if program.linkage.name or program.linkage.others:
+        del passes["cold"]  # how often a function runs depends on the other units
     for name, run in passes.items():
         if name not in OPTIONAL or name not in without:
             run(program)

@@ -48,6 +48,8 @@ def separate_aliases(program: Program) -> None:
 
 
 def is_safe(call: Instruction, effects: Effects) -> bool:
+    if call.callee.is_model:
+        return True  # it was made so before the program was split
     callee = effects.summaries[call.callee]
     changed = effects.changed_arguments(call)
     lent = places(call)

@@ -16,6 +16,11 @@ OFTEN = FEW_RUNS + 1
 
 
 def mark_cold_functions(program: Program) -> None:
+    for function in cold_functions(program):
+        function.is_cold = True
+
+
+def cold_functions(program: Program) -> set[Function]:
     runs: Counter[Function] = Counter({program.main: 1})
     settled: set[Function] = set()
     recurring: set[Function] = set()
@@ -36,5 +41,4 @@ def mark_cold_functions(program: Program) -> None:
         for function in reversed(program.functions):
             settled.add(function)
             count(function.body, min(runs[function], OFTEN))
-    for function in program.functions:
-        function.is_cold = runs[function] <= FEW_RUNS
+    return {function for function in program.functions if runs[function] <= FEW_RUNS}

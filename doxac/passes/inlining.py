@@ -59,7 +59,7 @@ def inline_calls(program: Program) -> None:
 
 
 def is_worthwhile(function: Function, references: int) -> bool:
-    if function in referenced_functions(function):
+    if function.is_model or function in referenced_functions(function):
         return False
     if has_loop(function.body):
         return size(function.body) <= SMALL

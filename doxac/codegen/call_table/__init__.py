@@ -13,6 +13,7 @@ from collections.abc import Hashable
 
 from doxac.codegen.call_table.dwarf import Lines, Position, Routine, routines
 from doxac.codegen.call_table.elf import ElfObject
+from doxac.codegen.relocation import SITES_SECTION, MovableObject
 
 SECTION = ".rodata.doxa_calls"
 HEADER = struct.Struct("<6I")
@@ -20,16 +21,20 @@ EMPTY_TABLE = (
     f'internal constant [{HEADER.size} x i8] zeroinitializer, section "{SECTION}", align 4'
 )
 ADDRESS_IN_UNWIND_ENTRY = 8
+LINE_IN_CALL = 8
 
 
-def with_call_table(code: bytes, top_level: bytes, keeps_debug_info: bool) -> bytes:
-    """`top_level` is the symbol of the function that the runtime is given to run."""
+def with_call_table(code: bytes, landmark: bytes, keeps_debug_info: bool) -> MovableObject:
+    """`landmark` is the symbol of the function by whose address the runtime finds the code."""
     elf = ElfObject(code)
-    elf.replace(SECTION, Table(elf).finish(elf.symbol(top_level)))
+    table = Table(elf)
+    elf.replace(SECTION, table.finish(elf.symbol(landmark)))
     for name in elf.headers:
         if name.removeprefix(".rela").startswith(".debug") and not keeps_debug_info:
             elf.replace(name, b"")
-    return bytes(elf.data)
+    start, _ = elf.bounds(SECTION)
+    lines = [start + call + LINE_IN_CALL for call in sorted(table.calls)]
+    return MovableObject(bytes(elf.data), elf.bounds(SITES_SECTION), lines)
 
 
 class Table:
@@ -38,11 +43,12 @@ class Table:
         self.lines = Lines(elf)
         self.data = bytearray(HEADER.size)
         self.offsets: dict[Hashable, int] = {}
+        self.calls: set[int] = set()
 
-    def finish(self, top_level: int) -> bytes:
+    def finish(self, landmark: int) -> bytes:
         parts = [self.add_rows(rows) for rows in (self.call_rows(), self.unwind_rows())]
         code_size = len(self.elf.section(".text"))
-        HEADER.pack_into(self.data, 0, code_size, top_level, *parts[0], *parts[1])
+        HEADER.pack_into(self.data, 0, code_size, landmark, *parts[0], *parts[1])
         return bytes(self.data)
 
     def add(self, item: bytes) -> int:
@@ -64,6 +70,7 @@ class Table:
             if column:  # or else the call is hidden
                 names = (self.add(each + b"\0") for each in (routine.name, self.lines.files[file]))
                 offset = self.add(struct.pack("<5I", *names, line, column, offset))
+                self.calls.add(offset)
             self.offsets[routine, position] = offset
         return self.offsets[routine, position]
 

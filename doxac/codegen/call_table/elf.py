@@ -36,6 +36,13 @@ class ElfObject:
     def section(self, name: str) -> bytearray:
         return self.extent(self.headers[name]) if name in self.headers else bytearray()
 
+    def bounds(self, name: str) -> tuple[int, int]:
+        """Where a section starts and ends in the file."""
+        if name not in self.headers:
+            return 0, 0
+        offset, size = struct.unpack_from("<QQ", self.data, self.headers[name] + EXTENT_IN_SECTION)
+        return offset, offset + size
+
     def replace(self, name: str, contents: bytes) -> None:
         """The new contents go at the end of the file, so nothing else moves."""
         self.data += bytes(-len(self.data) % 8)

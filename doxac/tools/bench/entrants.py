@@ -52,6 +52,8 @@ def from_doxa(path: str, settings: Settings) -> Entrant:
     # What is done once for all programs is not charged to the first of them.
     load_runtime(find_c_compiler(Inputs()), lambda stage: None)
 
+    settings.uses_cache = False  # the time of the build is reported
+
     def build(executable: str) -> None:
         compilation = Compilation(*read_main(path), settings)
         product = compilation.watch(lambda: compilation.executable(compilation.check()))
