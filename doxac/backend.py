@@ -20,7 +20,7 @@ from doxac.units.encoding import EncodedUnit, Encoder
 if TYPE_CHECKING:
     from doxac.codegen.machine import Machine, ModuleRef
 
-UNIT_SIZE = 2500  # lowered instructions
+UNIT_SIZE = 1500  # lowered instructions, of which a line makes about four
 PASS_NAMES = OPTIONAL
 PASS_SYNONYMS = SYNONYMS
 

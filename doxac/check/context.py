@@ -21,7 +21,7 @@ from doxac.check.generics.instances import Instance
 from doxac.check.ide_index import Index
 from doxac.check.inference.solution import Solution
 from doxac.check.inference.solver import Signal, Solver
-from doxac.check.interface import CFunction, Loader, ZigUnit
+from doxac.check.interface import CFunction, Loader, Parser, ZigUnit
 from doxac.check.symbols import (
     DISCARD,
     Binding,
@@ -76,8 +76,9 @@ class InferredUnion:
 class Checker:
     """What is known of the whole program."""
 
-    def __init__(self, loader: Loader, index: Index | None) -> None:
+    def __init__(self, loader: Loader, index: Index | None, parse: Parser) -> None:
         self.loader = loader
+        self.parse = parse
         self.index = index
         self.modules: dict[Source, Module] = {}
         self.importing: list[Module] = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Protocol
 
 from doxac.check import typed
@@ -11,6 +12,7 @@ from doxac.source import Source, Span
 from doxac.syntax import tree
 
 STD_INDEX = "std/std.doxa"  # the file that `@std()` names
+Parser = Callable[[Source], tuple[tree.File, list[Diagnostic]]]
 
 
 class LoadError(Exception):

@@ -9,7 +9,7 @@ from doxac.check.declarations.modules import check_module, check_those_in_use
 from doxac.check.expressions.mutability import check_captured_receivers
 from doxac.check.generics.reporting import Reach
 from doxac.check.ide_index import Index
-from doxac.check.interface import Checked, Loader
+from doxac.check.interface import Checked, Loader, Parser
 from doxac.check.symbols import Module
 from doxac.check.types.keys import check_waiting_keys
 from doxac.check.types.subtyping import is_variants, members, shown
@@ -17,13 +17,15 @@ from doxac.check.warnings import UserCode, find_warnings
 from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Source, Span
-from doxac.syntax import note_division
+from doxac.syntax import note_division, parse
 from doxac.types import INT, INVALID, NOTHING
 
 
-def check_program(main: Source, loader: Loader, index: Index | None = None) -> Checked:
+def check_program(
+    main: Source, loader: Loader, index: Index | None = None, parse: Parser = parse
+) -> Checked:
     """Parses and checks `main` and all that it imports. An `index` is filled in on the way."""
-    checker = Checker(loader, index)
+    checker = Checker(loader, index, parse)
     if index is not None:
         index.modules, index.layouts = checker.modules, checker.layouts
     module = check_module(checker, main)

@@ -34,8 +34,10 @@ def main(arguments: Arguments) -> int:
 
 
 def check(operand: str) -> list[Diagnostic]:
+    settings = Settings()
+    settings.uses_cache = False  # checking writes nothing
     try:
-        compilation = Compilation(*read_main(operand), Settings())
+        compilation = Compilation(*read_main(operand), settings)
     except CommandError as error:
         return [UNREADABLE_FILE.at(None, error.message, error.help or None)]
     return compilation.progress.watch(lambda: compilation.checked.diagnostics)

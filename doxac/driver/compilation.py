@@ -71,7 +71,15 @@ class Compilation:
         from doxac.driver.loader import FileLoader
 
         self.progress("checking")
-        return check_program(self.source, FileLoader(self.source, self.inputs))
+        loader = FileLoader(self.source, self.inputs)
+        if not self.settings.uses_cache:
+            return check_program(self.source, loader)
+        from doxac.driver.trees import Trees
+
+        trees = Trees(self._pack("trees"))
+        checked = check_program(self.source, loader, parse=trees.parse)
+        trees.save()
+        return checked
 
     def check(self) -> typed.Program:
         self.report(self.checked.diagnostics)

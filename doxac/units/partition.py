@@ -12,13 +12,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import pairwise
+from operator import attrgetter
 from zlib import crc32
 
 from doxac.ir.nodes import Function
 
 # As shares of the size of a full group.
-COPIED = 1 / 10  # a function, with the copies that it brings along
-SLIGHT = 1 / 25  # a group that is not worth a unit of its own
+HOT = 2  # one that is held together by calls that are made often
+COPIED = 1 / 6  # a function, with the copies that it brings along
+SLIGHT = 1 / 15  # a group that is not worth a unit of its own
 SMALL = 1 / 5  # one that is packed with its neighbours in its file
 GROUPS_IN_A_PACK = 4  # on average
 
@@ -38,9 +40,7 @@ class Partition:
         self._cold = cold
         self._largest = largest
         self.copied = self._choose_copies()
-        self._groups = {
-            each: _Group(each, sizes[each]) for each in callees if each not in self.copied
-        }
+        self._groups = {each: self._alone(each) for each in callees if each not in self.copied}
         self._join_along_calls()
         self._pack_small_groups()
 
@@ -69,6 +69,9 @@ class Partition:
                 weights[function] = weight
         return set(weights)
 
+    def _alone(self, function: Function) -> _Group:
+        return _Group(function, {each: self._sizes[each] for each in self.with_copies([function])})
+
     def _calls(self) -> Iterator[tuple[Function, Function]]:
         """Those between functions that are not copied, also by way of copies."""
         for caller in self._groups:
@@ -81,7 +84,7 @@ class Partition:
         calls = list(dict.fromkeys(self._calls()))
         for caller, callee in calls:
             if callee not in self._cold:
-                self._join(caller, callee)
+                self._join(caller, callee, HOT)
         for caller, callee in calls:
             if caller.site.source is callee.site.source:
                 self._join(caller, callee)
@@ -101,21 +104,25 @@ class Partition:
                 if crc32(first.name.encode()) % GROUPS_IN_A_PACK:
                     self._join(first, second)
 
-    def _join(self, first: Function, second: Function) -> None:
-        joined, kept = sorted((self._groups[first], self._groups[second]), key=len)
-        if joined is not kept and joined.size + kept.size <= self._largest:
+    def _join(self, first: Function, second: Function, share: float = 1) -> None:
+        joined, kept = sorted((self._groups[first], self._groups[second]), key=attrgetter("size"))
+        if joined is kept:
+            return
+        added = sum(size for each, size in joined.sizes.items() if each not in kept.sizes)
+        if kept.size + added <= share * self._largest:
             kept.functions += joined.functions
-            kept.size += joined.size
+            kept.sizes |= joined.sizes
+            kept.size += added
             self._groups.update(dict.fromkeys(joined.functions, kept))
 
 
 class _Group:
-    def __init__(self, function: Function, size: int) -> None:
-        self.functions = [function]
-        self.size = size
+    """`sizes` has its copies too."""
 
-    def __len__(self) -> int:
-        return len(self.functions)
+    def __init__(self, function: Function, sizes: dict[Function, int]) -> None:
+        self.functions = [function]
+        self.sizes = sizes
+        self.size = sum(sizes.values())
 
 
 def position(function: Function) -> tuple[str, int]:

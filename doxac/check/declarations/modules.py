@@ -36,7 +36,7 @@ from doxac.check.types.written import complete_struct, exported
 from doxac.diagnostics import Diagnostic, has_errors
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Source, Span
-from doxac.syntax import parse, tree
+from doxac.syntax import tree
 from doxac.types import NOTHING, Struct
 
 _DECLARATIONS = (
@@ -52,7 +52,7 @@ _DECLARATIONS = (
 
 
 def check_module(checker: Checker, source: Source) -> Module:
-    file, diagnostics = parse(source)
+    file, diagnostics = checker.parse(source)
     module = checker.modules[source] = Module(file, checker.loader.is_standard(source))
     module.damaged = has_errors(diagnostics)
     module.declarations = context = Context(checker, module, Uses())
