@@ -12,9 +12,12 @@ WAYS = {
     "O0": ("jit", ["-O0"]),
     "valgrind": ("valgrind", []),
     "debug": ("exe", ["-g", "-O0"]),
+    "split": ("jit", [], {"DOXAC_UNIT_SIZE": "1"}),  # each function is a unit
+    "grouped": ("valgrind", [], {"DOXAC_UNIT_SIZE": "40"}),  # and here some are copied
 }
 # By default, one case in this many also runs in that way.
-SHARES = {"O0": 4, "valgrind": 10, "debug": 10}
+SHARES = {"O0": 4, "valgrind": 10, "debug": 10, "split": 8, "grouped": 40}
+SLOW = ("valgrind", "debug", "grouped")
 
 
 def ways_to_run(case, every_mode):
@@ -26,7 +29,7 @@ def ways_to_run(case, every_mode):
         for way in WAYS
         if every_mode or zlib.crc32(f"{way} {case.name}".encode()) % SHARES.get(way, 1) == 0
     ]
-    return [way for way in chosen if not (way in ("valgrind", "debug") and case.megabytes)]
+    return [way for way in chosen if not (way in SLOW and case.megabytes)]
 
 
 def pytest_generate_tests(metafunc):

@@ -232,10 +232,13 @@ class Shapes:
             shape.note_length(len(items))
             shape.root.is_copied = True
         else:
-            count = known_integer(items[0]) if instruction.op is ops.FILLED else None
+            count = self.count(items[0]) if instruction.op is ops.FILLED else None
             shape.note_length(VARIES if count is None or count < 0 else count)
         for item in items:
             unify(shape.element, self.whole(item))
+
+    def count(self, operand: Operand) -> int | None:
+        return known_integer(operand)
 
     def work_on_array(self, instruction: Instruction) -> None:
         """Each operand is an array that is worked on, or an element of one, as its type shows."""

@@ -31,6 +31,8 @@ class LoadedProgram:
         libraries: list[str],
     ) -> None:
         _load_runtime(runtime)
+        binding.initialize_native_target()  # which nothing has done if all the code was cached
+        binding.initialize_native_asmprinter()
         for path in libraries:
             ctypes.CDLL(path, ctypes.RTLD_GLOBAL)
         builder = binding.JITLibraryBuilder().add_current_process()

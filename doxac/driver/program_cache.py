@@ -14,7 +14,6 @@ from doxac.driver.settings import Settings
 
 _VARIABLES = ("CC", "LIBRARY_PATH", "LD_LIBRARY_PATH")
 _CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU ")
-_compiler_stamps: list[object] = []
 
 
 class CachedProgram:
@@ -46,9 +45,7 @@ class CachedProgram:
 
 def key_for(path: str, *parts: object) -> str:
     """For something that this doxac makes of the program at `path`."""
-    if not _compiler_stamps:
-        _compiler_stamps.extend(_compiler())
-    return cache.key_of(_working_folder(), path, _compiler_stamps, *parts)
+    return cache.key_of(_working_folder(), path, _compiler(), *parts)
 
 
 def host_cpu() -> list[bytes]:

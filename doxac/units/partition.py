@@ -2,7 +2,8 @@
 
 A call between units cannot be inlined, and no fact about a value follows it. So small functions
 that run often are copied into each unit that uses them, and the others are grouped along their
-calls: first those that are made often, then those within a file, until a group is full.
+calls: first those that pass arrays of constant length, then those that are made often, and then
+those within a file, until a group is full.
 
 An edit should move few functions between groups, so nothing here depends on a running total.
 """
@@ -16,8 +17,10 @@ from operator import attrgetter
 from zlib import crc32
 
 from doxac.ir.nodes import Function
+from doxac.units.ties import Tie
 
 # As shares of the size of a full group.
+TIED = 6  # one that is held together by arrays of constant length
 HOT = 2  # one that is held together by calls that are made often
 COPIED = 1 / 6  # a function, with the copies that it brings along
 SLIGHT = 1 / 15  # a group that is not worth a unit of its own
@@ -32,6 +35,7 @@ class Partition:
         self,
         callees: Mapping[Function, list[Function]],
         sizes: Mapping[Function, int],
+        ties: Mapping[Function, list[Tie]],
         cold: Set[Function],
         largest: int,
     ) -> None:
@@ -41,6 +45,7 @@ class Partition:
         self._largest = largest
         self.copied = self._choose_copies()
         self._groups = {each: self._alone(each) for each in callees if each not in self.copied}
+        self._join_ties(ties)
         self._join_along_calls()
         self._pack_small_groups()
 
@@ -79,6 +84,26 @@ class Partition:
                 yield from (
                     (caller, each) for each in self._callees[function] if each in self._groups
                 )
+
+    def _join_ties(self, ties: Mapping[Function, list[Tie]]) -> None:
+        """All of a web of ties, or none: one cut would be as bad as many."""
+        neighbours: dict[Tie, list[Tie]] = defaultdict(list)
+        for function in self._groups:
+            for tie in (each for held in self.with_copies([function]) for each in ties[held]):
+                if tie not in self.copied:
+                    neighbours[function].append(tie)
+                    neighbours[tie].append(function)
+        while neighbours:
+            web = [next(iter(neighbours))]
+            for member in web:  # which grows meanwhile
+                web += neighbours.pop(member, ())
+            functions = [each for each in dict.fromkeys(web) if isinstance(each, Function)]
+            if (
+                sum(map(self._sizes.__getitem__, self.with_copies(functions)))
+                <= TIED * self._largest
+            ):
+                for first, second in pairwise(functions):
+                    self._join(first, second, TIED)
 
     def _join_along_calls(self) -> None:
         calls = list(dict.fromkeys(self._calls()))

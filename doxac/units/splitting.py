@@ -26,6 +26,7 @@ from doxac.units import models
 from doxac.units.encoding import EncodedUnit, Encoder
 from doxac.units.footprints import Footprints, Part
 from doxac.units.partition import Partition, position
+from doxac.units.ties import ties
 
 
 class _Unit:
@@ -51,7 +52,9 @@ class Splitter:
         for function in CallGraph(footprints.bodies).recursive:
             function.is_recursive = True
         sizes = {function: len(body) for function, body in footprints.bodies.items()}
-        partition = Partition(footprints.callees, sizes, cold, largest)
+        partition = Partition(
+            footprints.callees, sizes, ties(program, footprints.globals), cold, largest
+        )
         self._units = [_Unit(group, partition, footprints) for group in partition.groups()]
         self._units.sort(key=lambda unit: program.main not in unit.own)
         self._symbols = self._name_what_is_shared()

@@ -45,6 +45,7 @@ class Mode:
     is_executable: bool = False
     uses_valgrind: bool = False
     skips_llvm: bool = False
+    unit_size: int = 0  # a small one splits the program into many units
     inputs: int = 1  # how many an executable is tried on
 
     @property
@@ -60,6 +61,8 @@ MODES = (
     Mode("exe-O0", 53, ("-O0",), is_executable=True),
     Mode("valgrind", 41, ("--cpu=baseline",), is_executable=True, uses_valgrind=True),
     Mode("inputs", 11, is_executable=True, inputs=25),
+    Mode("split", 13, unit_size=1),
+    Mode("grouped", 17, is_executable=True, unit_size=80),
     Mode("passes", 0, skips_llvm=True),
 )
 
@@ -94,32 +97,33 @@ def runner(case: Case, mode: Mode) -> Iterator[Callable[[Case], Outcome]]:
         for path, text in (*case.files.items(), (INPUT, case.stdin)):
             Path(folder, path).parent.mkdir(exist_ok=True)
             Path(folder, path).write_text(text, encoding="utf-8")
-        build = partial(_be_doxac, ["compile", *options, "-o", "program"])
+        build = partial(_be_doxac, ["compile", *options, "-o", "program"], mode)
         built = _in_child(folder, build) if mode.is_executable else None
 
         def run_with(given: Case) -> Outcome:
             Path(folder, INPUT).write_text(given.stdin, encoding="utf-8")
             if not built:
                 be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
-                return _in_child(folder, partial(be_doxac, ["run", *options]))
+                return _in_child(folder, partial(be_doxac, ["run", *options], mode))
             return built if built.status else _in_child(folder, partial(_be_program, given, mode))
 
         yield run_with
 
 
-def _be_doxac(words: list[str]) -> None:
+def _be_doxac(words: list[str], mode: Mode) -> None:
     from doxac.cli.main import main
 
     sys.argv = ["doxac", *words]
+    os.environ["DOXAC_UNIT_SIZE"] = str(mode.unit_size)
     main()
 
 
-def _be_doxac_without_llvm_passes(words: list[str]) -> None:
+def _be_doxac_without_llvm_passes(words: list[str], mode: Mode) -> None:
     """All of doxac's own passes, in a fraction of the time that LLVM's would add."""
     from doxac.codegen.machine import Machine
 
     with patch("doxac.codegen.machine.Machine", lambda cpu, level: Machine(cpu, 0)):
-        _be_doxac(words)
+        _be_doxac(words, mode)
 
 
 def _be_program(case: Case, mode: Mode) -> None:

@@ -117,7 +117,7 @@ def test_first_runs_at_once_then_damage_of_every_kind(folder, store):
         for _ in range(3)
     ]
     assert [racer.communicate()[0] for racer in racers] == [b"1\n"] * 3
-    assert len(list(store.iterdir())) == 2  # the runtime and the program
+    assert len(list(store.iterdir())) == 3  # the runtime, the program and its units
 
     for entry in store.iterdir():
         entry.write_bytes(entry.read_bytes()[:3000])

@@ -273,7 +273,7 @@ def test_a_fault_in_the_compiler_is_a_short_report(folder):
     folder.write({"a.doxa": HELLO})
     sabotage = (
         "import doxac.backend, doxac.cli.main\n"
-        "doxac.backend.build = lambda *arguments: {}['oops']\n"
+        "doxac.backend.to_units = lambda *arguments: {}['oops']\n"
         "doxac.cli.main.main()"
     )
     result = folder.execute(sys.executable, "-c", sabotage, "run", "--no-cache", "a.doxa")

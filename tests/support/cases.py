@@ -39,13 +39,14 @@ class Case:
         uses_zig = re.search(r'(?m)^zig \w|\.zig"', "\n".join(self.files.values()))
         return [needs("zig")] if uses_zig else []
 
-    def check(self, folder, mode, flags=()):
+    def check(self, folder, mode, flags=(), env=None):
         folder.write(self.files)
         result = folder.run(
             mode=mode,
             flags=[*flags, *self.flags],
             args=self.args,
             stdin=self.stdin,
+            env=env,
             leaks=self.status is None,
         )
         self.judge(result)
