@@ -254,11 +254,12 @@ def _equality(
             return typed.CompareMember(
                 TETRA, span, node.operator, left, right, member, whole is left
             )
+    if context.is_specialised and NOTHING in (left.type, right.type):
+        holds = (left.type == right.type) == (node.operator == "==")
+        answer = typed.Constant(TETRA, span, TRUE if holds else FALSE)
+        return typed.Block(TETRA, span, [left, right], answer, is_specialised=True)
     pair = _comparable(context, left, right)
     pair = pair or _comparable(context, present(context, left), present(context, right))
-    if pair is None and context.is_specialised and NOTHING in (left.type, right.type):
-        answer = typed.Constant(TETRA, span, TRUE if node.operator == "!=" else FALSE)
-        return typed.Block(TETRA, span, [left, right], answer)  # other type arguments may differ
     if pair is None:
         message = f"{shown(left.type)} and {shown(right.type)} cannot be compared"
         return context.fail(codes.NOT_COMPARABLE, span, message, _equality_help(left, right))

@@ -36,6 +36,7 @@ from doxac.types import (
     NOTHING,
     STRING,
     TETRA,
+    TRUE,
     Array,
     Map,
     Type,
@@ -167,18 +168,42 @@ def check_if(context: Context, node: tree.If, want: Want) -> typed.Expression:
     conditions = []
     bodies: list[typed.Expression] = []
     branches, narrowed = Branches(context), context.narrowed
+    answers: list[bool | None] = []
     for branch in node.branches:
         conditions.append(check_condition(context, branch.condition))
+        answers.append(_specialised_answer(conditions[-1]))
         narrowed.facts, otherwise = split(context, conditions[-1])
-        bodies.append(branches.end(check_branch(context, branch.body, want, bodies)))
+        if answers[-1] is False:
+            bodies.append(branches.end(typed.Unreachable(NEVER, branch.span)))
+        else:
+            bodies.append(branches.end(check_branch(context, branch.body, want, bodies)))
         narrowed.facts = otherwise
-    if node.otherwise is None:
+        if answers[-1]:
+            break
+    if answers[-1]:
+        last: typed.Expression = typed.Unreachable(NEVER, node.span)
+    elif node.otherwise is None:
         last = missing_value(context, want, node.span, "this `if` has no `else`")
     else:
         last = check_branch(context, node.otherwise, want, bodies)
     bodies.append(branches.end(last))
     branches.merge()
-    return choice(conditions, bodies, want, node.span)
+    whole = choice(conditions, bodies, want, node.span)
+    return whole if set(answers) == {None} else specialised(whole)
+
+
+def _specialised_answer(condition: typed.Expression) -> bool | None:
+    """What a condition must give, where type arguments have settled a comparison with `nothing`."""
+    match condition:
+        case typed.Block(is_specialised=True, result=typed.Constant(value=answer)):
+            return answer == TRUE
+        case typed.Not() if (inner := _specialised_answer(condition.value)) is not None:
+            return not inner
+        case typed.Logic(operator="and" | "or"):
+            deciding = condition.operator == "or"
+            if deciding in map(_specialised_answer, (condition.left, condition.right)):
+                return deciding
+    return None
 
 
 def check_condition(context: Context, node: tree.Expression) -> typed.Expression:
