@@ -60,6 +60,7 @@ def test_every_inline_built_in_has_its_lowering():
 def test_every_op_is_emitted():
     wanted = [each.name for each in vars(ops).values() if isinstance(each, ops.Op)]
     assert len(wanted) == len(set(wanted))
+    wanted.remove(ops.OUTSIDE.name)  # it stands only in models, which become no code
     assert set(wanted) == registered("doxac.codegen.program", "doxac.codegen.frame", "RULES")
 
 
