@@ -23,7 +23,17 @@ static inline dx_string eight_digits(uint64_t number) {
     return (dx_string){spread_digits(number) | EVERY_BYTE('0'), 8};
 }
 
+/* The length does not wait for the digits, so nor does whatever is appended next. */
+static inline dx_string up_to_four_digits(uint32_t number) {
+    uint32_t hundreds = number * 5243 >> 19, twos = hundreds | (number - 100 * hundreds) << 16;
+    uint32_t tens = (twos * 103 >> 10) & 0x000F000F;
+    uint32_t digits = tens | (twos - 10 * tens) << 8 | 0x30303030;
+    int length = 1 + (number >= 10) + (number >= 100) + (number >= 1000);
+    return (dx_string){digits >> 8 * (4 - length), length};
+}
+
 static inline dx_string up_to_eight_digits(uint64_t number) {
+    if (number < 10000) return up_to_four_digits((uint32_t)number);
     uint64_t digits = spread_digits(number);
     int zeros = __builtin_ctzll(digits | UINT64_C(1) << 56) / 8;
     return (dx_string){(digits | EVERY_BYTE('0')) >> 8 * zeros, 8 - zeros};
@@ -46,7 +56,11 @@ static NOINLINE dx_string append_any_int(dx_string text, int64_t value) {
 
 dx_string dx_append_int(dx_string text, int64_t value) {
     if (value < 0 || value >= EIGHT_DIGITS) return append_any_int(text, value);
-    return dx_append(text, up_to_eight_digits(value));
+    dx_string digits = up_to_eight_digits(value);
+    int64_t length = text.length + digits.length;
+    if (!has_room(text, length)) return dx_append(text, digits);
+    memcpy(long_bytes(text) + text.length, &digits.word, sizeof digits.word);
+    return (dx_string){text.word, length};
 }
 
 dx_string dx_int_text(int64_t value) {

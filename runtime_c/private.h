@@ -183,6 +183,14 @@ static inline const char *bytes_of(const dx_string *text) {
     return is_long(*text) ? long_bytes(*text) : (const char *)&text->word;
 }
 
+static inline bool is_unshared(dx_string text) {
+    return is_long(text) && header_of(long_bytes(text))->references == 1;
+}
+
+static inline bool has_room(dx_string text, int64_t length) {
+    return is_unshared(text) && header_of(long_bytes(text))->capacity >= length;
+}
+
 static inline dx_string retain_string(dx_string text) {
     if (is_long(text)) header_of(long_bytes(text))->references++;
     return text;

@@ -88,14 +88,6 @@ dx_string dx_from_bytes(const char *bytes, int64_t length) {
 
 /* Growing */
 
-static bool is_unshared(dx_string text) {
-    return is_long(text) && header_of(long_bytes(text))->references == 1;
-}
-
-static bool has_room(dx_string text, int64_t length) {
-    return is_unshared(text) && header_of(long_bytes(text))->capacity >= length;
-}
-
 /* Takes `text` and gives unshared storage with its bytes and room for `length`. If memory runs out
  * it takes nothing and gives null. */
 static NOINLINE char *try_make_room(dx_string text, int64_t length) {
