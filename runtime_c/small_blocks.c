@@ -14,6 +14,7 @@
 #define SMALLEST_CHUNK (64 * KILOBYTE)
 #define LARGEST_CHUNK (32 * MEGABYTE)
 #define BYTES_PER_MARK_WORD (64 * 8) /* a bit for each place where a block can start */
+#define LARGEST_SORTED 96 /* a larger block shares few of its cache lines with its neighbours */
 #define SAMPLES 32
 #define NEARBY 1024
 
@@ -107,7 +108,7 @@ static struct { char *list; int64_t most; } set_aside[COUNT_OF(dx_free_lists)];
 
 void dx_set_aside_scattered(int64_t released) {
     if (released < total_size / BYTES_PER_MARK_WORD) return; /* too few to pay for a bitmap */
-    for (int64_t i = 0; i < COUNT_OF(set_aside); i++) {
+    for (int64_t i = 0; i <= LARGEST_SORTED / 8; i++) {
         if (set_aside[i].list || !is_scattered(dx_free_lists[i])) continue;
         set_aside[i].list = dx_free_lists[i];
         set_aside[i].most = 2 * released;

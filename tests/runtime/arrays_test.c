@@ -131,7 +131,7 @@ static int by_address(const void *a, const void *b) {
 }
 
 static void test_a_large_release_leaves_its_blocks_in_order(void) {
-    enum { COUNT = 20000, SIZE = 488 }; /* whole batches, so that the free list is then empty */
+    enum { COUNT = 20010, SIZE = 88 }; /* whole batches, so that the free list is then empty */
     static char *blocks[COUNT];
     if (dx_debug_heap) return;
     while (*free_list(SIZE)) pop_block(SIZE);
