@@ -311,3 +311,21 @@ def test_a_key_with_parts_is_searched_for_once_to_test_and_change_its_entry(fold
     )
     code = emitted(folder, source, "ir")
     assert "counts.found(" in code and "store_at" in code and "counts[" not in code
+
+
+@pytest.mark.parametrize(
+    "onward",
+    ["find(link.next, key + link.key)", "find(list, key)"],
+    ids=["it may panic, with a backtrace", "it may never end"],
+)
+def test_a_search_keeps_its_calls_where_they_can_be_seen(folder, onward):
+    source = f"""
+        struct Link {{ key :: int, next :: Link | nothing is nothing }}
+        function find(list :: Link | nothing, key :: int) returns tetra {{
+            const link is list as Link else return false
+            return if link.key == key then true else {onward}
+        }}
+        @println(find($Link {{ key is strint(@input()) }}, strint(@input())))
+    """
+    function = emitted(folder, source, "ir").split("\n\n")[0]
+    assert function.startswith("function find(") and "call <find>" in function
