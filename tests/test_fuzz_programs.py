@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 
-from fuzz.programs import inputs, layout, library, tree, values
+from fuzz.programs import inputs, layout, library, traversal, tree, values
 from fuzz.programs.evaluator import evaluate
 from fuzz.programs.generator import generate
 from fuzz.programs.leaves import binary, from_input, number
@@ -138,7 +138,7 @@ def test_a_seed_gives_the_same_program_in_another_process():
 
 
 def test_programs_use_every_form_and_mostly_run_to_the_end(programs, cases):
-    forms = {type(node) for each in programs for node in tree.walk(each)}
+    forms = {type(node) for each in programs for node in traversal.walk(each)}
     assert forms >= {*tree.Expression.__subclasses__(), *tree.Statement.__subclasses__()}
     endings = Counter(case.panic and case.panic[1].partition(":")[0] for case in cases)
     assert 100 <= endings[None] <= 160
@@ -199,15 +199,15 @@ SHAPES = {
     "a test on what can hold a failure": (tree.Asked, lambda it: can_hold_a_failure(it.attempt)),
     "T[n] with effects": (
         tree.DeclareDefault,
-        lambda it: it.sizes and tree.has_defaults_with_effects(it.element),
+        lambda it: it.sizes and traversal.has_defaults_with_effects(it.element),
     ),
     "@resize with effects": (
         tree.Change,
-        lambda it: it.name == "@resize" and tree.has_defaults_with_effects(it.target.type),
+        lambda it: it.name == "@resize" and traversal.has_defaults_with_effects(it.target.type),
     ),
     "@reset with effects": (
         tree.Change,
-        lambda it: it.name == "@reset" and tree.has_defaults_with_effects(it.target.type),
+        lambda it: it.name == "@reset" and traversal.has_defaults_with_effects(it.target.type),
     ),
 }
 
@@ -215,7 +215,9 @@ SHAPES = {
 @pytest.mark.parametrize("construct", SHAPES)
 def test_programs_hold_each_construct(construct, programs):
     kind, suits = SHAPES[construct]
-    assert any(isinstance(it, kind) and suits(it) for each in programs for it in tree.walk(each))
+    assert any(
+        isinstance(it, kind) and suits(it) for each in programs for it in traversal.walk(each)
+    )
 
 
 def test_a_written_case_keeps_its_files_and_its_input(cases, folder, tmp_path):

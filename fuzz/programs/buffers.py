@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fuzz.programs import tree, types, values
+from fuzz.programs import traversal, tree, types, values
 from fuzz.programs.leaves import binary, from_input, number, span
 from fuzz.programs.scope import Scope
 from fuzz.programs.tree import Expression, Statement
@@ -72,7 +72,7 @@ class Buffers:
 
     @property
     def holders(self) -> list[tree.Name]:
-        return list({it.name: it for it in map(tree.root_of, self.arrays)}.values())
+        return list({it.name: it for it in map(traversal.root_of, self.arrays)}.values())
 
 
 def some_buffers(scope: Scope, unknown: Expression) -> Buffers:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fuzz.programs import attempts, tree, types
+from fuzz.programs import attempts, traversal, tree, types
 from fuzz.programs.expressions import (
     call,
     callable_here,
@@ -185,7 +185,7 @@ def _function(
         # With no global in reach, the compiler may pass plain pointers and borrowed values.
         inner.variables = variables
     body = tuple(_body(inner.focused(aim.name), header, aim))
-    result = tree.inferred_result(body) if infers else result
+    result = traversal.inferred_result(body) if infers else result
     return replace(header, result=result, body=body, is_inferred=infers)
 
 

@@ -5,7 +5,7 @@ Those that only compute with numbers and text are in `scalars`.
 
 from __future__ import annotations
 
-from fuzz.programs import attempts, patterns, scalars, tree, types
+from fuzz.programs import attempts, patterns, scalars, traversal, tree, types
 from fuzz.programs.expressions import (
     Makers,
     Want,
@@ -36,7 +36,8 @@ from fuzz.programs.leaves import (
 )
 from fuzz.programs.scalars import builtins, operators
 from fuzz.programs.scope import Route, Scope, Variable
-from fuzz.programs.tree import Expression, is_constant
+from fuzz.programs.traversal import is_constant
+from fuzz.programs.tree import Expression
 from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array, Type
 
 
@@ -107,7 +108,7 @@ def _part(scope: Scope, want: Want) -> Expression:
         want,
         lambda it: isinstance(it, Array | types.Struct) and want.type in types.parts(it),
     )
-    require(tree.is_temporary(whole) and not is_constant(whole))
+    require(traversal.is_temporary(whole) and not is_constant(whole))
     if isinstance(whole.type, types.Struct):
         names = [name for name, of in whole.type.fields.items() if of == want.type]
         return tree.Field(want.type, whole, scope.pick(names))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from fuzz.programs import tree, types
+from fuzz.programs import traversal, tree, types
 from fuzz.programs.leaves import (
     between,
     binary,
@@ -99,7 +99,7 @@ def position(scope: Scope, items: Expression | None, depth: int = 1) -> Expressi
     roll = scope.random.random()
     if roll < 0.15 and any(it.is_counter for it in scope.variables):
         return counter(scope)
-    if roll < 0.65 or items is None or len(list(tree.walk(items))) > 4:
+    if roll < 0.65 or items is None or len(list(traversal.walk(items))) > 4:
         return number(scope.pick((0, 0, 0, 1, 1, 2)))
     if roll < 0.8 or depth <= 0:
         return plus(length(items), -1)

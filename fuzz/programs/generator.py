@@ -27,6 +27,7 @@ from fuzz.programs import (
     rounds,
     scalars,
     statements,
+    traversal,
     tree,
 )
 from fuzz.programs.evaluator import Machine, Names
@@ -134,7 +135,7 @@ def generate(seed: int) -> tree.Program:
     edge_rate = random.choice((0, 0.02, 0.15))
     plan = Plan(random, [INT, STRING, *chosen, *chosen], makers, compounds.makers_for, edge_rate)
     draft = _Draft(plan, wraps=random.random() < 0.04)
-    if any(map(tree.has_defaults_with_effects, chosen)):
+    if any(map(traversal.has_defaults_with_effects, chosen)):
         draft.extend([(1, pool.declare_issued)])
     for of in (INT, STRING, *chosen):
         if random.random() < 0.1:
@@ -182,8 +183,8 @@ def _in_modules(random: Random, program: tree.Program, piece_ends: list[int]) ->
 def _lines_of(root: tree.Node) -> int:
     """About as many as it is written in: one for each statement, and one to close each block."""
     line = tree.Statement | tree.Arm | tree.Function
-    starts = [it for it in tree.walk(root) if isinstance(it, line)]
-    blocks = [it for it in starts if any(isinstance(part, line) for part in tree.children(it))]
+    starts = [it for it in traversal.walk(root) if isinstance(it, line)]
+    blocks = [it for it in starts if any(isinstance(part, line) for part in traversal.children(it))]
     return len(starts) + len(blocks)
 
 

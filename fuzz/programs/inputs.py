@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
-from fuzz.programs import tree
+from fuzz.programs import traversal, tree
 from fuzz.programs.leaves import EDGES
 from fuzz.programs.values import MAX_INT, MIN_INT, Undecided
 from fuzz.programs.verdict import Case
@@ -20,11 +20,11 @@ from fuzz.programs.verdict import Case
 def with_other_input(program: tree.Program, variant: int) -> tree.Program:
     """The same source, which reads other numbers unless `variant` is 0."""
     random = Random(variant)
-    found = dict.fromkeys(it for it in tree.walk(program) if isinstance(it, tree.Input))
+    found = dict.fromkeys(it for it in traversal.walk(program) if isinstance(it, tree.Input))
     reads = [it for it in found if it.line.removeprefix(b"-").isdigit()]
     count = random.choice((1, 2, 3, len(reads))) if variant else 0
     changed = {it: _nearby(random, it) for it in random.sample(reads, min(count, len(reads)))}
-    return tree.all_replaced(program, changed) if changed else program
+    return traversal.all_replaced(program, changed) if changed else program
 
 
 def _nearby(random: Random, read: tree.Input) -> tree.Input:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from fuzz.programs import tree, types
+from fuzz.programs import traversal, tree, types
 from fuzz.programs.calls import MAX_FUNCTIONS
 from fuzz.programs.expressions import Want, literal
 from fuzz.programs.leaves import (
@@ -76,7 +76,7 @@ def _in_function(scope: Scope, data: Data, work: list[Statement], unknown: Expre
     of, lent = data.items.type, scope.chance(0.5)
     items = tree.Name(of, scope.plan.fresh("p"))
     parameters = (tree.Parameter(items.name, of, lent), tree.Parameter(data.unknown.name, INT))
-    body = [tree.renamed(it, data.items.name, items.name) for it in work]
+    body = [traversal.renamed(it, data.items.name, items.name) for it in work]
     name = scope.plan.fresh("f")
     scope.plan.functions.append(
         tree.Function(name, None, parameters, INT, False, (*body, tree.Exit("return", data.total)))
@@ -175,7 +175,7 @@ def arithmetic(scope: Scope, data: Data) -> list[Statement]:
         return scope.random.sample(steps, scope.pick((1, 1, 2)))
 
     loop = _over(scope, data, body)
-    if other.items.name not in tree.names_in(loop):
+    if other.items.name not in traversal.names_in(loop):
         return [loop]
     return [_declared(other.items, data.items), loop, _shown(scope, other.items)]
 
@@ -281,7 +281,7 @@ def scan(scope: Scope, data: Data) -> list[Statement]:
         return [tree.If(test, (work,)) if scope.chance(0.7) else work]
 
     loop = _over(scope, data, body)
-    if kept.name not in tree.names_in(loop):
+    if kept.name not in traversal.names_in(loop):
         return [loop]
     return [_declared(kept, scalar(scope, STRING)), loop, _shown(scope, kept)]
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import TypeVar
 
-from fuzz.programs import tree
+from fuzz.programs import traversal, tree
 
 T = TypeVar("T")
 
@@ -51,12 +51,12 @@ def homes(program: tree.Program) -> dict[str, int]:
 
 
 def _needs(root: tree.Node) -> set[str]:
-    return tree.mentions(root) | {it.name for it in tree.structs_in(root)}
+    return traversal.mentions(root) | {it.name for it in traversal.structs_in(root)}
 
 
 def _needs_of_declarations(program: tree.Program) -> dict[str, set[str]]:
     needs = {function.name: _needs(function) for function in program.functions}
-    for struct in tree.structs_in(program):
+    for struct in traversal.structs_in(program):
         methods = {it.name for it in program.functions if it.owner is struct}
         needs[struct.name] = _needs(tree.Omitted(struct)) | methods
     return needs

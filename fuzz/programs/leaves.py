@@ -6,7 +6,8 @@ from fuzz.programs import tree, types, values
 from fuzz.programs.evaluator import Machine
 from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import DeadEnd, Scope
-from fuzz.programs.tree import Expression, is_constant
+from fuzz.programs.traversal import is_constant
+from fuzz.programs.tree import Expression
 from fuzz.programs.types import INT, TETRA, Type
 from fuzz.programs.values import MAX_INT, MIN_INT, Panic, Undecided
 

@@ -10,7 +10,7 @@ import posixpath
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from fuzz.programs import layout, tree, types, values
+from fuzz.programs import layout, traversal, tree, types, values
 from fuzz.programs.types import Type
 
 T = TypeVar("T")
@@ -29,7 +29,7 @@ class Directory:
     def __init__(self, program: tree.Program) -> None:
         self.style = program.style
         self.homes = layout.homes(program) | {it.name: 0 for it in types.OWN_ENUMS}
-        self.variables = {*self.homes} & {*tree.declared_in(program)}
+        self.variables = {*self.homes} & {*traversal.declared_in(program)}
         self.public: set[str] = set()
         self.enums: dict[types.Scalar, None] = {}
         self.aliases: dict[Type, str] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from fuzz.programs import tree, types
+from fuzz.programs import traversal, tree, types
 from fuzz.programs.scope import Scope
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import NOTHING, Struct
@@ -20,16 +20,16 @@ def outlined(
     """
     body = tree.Nested(tuple(statements))
     if receiver:
-        body = tree.replaced(body, receiver, tree.Name(receiver.type, "this"))
+        body = traversal.replaced(body, receiver, tree.Name(receiver.type, "this"))
     free = _free_variables(body)
     if not receiver and (structs := [it for it in free if isinstance(it.type, Struct)]):
         # `this` cannot be lent on.
-        is_lent = any(isinstance(it, tree.Lend) for it in tree.walk(body))
+        is_lent = any(isinstance(it, tree.Lend) for it in traversal.walk(body))
         if not is_lent and scope.chance(0.7):
             receiver = structs[0]
             free.remove(structs[0])
-            body = tree.renamed(body, structs[0].name, "this")
-    written = {tree.root_of(it).name for it in _written(body)}
+            body = traversal.renamed(body, structs[0].name, "this")
+    written = {traversal.root_of(it).name for it in _written(body)}
     parameters: list[tree.Parameter] = []
     arguments: list[Expression] = []
     for variable in free:
@@ -37,7 +37,7 @@ def outlined(
         lent = variable.name in written or (is_holder and scope.chance(0.5))
         parameters.append(tree.Parameter(scope.plan.fresh("p"), variable.type, lent))
         arguments.append(tree.Lend(variable.type, variable.name) if lent else variable)
-        body = tree.renamed(body, variable.name, parameters[-1].name)
+        body = traversal.renamed(body, variable.name, parameters[-1].name)
     owner = receiver.type if receiver and isinstance(receiver.type, Struct) else None
     name = scope.plan.fresh("f")
     function = tree.Function(name, owner, tuple(parameters), NOTHING, False, body.body)
@@ -46,14 +46,14 @@ def outlined(
 
 
 def _free_variables(body: tree.Nested) -> list[tree.Name]:
-    inside = {*tree.declared_in(body), "this"}
-    mentions = (it for it in tree.walk(body) if isinstance(it, tree.Name | tree.Lend))
+    inside = {*traversal.declared_in(body), "this"}
+    mentions = (it for it in traversal.walk(body) if isinstance(it, tree.Name | tree.Lend))
     outside = {it.name: it.type for it in mentions if it.name not in inside}
     return [tree.Name(of, name) for name, of in outside.items()]
 
 
 def _written(body: tree.Nested) -> Iterator[Expression]:
-    for inner in tree.walk(body):
+    for inner in traversal.walk(body):
         match inner:
             case tree.Assign(target) | tree.Change(target=target):
                 yield target

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fuzz.programs import tree, types
+from fuzz.programs import traversal, tree, types
 from fuzz.programs.expressions import Want, branch, exact, follow, otherwise_or_exit
 from fuzz.programs.leaves import require, scalar
 from fuzz.programs.numeric import rank
 from fuzz.programs.scope import Scope
 from fuzz.programs.statements import block
-from fuzz.programs.tree import Expression, is_constant
+from fuzz.programs.traversal import is_constant
+from fuzz.programs.tree import Expression
 from fuzz.programs.types import INT, STRING, Type
 from fuzz.programs.values import Value
 
@@ -36,7 +37,7 @@ def _subject(scope: Scope) -> tuple[Expression, Scope]:
     subject = exact(scope, scope.pick((route.type, route.type, INT)))
     require(not is_constant(subject))
     # A pattern on an error would ask a built-in for its own.
-    require(subject.type != types.ERROR or not tree.is_temporary(subject))
+    require(subject.type != types.ERROR or not traversal.is_temporary(subject))
     if subject.type in types.VARIANTS:
         return subject, scope.inner().without_it()
     return subject, scope.tested(None, subject.type)

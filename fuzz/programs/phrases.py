@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fuzz.programs import tree, types, values
+from fuzz.programs import traversal, tree, types, values
 from fuzz.programs.namespaces import Namespace
 
 _TIGHT = (
@@ -143,7 +143,7 @@ class Phrases:
                     return f"{start} => {header(result)}"
                 return f"{start} returns {names.type(of.result)} {{ return {header(result)} }}"
             case tree.Ordering(_, key, descending):
-                keys = [key, tree.renamed(key, "a", "b")]
+                keys = [key, traversal.renamed(key, "a", "b")]
                 return (
                     f"function(a, b) => @compare({self.listed(keys[::-1] if descending else keys)})"
                 )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fuzz.programs import tree, types
+from fuzz.programs import traversal, tree, types
 from fuzz.programs.namespaces import Directory, Namespace
 from fuzz.programs.phrases import Phrases
 
@@ -50,7 +50,7 @@ class _Writer(Phrases):
         self.lines: list[str] = []
         self.starts: dict[tree.Node, int] = {}
         self.depth = 0
-        for struct in tree.structs_in(program):
+        for struct in traversal.structs_in(program):
             if self.is_home_of(struct.name):
                 self.struct(struct, [it for it in program.functions if it.owner is struct])
         for function in program.functions:
@@ -131,7 +131,7 @@ class _Writer(Phrases):
         )
         # A shrunk body may no longer give the type that the calls rely on.
         is_inferred = (
-            function.is_inferred and tree.inferred_result(function.body) == function.result
+            function.is_inferred and traversal.inferred_result(function.body) == function.result
         )
         header = f"{keywords} {name}({', '.join(given)})"
         if not is_inferred and function.result != types.NOTHING:

@@ -13,7 +13,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from fuzz.programs import tree, types, values
+from fuzz.programs import traversal, tree, types, values
 from fuzz.programs.tree import Node
 from fuzz.programs.verdict import Case
 
@@ -39,7 +39,7 @@ def shrink(program: tree.Program, fails: Callable[[Case], bool], seconds: float)
             passed = 0
             candidates = search(program)
             while time.monotonic() < deadline and (candidate := next(candidates, None)):
-                if still_fails(candidate := tree.pruned(candidate)):
+                if still_fails(candidate := traversal.pruned(candidate)):
                     program = candidate
                     candidates = islice(search(program), max(passed - 1, 0), None)
                 else:
@@ -58,7 +58,7 @@ def _case(program: tree.Program) -> Case | None:
 
 
 def _names_are_declared(program: tree.Program) -> bool:
-    return {"it", "this", *tree.declared_in(program)}.issuperset(tree.names_in(program))
+    return {"it", "this", *traversal.declared_in(program)}.issuperset(traversal.names_in(program))
 
 
 def _plainer(program: tree.Program) -> Iterator[tree.Program]:
@@ -73,10 +73,10 @@ def _plainer(program: tree.Program) -> Iterator[tree.Program]:
     yield replace(program, inlines=True)
     for function in program.functions:
         if function.is_inferred:
-            yield tree.replaced(program, function, replace(function, is_inferred=False))
+            yield traversal.replaced(program, function, replace(function, is_inferred=False))
 
 
-def _variants(root: tree.N, edit: Edit) -> Iterator[tree.N]:
+def _variants(root: traversal.N, edit: Edit) -> Iterator[traversal.N]:
     """Each tree that differs by one edit. Later parts come first, as they use the earlier ones."""
     for name, held in reversed(vars(root).items()):
         if _must_stay(root, name):
@@ -106,8 +106,8 @@ def _must_stay(parent: Node, name: str) -> bool:
 
 
 def _relies_on_test(root: Node) -> bool:
-    return "it" in tree.names_in(root) or any(
-        isinstance(it, tree.Narrowed) for it in tree.walk(root)
+    return "it" in traversal.names_in(root) or any(
+        isinstance(it, tree.Narrowed) for it in traversal.walk(root)
     )
 
 
@@ -164,11 +164,11 @@ def _simpler(expression: tree.Expression) -> Iterator[tree.Expression]:
         yield tree.Collection(of, (tree.Literal(of.element, values.DEFAULTS[of.element]),))
     match expression:
         case tree.Fallback(_, _, otherwise):
-            yield from [otherwise] * ("it" not in tree.names_in(otherwise))
+            yield from [otherwise] * ("it" not in traversal.names_in(otherwise))
         case tree.Narrowed() | tree.Test() | tree.Selection() | tree.Lambda() | tree.Asked():
             return
         case _:
-            parts = tree.children(expression)
+            parts = traversal.children(expression)
             operands = (it for it in parts if not isinstance(it, tree.Omitted))
             yield from (it for it in operands if isinstance(it, tree.Expression) and it.type == of)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fuzz.programs import tree, types
+from fuzz.programs import traversal, tree, types
 from fuzz.programs.expressions import (
     callback,
     exact,
@@ -19,7 +19,8 @@ from fuzz.programs.expressions import (
 from fuzz.programs.leaves import between, binary, from_input, length, number, require
 from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import DeadEnd, Route, Scope, Variable
-from fuzz.programs.tree import Expression, Statement, is_constant
+from fuzz.programs.traversal import is_constant
+from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array, Type
 
 MAX_NESTING = 3
@@ -174,7 +175,7 @@ def declare_default(scope: Scope) -> list[Statement]:
 
 def renew(scope: Scope) -> list[Statement]:
     """Makes several elements at once, whose fields' defaults count how often they are evaluated."""
-    element = scope.pick([it for it in scope.plan.types if tree.has_defaults_with_effects(it)])
+    element = scope.pick([it for it in scope.plan.types if traversal.has_defaults_with_effects(it)])
     element = element.element if isinstance(element, Array) else element
     items = tree.Name(Array(element), scope.plan.fresh("v"))
     is_fixed = scope.chance(0.4)

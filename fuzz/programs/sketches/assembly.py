@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from fuzz.programs import tree
+from fuzz.programs import traversal, tree
 from fuzz.programs.evaluator import evaluate
 from fuzz.programs.leaves import is_constant_fault
 from fuzz.programs.sketches.book import Sketch, write_out
@@ -46,7 +46,7 @@ def generate(seed: int, sketches: Sequence[Sketch]) -> tree.Program:
 def written(random: Random, sketch: Sketch, misses: int, suffix: str = "") -> tree.Program:
     text = write_out(sketch, random, misses)
     try:
-        return tree.pruned(read(text, suffix))
+        return traversal.pruned(read(text, suffix))
     except Exception as error:
         error.add_note(f"in the sketch {sketch.name}, written as:\n{text.strip()}")
         raise
@@ -59,7 +59,9 @@ def _part(
         part = replace(written(random, sketch, random.choice((0, 1, 1, 2)), suffix), wraps=wraps)
         if random.random() < MUTATION_RATE:
             part = mutated(random, part, {name + suffix for name in _DATA_MAKERS})
-        if any(isinstance(it, tree.Expression) and is_constant_fault(it) for it in tree.walk(part)):
+        if any(
+            isinstance(it, tree.Expression) and is_constant_fault(it) for it in traversal.walk(part)
+        ):
             continue
         try:
             panics = evaluate(part, MAX_STEPS).panic is not None

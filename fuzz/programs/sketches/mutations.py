@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
 
-from fuzz.programs import tree
+from fuzz.programs import traversal, tree
 from fuzz.programs.leaves import plus
 from fuzz.programs.types import INT, TETRA
 from fuzz.programs.values import MAX_INT, MIN_INT
@@ -44,12 +44,12 @@ _DISPENSABLE = tree.Assign | tree.Do | tree.Assert | tree.If | tree.Print
 def mutated(random: Random, program: tree.Program, spared: set[str]) -> tree.Program:
     """The program with one mistake, which is not in a `spared` function."""
     roots = [*(it for it in program.functions if it.name not in spared), *program.main]
-    nodes = [it for root in roots for it in tree.walk(root)]
+    nodes = [it for root in roots for it in traversal.walk(root)]
     # Another size would make the compiler refuse the literals that a fixed array is given.
     sizes = {size for it in nodes if isinstance(it, tree.DeclareDefault) for size in it.sizes}
     for old in random.sample(nodes, len(nodes)):
         if old not in sizes and (options := list(_mistakes(old))):
-            return tree.replaced(program, old, random.choice(options))
+            return traversal.replaced(program, old, random.choice(options))
     return program
 
 
@@ -86,6 +86,6 @@ def _rearranged(block: tree.Block) -> Iterator[tree.Block]:
         ends_in_return = at == len(block) - 1 and isinstance(statement, tree.If)
         if isinstance(statement, _DISPENSABLE) and not ends_in_return:
             yield block[:at] + block[at + 1 :]
-            yield (*block[:at], tree.rewrite(statement, lambda it: it), *block[at:])
+            yield (*block[:at], traversal.rewrite(statement, lambda it: it), *block[at:])
             if at and isinstance(block[at - 1], _DISPENSABLE | tree.Loop | tree.Each):
                 yield (*block[: at - 1], statement, block[at - 1], *block[at + 1 :])
