@@ -7,11 +7,13 @@ i1 = i; j1 = j;  a = xs[j]; b = xs[i];  xs[i1] is a; xs[j1] is b
 from __future__ import annotations
 
 from functools import partial
+from itertools import islice, product
 
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, invalid, rule
 from doxac.check.expressions.chains import unnarrowed
 from doxac.check.expressions.tuples import part_of, tuple_literal
+from doxac.check.flow.attempts import Attempt
 from doxac.check.flow.stores import check_stored
 from doxac.check.generics.arguments import Prechecked
 from doxac.check.inference.holes import has_hole
@@ -23,6 +25,9 @@ from doxac.check.types.subtyping import tuple_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.syntax import tree
 from doxac.types import FLOAT, NEVER, Type
+
+# Each narrowed place doubles the ways in which the right side might be checked.
+MAX_NARROWED_TRIES = 16
 
 
 @rule(tree.Assign)
@@ -85,13 +90,31 @@ class _Assignment:
                 self._keep_indexes(place.map)
                 place.key = kept(place.key, self.indexes)
 
-    def _wanted(self, target: tree.Expression) -> Type | None:
-        """The type of the places, where all of it is known."""
+    def _wanted(self, target: tree.Expression) -> list[Type]:
+        """The types that the places can take, if all are known; last of all the declared one."""
         if isinstance(target, tree.TupleLiteral):
-            parts = [type for part in target.parts if (type := self._wanted(part))]
-            return tuple_of(parts) if len(parts) == len(target.parts) else None
-        type = unnarrowed(self._places[target]).type if target in self._places else NEVER
-        return None if type is NEVER or has_hole(type) else type
+            parts = [self._wanted(part) for part in target.parts]
+            if not all(parts):
+                return []
+            narrower = map(tuple_of, map(list, islice(product(*parts), MAX_NARROWED_TRIES)))
+            return list(dict.fromkeys([*narrower, tuple_of([types[-1] for types in parts])]))
+        place = self._places.get(target)
+        if place is None or (declared := unnarrowed(place).type) is NEVER or has_hole(declared):
+            return []
+        return list(dict.fromkeys([place.type, declared]))
+
+    def _check_whole(self, node: tree.Expression, wanted: list[Type]) -> typed.Expression:
+        """As the first type that it fits, so that those places stay narrowed."""
+        context, misfits = self._context, self._context.narrowed.history.misfits
+        for type in wanted[:-1]:
+            if (node, type) not in misfits:
+                attempt = Attempt(context)
+                value = context.check(node, type)
+                if not attempt.has_failed:
+                    return value
+                attempt.take_back()
+                misfits.add((node, type))
+        return context.check(node, wanted[-1] if wanted else None)
 
     def evaluate(self, target: tree.Expression, node: tree.Expression) -> None:
         """Checks all of the right side before any store can change what is known of a variable."""
@@ -100,14 +123,13 @@ class _Assignment:
             check = partial(expect_element, context, node)
             self._values[target] = check_stored(context, node, place, check)[1]
         elif not isinstance(target, tree.TupleLiteral):
-            widened = expect_element(context, node, FLOAT) if wanted is FLOAT else None
-            self._values[target] = widened or context.check(node, wanted)
+            widened = expect_element(context, node, FLOAT) if wanted == [FLOAT] else None
+            self._values[target] = widened or self._check_whole(node, wanted)
         elif isinstance(node, tree.TupleLiteral) and len(node.parts) == len(target.parts):
             for pair in zip(target.parts, node.parts, strict=True):
                 self.evaluate(*pair)
         else:
-            has_branches = isinstance(node, tree.If | tree.Match)
-            self._wholes[target] = context.check(node, wanted if has_branches else None)
+            self._wholes[target] = self._check_whole(node, wanted)
 
     def store(self, target: tree.Expression) -> typed.Expression:
         """Gives what is stored."""
