@@ -10,12 +10,14 @@ import pytest
 
 from fuzz.programs import inputs, layout, library, traversal, tree, values
 from fuzz.programs.evaluator import evaluate
+from fuzz.programs.features import ALL_THREE, features_of
 from fuzz.programs.generator import generate
 from fuzz.programs.leaves import binary, from_input, number
 from fuzz.programs.plants import PLANTS
 from fuzz.programs.pool import ISSUE, ISSUED
 from fuzz.programs.shrinker import shrink
 from fuzz.programs.sources import program_of
+from fuzz.programs.substitution import parameters_in
 from fuzz.programs.types import (
     ERROR,
     INT,
@@ -24,7 +26,10 @@ from fuzz.programs.types import (
     STRING,
     Array,
     Callback,
+    Map,
     Struct,
+    Tuple,
+    TypeParameter,
     Union,
     members,
 )
@@ -76,13 +81,17 @@ def test_doxac_agrees_with_the_evaluator(tmp_path):
     done = hunt("--seed=0", "--count=30", "--shrink-seconds=10", "--output", tmp_path)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "runs: 30 jit, 5 jit-O0, " in done.stdout
+    # Half of the programs are grown, and nearly all of those have the three.
+    assert int(re.search(rf"(\d+) {ALL_THREE}", done.stdout)[1]) >= 12
 
 
 # The mode in which each plant shows, and a seed from which it soon does. The programs are grown
 # ones, unless a third item names a sketch, whose seeds stay as they are until that sketch changes.
 HUNTS = {
-    "stale-borrow": ("passes", 0),
-    "lost-release": ("valgrind", 19),
+    "stale-borrow": ("passes", 4),
+    "lost-release": ("valgrind", 1),
+    "early-store": ("passes", 1),
+    "lasting-narrowing": ("passes", 11),
     "stale-cursor": ("passes", 2, "walked-rows"),
     "seen-by-callee": ("passes", 15, "moved-global"),
     "taken-from-shared": ("passes", 0, "moved-part"),
@@ -97,12 +106,12 @@ HUNTS = {
     "wide-rotation": ("passes", 0, "rotations"),
     "long-middle": ("passes", 0, "clamped-and-wrapped"),
     "one-past": ("passes", 6, "overflow-guards"),
-    "not-undone": ("passes", 35),
-    "loop-scopes": ("jit", 11),
-    "call-scopes": ("jit", 58),
+    "not-undone": ("passes", 160),
+    "loop-scopes": ("jit", 24),
+    "call-scopes": ("jit", 175),
     "stale-lookup": ("passes", 3, "test-then-lookup"),
     "one-separator": ("passes", 4, "filled-and-joined"),
-    "early-bytes": ("jit", 0),
+    "early-bytes": ("jit", 11),
     "stale-slice": ("passes", 3, "slice-then-change"),
     "late-append": ("passes", 17, "joined-text"),
     "cramped-list": ("passes", 0, "short-lists"),
@@ -142,7 +151,7 @@ def test_programs_use_every_form_and_mostly_run_to_the_end(programs, cases):
     assert forms >= {*tree.Expression.__subclasses__(), *tree.Statement.__subclasses__()}
     endings = Counter(case.panic and case.panic[1].partition(":")[0] for case in cases)
     assert 100 <= endings[None] <= 160
-    assert {"IndexOutOfRange", "Overflow", "assertion failed"} <= endings.keys()
+    assert {"IndexOutOfRange", "Overflow", "WrongType", "assertion failed"} <= endings.keys()
 
 
 SPELLINGS = {
@@ -159,7 +168,7 @@ SPELLINGS = {
     "a module passed on": r"\blib\d\.lib\d\.",
     "a name passed on": r"(?m)^public import ",
     "a file in modules/": r"--- file modules/",
-    "a private name in two files": r"(?s)var own1 .*--- file .*var own1 ",
+    "a private name in two files": r"(?s)var (own\d) .*--- file .*var \1 ",
     "public and private fields": r"struct \w+ \{ (public \w+ :: [^,]*, \w+ ::|\w+ :: .*, public)",
     "a public method": r"public method",
     "another file's global lent": r"\^lib\d\.",
@@ -176,6 +185,29 @@ SPELLINGS = {
     "an error passed up": r"else return it",
     "_ declared again": r"_ is .*\n *(const|var) _ is ",
     "a comparison that fails": r"panic: assertion failed: .* \(.* [<>=!]=? .*\)\n",
+    "a generic function": r"(?m)^(public )?function \w+\[T(, U)?\]\(",
+    "a generic method": r"method \w+\[[UV]\]\(",
+    "a function of a generic struct": r"\bBox\.f\d+\(",
+    "a literal with type arguments": r"\$Box\[",
+    "a literal without them": r"\$Box \{",
+    "a generic alias": r"alias \w+\[[ETUV]\] is ",
+    "T | nothing": r"\b[TUV] \| nothing",
+    "parameters without types": r"function\(p\d+\) ",
+    "a nested tuple taken apart": r"(const|var) \(.*\((v\d+|_), (v\d+|_)\).* is ",
+    "each with a tuple": r"each \(",
+    "a swap": r"\((\S+), (\S+)\) is \(\2, \1\)",
+    "a part skipped in an assignment": r"(?m)^ *\((\S+, )*_, .*\) is ",
+    "a tuple pattern": r"\((_, [^()]+|[^()]+, _)\) then",
+    "a loop while something is there": r"while \S+ != nothing",
+    "a use after an early exit": r"== nothing \{\n *(return|break|continue)",
+    "a use to the right of or": r"== nothing\) or ",
+    "a field lent": r"\^v\d+\.\w+[,)]",
+    "an element lent": r"\^v\d+\[",
+    "a map as a field": r"\{ (public )?var map totals :: .* \{ else ",
+    "a byte escape": r"\\x[0-9a-f]{2}",
+    "a path without .doxa": r'from "\S*lib\d"',
+    **{it: re.escape(it) for it in ("@char(", "@hex(", ".sum(", ".sort_by(", ".length")},
+    ".min() or .max()": r"\.(min|max)\(\)",
     "an overflow's operands": r"panic: Overflow: -?\d+ [-+*] -?\d+ does not fit an int",
 }
 
@@ -197,6 +229,22 @@ SHAPES = {
     "an inferred union": (tree.Function, lambda it: it.is_inferred and len(members(it.result)) > 2),
     "else on what can hold a failure": (tree.Fallback, lambda it: can_hold_a_failure(it.attempt)),
     "a test on what can hold a failure": (tree.Asked, lambda it: can_hold_a_failure(it.attempt)),
+    "a generic function as a value": (tree.Instance, lambda it: it.type_arguments),
+    "a union as a type argument": (
+        tree.Call,
+        lambda it: any(isinstance(of, Union) for of in it.type_arguments),
+    ),
+    "an instance from a generic body": (tree.Call, lambda it: parameters_in(*it.type_arguments)),
+    "an arm that some instances miss": (
+        tree.Match,
+        lambda it: isinstance(it.subject.type, TypeParameter),
+    ),
+    "tuples in order": (
+        tree.Binary,
+        lambda it: it.operator in ("<", "<=", ">", ">=") and isinstance(it.left.type, Tuple),
+    ),
+    "another member in a field": (tree.Reassign, lambda it: isinstance(it.target, tree.Field)),
+    "a map changed by each": (tree.Each, lambda it: it.lent and isinstance(it.source.type, Map)),
     "T[n] with effects": (
         tree.DeclareDefault,
         lambda it: it.sizes and traversal.has_defaults_with_effects(it.element),
@@ -218,6 +266,22 @@ def test_programs_hold_each_construct(construct, programs):
     assert any(
         isinstance(it, kind) and suits(it) for each in programs for it in traversal.walk(each)
     )
+
+
+def test_most_programs_use_generics_tuples_and_flow_narrowing(programs):
+    counts = Counter(feature for each in programs for feature in features_of(each))
+    assert counts[ALL_THREE] >= 0.85 * len(programs)
+    assert min(counts[it] for it in ("lent parts", "iterators", "compound keys")) >= 5
+    assert features_of(program(show(X))) == set()
+
+
+def test_a_generic_function_is_used_with_several_type_arguments(programs):
+    def has_several(each):
+        calls = (it for it in traversal.walk(each) if isinstance(it, tree.Call))
+        instances = {(it.name, it.type_arguments) for it in calls if it.type_arguments}
+        return len(instances) > len({name for name, _ in instances})
+
+    assert sum(map(has_several, programs)) >= len(programs) / 2
 
 
 def test_a_written_case_keeps_its_files_and_its_input(cases, folder, tmp_path):
@@ -303,6 +367,11 @@ def test_the_evaluator_computes_as_the_spec_says(left, operator, right, output, 
         (".index_of", ("naïve".encode(), b"v"), 3),
         (".index_of", ((5, 6, 5), 5, -2), 2),
         (".lines", (b"a\r\n\nb\n",), (b"a", b"", b"b")),
+        ("@hex", (-255,), b"-ff"),
+        ("@char", (0xE9,), "é".encode()),
+        ("@char", (0xD800,), "InvalidEncoding"),
+        (".min", ((float("nan"), 2.0),), 2.0),
+        ("@compare", (values.tuple_of((1, b"b")), values.tuple_of((1, b"a"))), 1),
         (".pad_start", ("é".encode(), 3), "  é".encode()),
     ],
 )
@@ -370,7 +439,7 @@ def test_the_evaluator_checks_a_fixed_array_when_its_borrower_returns():
     lent = tree.Name(INTS, "p")
     body = (tree.Do(tree.Change(NOTHING, "@push", lent, (number(1),))), show(lent))
     function = tree.Function("f", None, (tree.Parameter("p", INTS, True),), NOTHING, False, body)
-    call = tree.Do(tree.Call(NOTHING, "f", None, (tree.Lend(INTS, "xs"),)))
+    call = tree.Do(tree.Call(NOTHING, "f", None, (tree.Lend(INTS, XS),)))
     top = (tree.DeclareDefault("xs", INT, (number(2),)), call)
     case = Case.of(tree.Program((function,), top))
     assert (case.stdout, case.panic) == ("is [0, 0, 1]\n", ("main.doxa:6", "InvalidRange"))
@@ -383,6 +452,41 @@ def test_the_evaluator_finds_a_lent_element_anew():
         "is [11, 2]\n",
         ("main.doxa:6", "IndexOutOfRange: index 0, length 0"),
     )
+
+
+def pair(*items):
+    return tree.Collection(Tuple(tuple(it.type for it in items)), items)
+
+
+def test_the_evaluator_finds_indexes_before_it_stores_a_tuple():
+    element = tree.Index(INT, XS, X)
+    store = tree.Assign(pair(X, element), "", pair(number(1), X))
+    case = Case.of(
+        program(declare(XS, ints(7, 8)), declare(X, number(0)), store, show(pair(X, XS)))
+    )
+    assert "(x, xs[x]) is (1, x)" in case.source
+    assert case.stdout == "is (1, [0, 8])\n"
+
+
+def test_the_evaluator_gives_each_instance_its_own_default():
+    of = TypeParameter("T")
+    body = (tree.DeclareDefault("zero", of, ()), show(tree.Name(of, "zero")))
+    parameters = (tree.Parameter("p", of),)
+    function = tree.Function("f", None, parameters, NOTHING, False, body, type_parameters=(of,))
+    calls = (
+        tree.Do(tree.Call(NOTHING, "f", None, (it,), (it.type,))) for it in (number(5), ints(5))
+    )
+    assert evaluate(tree.Program((function,), tuple(calls))).output == b"is 0\nis []\n"
+
+
+def test_the_evaluator_panics_at_a_use_of_what_a_call_has_emptied():
+    maybe, empty = tree.Name(Union((INT, NOTHING)), "maybe"), tree.Literal(NOTHING, values.NOTHING)
+    function = tree.Function("f", None, (), NOTHING, False, (tree.Assign(maybe, "", empty),))
+    use = binary(tree.Present(INT, maybe), "+", 1)
+    body = (show(use), tree.Do(tree.Call(NOTHING, "f", None, ())), show(maybe), show(use))
+    top = (declare(maybe, number(1)), tree.If(binary(maybe, "!=", empty), body))
+    case = Case.of(tree.Program((function,), top))
+    assert (case.stdout, case.panic) == ("is 2\nis nothing\n", ("main.doxa:9", "WrongType"))
 
 
 def sharing(*statements):

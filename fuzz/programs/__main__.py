@@ -84,6 +84,7 @@ def hunt(workers: ProcessPoolExecutor, options: argparse.Namespace) -> Tally:
             print(f"{tally.programs} programs", flush=True)
     seconds = time.monotonic() - start
     print(f"runs: {listed(tally.runs)}\nendings: {listed(tally.endings)}")
+    print(f"programs with: {listed(tally.features)}")
     print(f"{tally.programs} programs in {seconds:.0f} s, {len(tally.failures)} failed", flush=True)
     return tally
 

@@ -22,7 +22,17 @@ from fuzz.programs.statements import block
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import ERROR, INT, NOTHING, STRING, TETRA, Array, Type
 
-_GIVE_NOTHING = (".at", ".find", ".pop", ".shift", ".pick", ".codepoint_at", ".to_num")
+_GIVE_NOTHING = (
+    ".at",
+    ".find",
+    ".pop",
+    ".shift",
+    ".pick",
+    ".codepoint_at",
+    ".to_num",
+    ".min",
+    ".max",
+)
 _COMMON_ERRORS = ("IndexOutOfRange", "EmptyCollection", "InvalidRange", "Overflow", "ParseFailed")
 
 
@@ -40,6 +50,8 @@ def _lookup(scope: Scope, want: Want) -> Expression:
 
 def _search(scope: Scope, want: Want) -> Expression:
     items = operand(scope, want, Array(want.type))
+    if types.is_ordered(want.type) and scope.chance(0.4):
+        return tree.Builtin(want.type, scope.pick((".min", ".max")), (items,))
     if scope.chance(0.5):
         return tree.Builtin(want.type, ".at", (items, between(scope, -3, 3)))
     return tree.Builtin(want.type, ".find", (items, visitor(scope, want, (want.type,), TETRA)))
@@ -183,7 +195,11 @@ def switch(scope: Scope) -> list[Statement]:
         more = block(_arm_scope(scope, pattern, success), 1) if scope.chance(0.3) else ()
         arms.append(tree.Arm(pattern, (), (shown, *more)))
     # An arm for the success then asks for the error, unless it only says what an element holds.
-    may_wait = patterns[0] == success and not isinstance(success, types.Union) and success != ERROR
+    may_wait = (
+        patterns[0] == success
+        and not isinstance(success, types.Union | types.TypeParameter)
+        and success != ERROR
+    )
     if may_wait and not any(isinstance(it, tree.Among) for it in patterns) and scope.chance(0.4):
         name = tree.Name(asked.type, scope.plan.fresh("v"))
         declaration = tree.Declare("const", name.name, None, asked)

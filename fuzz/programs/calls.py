@@ -29,12 +29,46 @@ from fuzz.programs.types import ERROR, INT, NOTHING, SNAG, STRING, Type
 MAX_FUNCTIONS = 5
 
 
+def has_room(scope: Scope) -> bool:
+    """Whether to write another plain function, which could not name a type parameter."""
+    plain = [it for it in scope.plan.functions if not it.type_parameters]
+    return len(plain) < MAX_FUNCTIONS and not scope.generic_types
+
+
 def call_again(scope: Scope) -> list[Statement]:
-    return [_using(scope, call(scope, scope.pick(callable_here(scope))))]
+    return [using(scope, call(scope, scope.pick(callable_here(scope))))]
 
 
 def call_new(scope: Scope) -> list[Statement]:
     return call_aimed(scope, scope.route(lambda it: it.writable and it.type != INT).variable)
+
+
+def call_lending(scope: Scope) -> list[Statement]:
+    """Lends one or two parts of a variable, which the callee writes, also by name if it can."""
+    require(has_room(scope))
+    first = scope.route(lambda it: it.before is not None and it.is_argument)
+    aim = first.variable
+    made: list[Statement] = []
+    if aim.lendable and not aim.fixed and scope.chance(0.2):
+        # Only the name of a constant is bound, and not its parts.
+        source, aim = tree.Name(aim.type, aim.name), Variable(scope.plan.fresh("v"), aim.type)
+        made.append(tree.Declare("const", aim.name, aim.type, source))
+        first = scope.pick([it for it in aim.routes if it.before and it.is_argument])
+    apart = [it for it in aim.routes if it.is_argument and not it.overlaps(first)]
+    routes = [first, scope.pick(apart)] if apart and scope.chance(0.6) else [first]
+    given = [Variable(scope.plan.fresh("p"), it.type) for it in routes]
+    callee = scope.function_body(*given)
+    reached = [
+        *given,
+        *(it for it in callee.variables if it.name == aim.name and scope.chance(0.6)),
+    ]
+    near = replace(callee, variables=reached, focus=frozenset())
+    body = (*(it for _ in range(3) for it in near.attempt(WRITES)), printing(near, reached))
+    parameters = tuple(tree.Parameter(it.name, it.type, lent=True) for it in given)
+    function = tree.Function(scope.plan.fresh("f"), None, parameters, NOTHING, False, body)
+    lent = tuple(tree.Lend(it.type, follow(scope, it)) for it in routes)
+    scope.plan.functions.append(function)
+    return [*made, tree.Do(tree.Call(NOTHING, function.name, None, lent)), printing(scope, [aim])]
 
 
 def call_while_narrowed(scope: Scope) -> list[Statement]:
@@ -53,7 +87,7 @@ def call_while_narrowed(scope: Scope) -> list[Statement]:
 
 def call_on_element(scope: Scope) -> list[Statement]:
     """A method or a `^` parameter whose place is an element, which the callee may take away."""
-    require(len(scope.plan.functions) < MAX_FUNCTIONS)
+    require(has_room(scope))
     holder = scope.route(
         lambda it: (
             isinstance(it.type, types.Array)
@@ -76,31 +110,31 @@ def call_on_element(scope: Scope) -> list[Statement]:
     )
     items = follow(scope, holder, 0)
     name = tree.Name(item.type, item.name)
-    statement: Statement
-    if owner and scope.chance(0.6):
-        element = tree.Index(item.type, items, position(scope, items, 0))
-        statement = tree.Do(tree.Call(NOTHING, function.name, element, ()))
-    else:
-        lent = () if owner else (tree.Lend(item.type, item.name),)
-        calling = tree.Do(tree.Call(NOTHING, function.name, name if owner else None, lent))
-        statement = tree.Each(item.name, None, items, True, (calling, printing(scope, [item])))
+    is_direct = scope.chance(0.6)
+    element = tree.Index(item.type, items, position(scope, items, 0)) if is_direct else name
+    lent = () if owner else (tree.Lend(item.type, element),)
+    statement: Statement = tree.Do(
+        tree.Call(NOTHING, function.name, element if owner else None, lent)
+    )
+    if not is_direct:
+        statement = tree.Each(item.name, None, items, True, (statement, printing(scope, [item])))
     scope.plan.functions.append(function)
     return [statement, printing(scope, [holder.variable])]
 
 
 def call_aimed(scope: Scope, aim: Variable) -> list[Statement]:
-    require(len(scope.plan.functions) < MAX_FUNCTIONS and scope.nesting <= 1)
+    require(has_room(scope) and scope.nesting <= 1)
     receivers = [it for it in aim.routes if isinstance(it.type, types.Struct) and it.writable]
     receiver = scope.pick(receivers) if receivers and scope.chance(0.65) else None
     function = _function(scope, aim, receiver)
-    statement = _using(scope.focused(aim.name), call(scope.focused(aim.name), function, receiver))
+    statement = using(scope.focused(aim.name), call(scope.focused(aim.name), function, receiver))
     scope.plan.functions.append(function)
     return [statement, printing(scope, [aim])]
 
 
 def call_inferred(scope: Scope) -> list[Statement]:
     """A function that returns several types and declares none, and tests on what it gave."""
-    require(len(scope.plan.functions) < MAX_FUNCTIONS and scope.nesting <= 1)
+    require(has_room(scope) and scope.nesting <= 1)
     aim = scope.route(lambda it: it.writable).variable
     part = scope.pick(types.members(scope.pick(aim.routes).type))
     require(not types.holds_function(part))
@@ -117,7 +151,7 @@ def call_inferred(scope: Scope) -> list[Statement]:
     return [declaration, shown, *tests]
 
 
-def _using(scope: Scope, result: Expression) -> Statement:
+def using(scope: Scope, result: Expression) -> Statement:
     """Uses a result, if possible while a value or a place that the call can change is held."""
     if result.type == NOTHING or scope.chance(0.15):
         return tree.Do(result)
@@ -145,7 +179,13 @@ def _parameters(scope: Scope, aim: Variable) -> list[tree.Parameter]:
         tree.Parameter(scope.plan.fresh("p"), _related_type(scope, aim))
         for _ in range(scope.pick((0, 1, 1, 2)))
     ]
-    if aim.lendable and scope.chance(0.6):
+    parts = [it for it in aim.routes if it.before and it.is_argument]
+    if parts and scope.chance(0.4):
+        first = scope.pick(parts)
+        apart = [it for it in parts if not it.overlaps(first)]
+        for part in [first, *([scope.pick(apart)] if apart and scope.chance(0.5) else [])]:
+            parameters.append(tree.Parameter(scope.plan.fresh("p"), part.type, lent=True))
+    elif aim.lendable and scope.chance(0.7):
         parameters.append(tree.Parameter(scope.plan.fresh("p"), aim.type, lent=True))
     others = [it for it in scope.variables if it.lendable and it is not aim]
     if others and scope.chance(0.25):
@@ -206,7 +246,7 @@ def _body(scope: Scope, header: tree.Function, aim: Variable) -> list[Statement]
     for _ in range(others):
         body += leave_early(scope)
     if header.recursive:
-        body.append(_using(scope, call(scope, header)))
+        body.append(using(scope, call(scope, header)))
     if scope.chance(0.5):
         body += show(scope)
     may_just_end = NOTHING in types.members(header.result) and scope.chance(0.4)
@@ -217,7 +257,7 @@ def _body(scope: Scope, header: tree.Function, aim: Variable) -> list[Statement]
 
 def call_arithmetic(scope: Scope) -> list[Statement]:
     """A small function of ints that calls itself twice, as the compiler likes to inline."""
-    require(len(scope.plan.functions) < MAX_FUNCTIONS)
+    require(has_room(scope))
     depth, given = (tree.Parameter(scope.plan.fresh(it), INT) for it in "np")
     header = tree.Function(scope.plan.fresh("f"), None, (depth, given), INT, True, ())
     inner = Scope(scope.plan, [Variable(it.name, INT, writable=False) for it in (depth, given)])
@@ -226,14 +266,14 @@ def call_arithmetic(scope: Scope) -> list[Statement]:
     inner.recursion = header
     both = binary(call(inner, header), scope.pick(("+", "-", "*", "+%")), call(inner, header))
     function = replace(header, body=(guard, tree.Exit("return", both)))
-    statement = _using(scope, call(scope, function))
+    statement = using(scope, call(scope, function))
     scope.plan.functions.append(function)
     return [statement]
 
 
 def call_recursive(scope: Scope) -> list[Statement]:
     """A recursive function that is small enough to inline, yet passes on values on the heap."""
-    require(len(scope.plan.functions) < MAX_FUNCTIONS)
+    require(has_room(scope))
     aim = scope.pick([it for it in scope.variables if it.lendable and it.type != INT])
     depth = tree.Parameter(scope.plan.fresh("n"), INT)
     given = tree.Parameter(scope.plan.fresh("p"), aim.type, lent=scope.chance(0.4))
@@ -250,8 +290,8 @@ def call_recursive(scope: Scope) -> list[Statement]:
     if scope.chance(0.4):
         body.append(tree.Exit("return", deeper))
     else:
-        body += [_using(inner, deeper), returning(inner, result, 0)]
+        body += [using(inner, deeper), returning(inner, result, 0)]
     function = replace(header, body=tuple(body))
-    statement = _using(scope.focused(aim.name), call(scope.focused(aim.name), function))
+    statement = using(scope.focused(aim.name), call(scope.focused(aim.name), function))
     scope.plan.functions.append(function)
     return [statement, printing(scope, [aim])]

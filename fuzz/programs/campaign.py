@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from dataclasses import dataclass, field, replace
 
 from fuzz.programs import inputs, modes, plants
+from fuzz.programs.features import features_of
 from fuzz.programs.modes import Mode
 from fuzz.programs.shrinker import shrink
 from fuzz.programs.sources import program_of
@@ -34,6 +35,7 @@ class Trial:
 
     modes: list[str]
     ending: str
+    features: set[str]
     failure: Failure | None
 
 
@@ -44,12 +46,14 @@ class Tally:
     programs: int = 0
     runs: Counter[str] = field(default_factory=Counter)
     endings: Counter[str] = field(default_factory=Counter)
+    features: Counter[str] = field(default_factory=Counter)
     failures: list[Failure] = field(default_factory=list)
 
     def add(self, trial: Trial) -> None:
         self.programs += 1
         self.runs.update(trial.modes)
         self.endings[trial.ending] += 1
+        self.features.update(sorted(trial.features))
         if trial.failure:
             self.failures.append(trial.failure)
 
@@ -88,6 +92,7 @@ def try_seed(seed: int, source: str, chosen: list[Mode]) -> Trial:
     program = program_of(seed, source)
     case = Case.of(program)
     ending = case.panic[1].partition(":")[0] if case.panic else "normal"
+    features = features_of(program)
     names = []
     for mode in chosen:
         if mode.period and seed % mode.period == 0:
@@ -97,8 +102,8 @@ def try_seed(seed: int, source: str, chosen: list[Mode]) -> Trial:
                 for variant, each in cases:
                     if fault := judge(each, run(each)):
                         failure = Failure(seed, source, variant, mode, each, fault)
-                        return Trial(names, ending, failure)
-    return Trial(names, ending, None)
+                        return Trial(names, ending, features, failure)
+    return Trial(names, ending, features, None)
 
 
 def shrunk(failure: Failure, seconds: float) -> Failure:

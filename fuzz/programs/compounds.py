@@ -5,7 +5,7 @@ Those that only compute with numbers and text are in `scalars`.
 
 from __future__ import annotations
 
-from fuzz.programs import attempts, patterns, scalars, traversal, tree, types
+from fuzz.programs import attempts, inference, patterns, scalars, traversal, tree, types
 from fuzz.programs.expressions import (
     Makers,
     Want,
@@ -91,6 +91,7 @@ def _member_element(scope: Scope, want: Want) -> Expression:
     """An index straight into a union, which panics unless that holds its array."""
     route = testable(scope)
     require(Array(want.type) in types.members(route.type) and STRING not in types.parts(route.type))
+    require(not any(isinstance(it, types.Tuple) for it in types.members(route.type)))
     items = tree.Narrowed(Array(want.type), follow(scope, route))
     return tree.Index(want.type, items, between(scope, 0, 1))
 
@@ -106,10 +107,12 @@ def _part(scope: Scope, want: Want) -> Expression:
     whole = some_operand(
         scope,
         want,
-        lambda it: isinstance(it, Array | types.Struct) and want.type in types.parts(it),
+        lambda it: (
+            isinstance(it, Array | types.Struct | types.Tuple) and want.type in types.parts(it)
+        ),
     )
     require(traversal.is_temporary(whole) and not is_constant(whole))
-    if isinstance(whole.type, types.Struct):
+    if isinstance(whole.type, types.Struct | types.Tuple):
         names = [name for name, of in whole.type.fields.items() if of == want.type]
         return tree.Field(want.type, whole, scope.pick(names))
     return tree.Index(want.type, whole, position(scope, None))
@@ -136,7 +139,7 @@ def _stored(scope: Scope, want: Want) -> Expression:
 
 def _size(scope: Scope, want: Want) -> Expression:
     items = some_operand(scope, want, lambda it: it == STRING or isinstance(it, Array | types.Map))
-    return tree.Builtin(INT, scope.pick(("@length", "@length", ".len")), (items,))
+    return tree.Builtin(INT, scope.pick(("@length", "@length", ".len", ".length")), (items,))
 
 
 def _find(scope: Scope, want: Want) -> Expression:
@@ -204,7 +207,7 @@ def _given_back(scope: Scope, want: Want) -> Expression:
     """A property that changes an array, and gives a copy of it."""
     target = follow(scope, scope.route(lambda it: it.type == want.type and it.writable))
     element = types.parts(want.type)[0]
-    if element in (*types.NUMBERS, STRING) and scope.chance(0.4):
+    if types.is_ordered(element) and scope.chance(0.4):
         return tree.Change(want.type, ".sort", target, ())
     item = expected(scope, element, want.depth - 1)
     return tree.Change(want.type, scope.pick((".push", ".unshift")), target, (item,))
@@ -222,13 +225,15 @@ def makers_for(of: Type) -> Makers:
     if of == NOTHING:
         return [(1, literal)]
     usual = _ARRAY if isinstance(of, Array) else [] if of in (FLOAT, BYTE) else _OTHER
-    return _ANY + _BY_TYPE.get(of, usual) + scalars.MAKERS.get(of, [])
+    ordered = _ORDERED if types.is_ordered(of) and of not in types.NUMBERS else []
+    return _ANY + ordered + _BY_TYPE.get(of, usual) + scalars.MAKERS.get(of, [])
 
 
 _ANY: Makers = [
     (10, variable),
     (2, literal),
     (5, _call),
+    (2, inference.giving),
     (3, _apply),
     (1, _choice),
     (1.5, _test),
@@ -244,6 +249,7 @@ _ANY: Makers = [
     (0.15, _peek),
 ]
 _OTHER: Makers = [(6, literal), (0.5, builtins("@clone", None))]
+_ORDERED: Makers = [(1, builtins("@min @max", None, None))]
 _SEQUENCE: Makers = [
     (3, operators("+")),
     (0.7, builtins(".slice", None, range(-3, 3))),

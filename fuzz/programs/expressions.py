@@ -112,11 +112,25 @@ def key(scope: Scope, of: types.Map, depth: int = 1) -> Expression:
         return near if of.key == INT else tree.Text(STRING, (scalar(scope, STRING), near))
     if depth > 0 and scope.chance(0.3):
         return exact(scope, of.key, depth - 1)
-    return (
-        tree.Literal(of.key, scope.pick(_KEYS[of.key]))
-        if of.key in _KEYS
-        else scalar(scope, of.key)
-    )
+    return _usual_key(scope, of.key)
+
+
+def _usual_key(scope: Scope, of: Type, choices: int = 3) -> Expression:
+    """One of few keys, so that lookups often succeed."""
+    match of:
+        case types.Union(members):
+            return _usual_key(scope, scope.pick(members), 2)
+        case types.Struct(fields=fields) | types.Tuple(fields=fields):
+            items = [_usual_key(scope, part, 2) for part in fields.values()]
+        case Array(element):
+            items = [_usual_key(scope, element, 2) for _ in range(scope.pick((1, 1, 2)))]
+        case _:
+            return (
+                tree.Literal(of, scope.pick(_KEYS[of][-choices:]))
+                if of in _KEYS
+                else scalar(scope, of)
+            )
+    return tree.Collection(of, tuple(items))
 
 
 _KEYS: dict[Type, tuple[object, ...]] = {INT: (0, 1, 2**32), STRING: (b"a", b"b", b"on the heap")}
@@ -146,6 +160,15 @@ def literal(scope: Scope, want: Want) -> Expression:
             if isinstance(element, types.Scalar) and want.depth > 0 and scope.chance(0.04):
                 items += [scalar(scope, element) for _ in range(_LONG_LITERAL)]
                 scope.random.shuffle(items)
+        case types.Map(compound, value) as of if not isinstance(compound, types.Scalar):
+            # Two keys might be the same, and a member would not show the type of its union.
+            held = (compound, *types.contents(compound))
+            require(want.expected or not any(isinstance(it, types.Union) for it in held))
+            items = [key(scope, of, 0), wanted(scope, replace(inner, type=value))] if size else []
+        case types.Tuple(parts):
+            items = [wanted(scope, replace(inner, type=part)) for part in parts]
+        case types.TypeParameter():
+            return variable(scope, replace(want, depth=0))
         case types.Map(_, value) as of:
             keys = {
                 it.value: it
@@ -161,15 +184,18 @@ def literal(scope: Scope, want: Want) -> Expression:
             items = [_field_value(scope, struct, name, inner.depth) for name in fields]
         case types.Union(members):
             require(want.expected)
-            member = exact(
-                scope, members[0] if want.depth < -1 else scope.pick(members), want.depth
-            )
-            return _asking(member, want.type) if types.ERROR in members else member
+            return as_member(scope, members[0] if want.depth < -1 else scope.pick(members), want)
         case types.Callback(parameters, result):
             return callback(scope, parameters, result, want.depth)
         case _:
             return scalar(scope, want.type)
     return tree.Collection(want.type, tuple(items))
+
+
+def as_member(scope: Scope, member: Type, want: Want) -> Expression:
+    """A value of one member, where its union is expected."""
+    made = exact(scope, member, want.depth)
+    return _asking(made, want.type) if types.ERROR in types.members(want.type) else made
 
 
 def _asking(member: Expression, expected_type: Type) -> Expression:
@@ -195,7 +221,7 @@ def callback(scope: Scope, parameters: tuple[Type, ...], result: Type, depth: in
     of = types.Callback(parameters, result)
     named = [
         function.name
-        for function in scope.plan.functions
+        for function in _plain_functions(scope)
         if not (function.owner or function.recursive or any(it.lent for it in function.parameters))
         and types.Callback(tuple(it.type for it in function.parameters), function.result) == of
     ]
@@ -222,11 +248,12 @@ def call(scope: Scope, function: tree.Function, receiver: Route | None = None) -
     if receiver:
         scope = scope.focused(receiver.variable.name)
     arguments: list[Expression] = []
+    lent: list[Route] = []
     for parameter in function.parameters:
         if function.recursive and not arguments:
-            arguments.append(_depth_argument(scope, function))
+            arguments.append(depth_argument(scope, function))
         elif parameter.lent:
-            arguments.append(_lend(scope, parameter.type, arguments))
+            arguments.append(lend(scope, parameter.type, lent))
         elif parameter.default and scope.chance(0.6):
             arguments.append(tree.Omitted(parameter.type, has_tilde=scope.chance(0.3)))
         else:
@@ -235,24 +262,28 @@ def call(scope: Scope, function: tree.Function, receiver: Route | None = None) -
     return tree.Call(function.result, function.name, target, tuple(arguments))
 
 
-def _depth_argument(scope: Scope, function: tree.Function) -> Expression:
+def depth_argument(scope: Scope, function: tree.Function) -> Expression:
     if function is scope.recursion:
         return plus(tree.Name(INT, function.parameters[0].name), -scope.pick((1, 1, 2)))
     return between(scope, 1, 5)
 
 
-def _lend(scope: Scope, of: Type, earlier: list[Expression]) -> Expression:
-    taken = {it.name for it in earlier if isinstance(it, tree.Lend)}
+def lend(scope: Scope, of: Type, lent: list[Route]) -> Expression:
+    """Lends a place that is apart from those `lent` already, and adds it to them."""
+    route = scope.route(
+        lambda it: it.type == of and it.is_argument and not any(map(it.overlaps, lent))
+    )
+    lent.append(route)
+    return tree.Lend(of, follow(scope, route))
 
-    def suits(route: Route) -> bool:
-        free = route.variable.lendable and route.variable.name not in taken
-        return route.before is None and route.type == of and free
 
-    return tree.Lend(of, scope.route(suits).variable.name)
+def _plain_functions(scope: Scope) -> list[tree.Function]:
+    return [it for it in scope.plan.functions if not it.type_parameters]
 
 
 def callable_here(scope: Scope) -> list[tree.Function]:
-    return scope.plan.functions + ([scope.recursion] * 3 if scope.recursion else [])
+    itself = [scope.recursion] if scope.recursion and not scope.recursion.type_parameters else []
+    return _plain_functions(scope) + itself * 3
 
 
 def leaving(scope: Scope) -> tree.Exit:

@@ -18,9 +18,12 @@ from fuzz.programs import (
     calls,
     compounds,
     fixed,
+    generics,
+    iterators,
     kernels,
     layout,
     loops,
+    narrowing,
     patterns,
     pool,
     probes,
@@ -29,6 +32,7 @@ from fuzz.programs import (
     statements,
     traversal,
     tree,
+    tuples,
 )
 from fuzz.programs.evaluator import Machine, Names
 from fuzz.programs.scope import DeadEnd, Plan, Scope, StatementMaker
@@ -46,6 +50,7 @@ ROUNDS_RATE = 0.25
 BUILDING_EVERY = 5
 MODULES_RATE = 0.3
 PLAIN_STYLE_RATE = 0.4
+STAPLE_TRIES = 16
 
 Makers = list[tuple[float, StatementMaker]]
 
@@ -56,6 +61,8 @@ _ALWAYS: Makers = [
     (2, statements.declare),
     (1, statements.show_value),
     (2, calls.call_again),
+    (1.5, generics.call_again),
+    (2, generics.probe),
 ]
 # Each program leaves some of these out, so that the others meet more often.
 _SOMETIMES: Makers = [
@@ -83,6 +90,7 @@ _SOMETIMES: Makers = [
     (3, statements.write_narrowed),
     (0.5, patterns.switch),
     (8, calls.call_new),
+    (2, calls.call_lending),
     (2, calls.call_while_narrowed),
     (1.5, calls.call_on_element),
     (0.3, calls.call_arithmetic),
@@ -93,6 +101,30 @@ _SOMETIMES: Makers = [
     (0.4, loops.table),
     (1, loops.large_sum),
     (0.8, loops.edge_loop),
+    (1, generics.call_new),
+    (1.5, tuples.unpack),
+    (0.5, tuples.pack),
+    (1, tuples.swap),
+    (1, tuples.assign_parts),
+    (0.3, tuples.assign_with_index),
+    (1, narrowing.reassign),
+    (1, narrowing.guard),
+    (0.8, iterators.walk),
+]
+# That share of the programs gets a piece of each of these.
+_STAPLES: list[tuple[float, Makers]] = [
+    (0.97, [(1, generics.call_new)]),
+    (
+        0.95,
+        [
+            (2, tuples.unpack),
+            (2, tuples.swap),
+            (2, tuples.assign_parts),
+            (1, tuples.assign_with_index),
+        ],
+    ),
+    (0.97, [(3, narrowing.reassign), (3, narrowing.guard), (0.5, narrowing.emptied)]),
+    (0.45, [(3, calls.call_lending), (1, calls.call_on_element), (1.5, iterators.walk)]),
 ]
 # These are long, so they keep to some of the programs, and do not crowd the rest.
 _KERNELS: Makers = [
@@ -111,10 +143,14 @@ _ENDINGS: Makers = [
     (2, loops.each),
     (3, calls.call_new),
     (3, calls.call_on_element),
+    (1.5, calls.call_lending),
     (1, statements.narrow),
     (2, statements.check_comparison),
     (1.5, probes.misfit),
     (6, calls.call_while_narrowed),
+    (4, narrowing.emptied),
+    (1, tuples.assign_parts),
+    (2, generics.call_again),
     (1, fixed.replace_whole),
     (1.5, fixed.lend),
     (2, probes.margins),
@@ -150,8 +186,11 @@ def generate(seed: int) -> tree.Program:
         draft.add_extra(rounds.rounds)
     for _ in range(2 * (seed % BUILDING_EVERY == 1)):
         draft.add_extra(building.building)
+    staples = [it for rate, it in random.sample(_STAPLES, len(_STAPLES)) if random.random() < rate]
     for _ in range(TRIES):
-        if draft.lines < LINES:
+        if staples and (draft.lines >= LINES or random.random() < 0.4):
+            draft.add_staple(staples.pop())
+        elif draft.lines < LINES:
             draft.extend(makers)
     draft.extend([(1, lambda scope: [statements.printing(scope, scope.variables)])])
     if random.random() < PANIC_RATE:
@@ -224,11 +263,17 @@ class _Draft:
         self.extend([(1, maker)], longest=LONGEST_EXTRA)
         self.lines = lines
 
+    def add_staple(self, makers: Makers) -> None:
+        """Adds a piece that takes only a third of its length from the room of the others."""
+        lines = self.lines
+        any(self.extend(makers) for _ in range(STAPLE_TRIES))
+        self.lines = (2 * lines + self.lines) // 3
+
     def extend(
         self, makers: Makers, must_panic: bool = False, longest: int = LONGEST_PIECE
     ) -> bool:
         """Tries to add a piece, and says whether it did."""
-        scope = replace(self.scope, variables=list(self.scope.variables))
+        scope = self.scope.draft()
         known = len(self.plan.functions)
         try:
             piece = tuple(scope.attempt(makers))
@@ -237,13 +282,15 @@ class _Draft:
         added = tree.Program(tuple(self.plan.functions[known:]), piece)
         lines = _lines_of(added)
         if piece and lines <= longest:
+            # What `@copy` shares is changed in place, and may lie out of reach in a closure.
+            undo = self.replay if self.machine.has_shared else self.machine.checkpoint(self.locals)
             if self.runs_as_wanted(piece, must_panic):
                 (self.top if scope.is_top else self.main).extend(piece)
                 self.piece_ends.append(len(self.top))
                 self.scope = scope
                 self.lines += lines
                 return True
-            self.replay()
+            undo()
         del self.plan.functions[known:]
         return False
 

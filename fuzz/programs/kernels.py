@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fuzz.programs import traversal, tree, types
-from fuzz.programs.calls import MAX_FUNCTIONS
+from fuzz.programs.calls import has_room
 from fuzz.programs.expressions import Want, literal
 from fuzz.programs.leaves import (
     EDGES,
@@ -63,7 +63,7 @@ def _run(scope: Scope, kernel: Kernel, of: Type) -> list[Statement]:
     unknown = tree.Builtin(INT, "strint", (tree.Literal(STRING, b"%d" % wanted),))
     start = number(scope.pick(_SPIKES) if scope.chance(0.15) else 0)
     work = [_declared(total, start), *kernel(Scope(scope.plan, nesting=1), data)]
-    if len(scope.plan.functions) < MAX_FUNCTIONS and scope.chance(0.4):
+    if has_room(scope) and scope.chance(0.4):
         call = _in_function(scope, data, work, unknown)
         work = [_shown(scope, call, items)]
     else:
@@ -81,7 +81,7 @@ def _in_function(scope: Scope, data: Data, work: list[Statement], unknown: Expre
     scope.plan.functions.append(
         tree.Function(name, None, parameters, INT, False, (*body, tree.Exit("return", data.total)))
     )
-    given = tree.Lend(of, data.items.name) if lent else data.items
+    given = tree.Lend(of, data.items) if lent else data.items
     return tree.Call(INT, name, None, (given, unknown))
 
 

@@ -11,6 +11,7 @@ from random import Random
 from typing import TypeVar
 
 from fuzz.programs import traversal, tree
+from fuzz.programs.types import Struct
 
 T = TypeVar("T")
 
@@ -31,10 +32,11 @@ def homes(program: tree.Program) -> dict[str, int]:
     """The file of each global, function and struct. A method is in that of its struct."""
     tops = [*(it.top for it in program.modules), program.top]
     found = {
-        statement.name: file
+        name: file
         for file, top in enumerate(tops)
         for statement in top
-        if isinstance(statement, tree.Declaration) and statement.name != "_"
+        for name in traversal.declared_by(statement)
+        if name != "_"
     }
     tops[-1] += program.main
     used_by_top = [_needs(tree.Nested(top)) for top in tops]
@@ -50,14 +52,23 @@ def homes(program: tree.Program) -> dict[str, int]:
     return found | {name: max(least.get(it, 0) for it in _reached({name}, needs)) for name in needs}
 
 
+def declared_structs(program: tree.Program) -> list[Struct]:
+    return list(dict.fromkeys(it.declaration for it in traversal.structs_in(program)))
+
+
+def functions_of(struct: Struct, program: tree.Program) -> list[tree.Function]:
+    """Some suit only one instance, which is fine since they are not checked for the others."""
+    return [it for it in program.functions if it.owner and it.owner.declaration is struct]
+
+
 def _needs(root: tree.Node) -> set[str]:
     return traversal.mentions(root) | {it.name for it in traversal.structs_in(root)}
 
 
 def _needs_of_declarations(program: tree.Program) -> dict[str, set[str]]:
     needs = {function.name: _needs(function) for function in program.functions}
-    for struct in traversal.structs_in(program):
-        methods = {it.name for it in program.functions if it.owner is struct}
+    for struct in declared_structs(program):
+        methods = {it.name for it in functions_of(struct, program)}
         needs[struct.name] = _needs(tree.Omitted(struct)) | methods
     return needs
 

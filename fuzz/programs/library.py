@@ -26,6 +26,7 @@ from fuzz.programs.values import (
     holds,
     plain,
     printed,
+    rank,
     tetra,
     type_name,
 )
@@ -79,6 +80,12 @@ def _repeat(items: Value, times: int) -> Value:
     return items * max(times, 0)
 
 
+def _character(code: int) -> bytes:
+    if not 0 <= code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF:
+        raise Failure("InvalidEncoding")
+    return chr(code).encode()
+
+
 def _panic(message: bytes) -> Value:
     raise Panic(message.decode())
 
@@ -108,6 +115,8 @@ READERS: dict[str, Callable[..., Value]] = {
     **textual.READERS,
     "not": lambda truth: {TRUE: FALSE, FALSE: TRUE}.get(truth, truth),
     "@length": len,
+    ".length": len,
+    "@char": _character,
     "@find": _find,
     "@contains": _contains,
     "@slice": _strict_slice,
@@ -160,7 +169,7 @@ def _pop(items: Value) -> Changed:
 
 def _remove(items: Value, at: Value) -> Changed:
     if isinstance(items, dict):
-        if at not in items:
+        if (at := clone(at)) not in items:
             raise Failure("KeyNotFound")
         return {key: value for key, value in items.items() if key != at}, items[at]
     if not 0 <= at < len(items):
@@ -176,7 +185,7 @@ def _resize(items: Items, length: int, default: Callable[[], Value]) -> Changed:
 
 
 def _sort(items: Items, key: Callable[[Value], Value] | None = None, down: bool = False) -> Changed:
-    return _given_back(tuple(sorted(items, key=key or numeric.rank, reverse=down)))
+    return _given_back(tuple(sorted(items, key=key or rank, reverse=down)))
 
 
 def _given_back(items: Items) -> Changed:
@@ -211,4 +220,5 @@ CHANGERS: dict[str, Callable[..., Changed]] = {
     ".shift": lambda items: (items[1:], items[0] if items else None),
     ".reverse": lambda items: (items[::-1], NOTHING),
     ".sort": _sort,
+    ".sort_by": lambda items, key: _sort(items, lambda item: rank(key.call(item))),
 }

@@ -27,6 +27,7 @@ from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import Route, Scope, Variable
 from fuzz.programs.statements import MAX_NESTING, block, printing, shortening, statements
 from fuzz.programs.tree import Expression, Statement
+from fuzz.programs.tuples import taken_apart
 from fuzz.programs.types import FLOAT, INT, INTS, STRING, Array
 from fuzz.programs.values import MAX_INT, MIN_INT
 
@@ -109,7 +110,7 @@ def each(scope: Scope) -> list[Statement]:
     route = scope.route(
         lambda it: it.readable and (it.type == STRING or isinstance(it.type, Array | types.Map))
     )
-    lent = isinstance(route.type, Array) and route.lendable and scope.chance(0.55)
+    lent = route.type != STRING and route.lendable and scope.chance(0.55)
     header = scope.without_exits()
     by_name = lent or scope.chance(0.8)
     source = follow(header, route) if by_name else exact(header, route.type, 2)
@@ -117,14 +118,18 @@ def each(scope: Scope) -> list[Statement]:
     of = route.type.key if isinstance(route.type, types.Map) else INT
     at = Variable(scope.plan.fresh("i"), of, writable=False, is_counter=of == INT)
     numbered = scope.chance(0.6)
-    inner = loop_scope(scope, item, *[at] * numbered).focused(route.variable.name)
+    binder: tree.Binder = item.name
+    bound = [item]
+    if isinstance(item.type, types.Tuple) and scope.chance(0.6):
+        binder, bound = taken_apart(scope, item.type)
+    inner = loop_scope(scope, *bound, *[at] * numbered).focused(route.variable.name)
     body: tree.Block = ()
     if numbered and of == INT and route.writable and scope.chance(0.4):
         body = (_disturbance(inner, route, tree.Name(INT, at.name), source if by_name else None),)
     body += block(inner, 3)
     if lent and scope.chance(0.5):
-        body += (printing(inner, [item]),)
-    return [tree.Each(item.name, at.name if numbered else None, source, lent, body)]
+        body += (printing(inner, bound),)
+    return [tree.Each(binder, at.name if numbered else None, source, lent, body)]
 
 
 def short_loop(scope: Scope) -> list[Statement]:

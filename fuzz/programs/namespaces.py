@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from fuzz.programs import layout, traversal, tree, types, values
+from fuzz.programs.substitution import parameters_in
 from fuzz.programs.types import Type
 
 T = TypeVar("T")
@@ -21,6 +22,21 @@ _OTHER_SPELLINGS = {
     "EmptyCollection": ("EmptyArray",),
     "InvalidRange": ("InvalidArgument",),
 }
+_HOLE = types.TypeParameter("E")
+
+
+def _with_hole(of: Type) -> tuple[Type, dict[Type, Type]]:
+    """A generic type that an alias can name, and the arguments that make it this one."""
+    match of:
+        case types.Array(element):
+            return types.Array(_HOLE), {_HOLE: element}
+        case types.Map(key, value):
+            return types.Map(key, _HOLE), {_HOLE: value}
+        case types.Tuple([first, *rest]):
+            return types.Tuple((_HOLE, *rest)), {_HOLE: first}
+        case types.Union([first, types.NOTHING]):
+            return types.Union((_HOLE, types.NOTHING)), {_HOLE: first}
+    return of, {}
 
 
 class Directory:
@@ -30,6 +46,7 @@ class Directory:
         self.style = program.style
         self.homes = layout.homes(program) | {it.name: 0 for it in types.OWN_ENUMS}
         self.variables = {*self.homes} & {*traversal.declared_in(program)}
+        self.owners = {it.name: it.owner for it in program.functions if it.owner}
         self.public: set[str] = set()
         self.enums: dict[types.Scalar, None] = {}
         self.aliases: dict[Type, str] = {}
@@ -103,7 +120,8 @@ class Namespace:
     def member(self, struct: types.Struct, name: str) -> str:
         if self.directory.homes[struct.name] != self.number:
             self.directory.public.add(f"{struct}.{name}")
-        return name
+        # The tree tells the `next` of each iterator apart, as `Walk1.next`.
+        return name.rpartition(".")[2]
 
     def is_public(self, name: str) -> bool:
         return name in self.directory.public
@@ -143,6 +161,7 @@ class Namespace:
     def path_to(self, file: int) -> str:
         paths = self.directory.paths
         path = posixpath.relpath(f"/{paths[file]}", posixpath.dirname(f"/{paths[self.number]}"))
+        path = self.choose(("suffix", file), (path, path, path.removesuffix(".doxa")))
         return self.choose(("path", file), (path, f"./{path}", path.removeprefix("modules/")))
 
     # Types and variants
@@ -151,14 +170,22 @@ class Namespace:
         """Some types are spelled by an alias, at some of the places where they are written."""
         is_long = isinstance(of, types.Union)
         has_alias = self.choose(of, (False, *[True] * 3) if is_long else (*[False] * 7, True))
-        if has_alias and of != types.NOTHING and self.choose((of, place), (False, True, True)):
+        is_bare = of == types.NOTHING or isinstance(of, types.TypeParameter)
+        if has_alias and not is_bare and self.choose((of, place), (False, True, True)):
             return self.named_type(of)
         return self.definition(of)
 
     def named_type(self, of: Type) -> str:
-        return (
-            "NumberParseError" if of == types.PARSE_ERRORS else self.name(self.directory.alias(of))
+        if of == types.PARSE_ERRORS:
+            return "NumberParseError"
+        shape, bindings = (
+            _with_hole(of) if self.choose((of, "generic"), (False, True)) else (of, {})
         )
+        arguments = [bindings.get(it, it) for it in parameters_in(shape)]
+        return self.name(self.directory.alias(shape)) + self.brackets(arguments)
+
+    def brackets(self, arguments: Sequence[Type]) -> str:
+        return f"[{', '.join(map(self.type, arguments))}]" if arguments else ""
 
     def element_type(self, of: Type, place: str = "") -> str:
         """A type that brackets may follow."""
@@ -174,6 +201,12 @@ class Namespace:
             case types.Callback(parameters, result):
                 given = ", ".join(map(self.type, parameters))
                 return f"function({given}) returns {self.type(result)}"
+            case types.Tuple(parts):
+                return f"({', '.join(map(self.type, parts))})"
+            case types.TypeParameter(name):
+                return name
+            case types.Struct(name, arguments=arguments):
+                return self.name(name) + self.brackets(arguments)
             case types.Union():
                 return " | ".join(self.members(of, self.type))
         if isinstance(of, types.Scalar) and of in types.OWN_ENUMS:
@@ -190,7 +223,7 @@ class Namespace:
         if isinstance(of, types.Union) and name.startswith("Group"):
             return f"group {name} {{ {', '.join(self.members(of, self.definition))} }}"
         bar = self.choose(name, ("", "| ")) if isinstance(of, types.Union) else ""
-        return f"alias {name} is {bar}{self.definition(of)}"
+        return f"alias {name}{self.brackets(parameters_in(of))} is {bar}{self.definition(of)}"
 
     def variant(self, word: values.Word, is_pattern: bool = False) -> str:
         name = word.printed[1:]

@@ -7,6 +7,7 @@ import operator
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import accumulate
 
 from fuzz.programs.operators import binary, promoted, shown, wrapped
 from fuzz.programs.textual import trimmed
@@ -15,21 +16,17 @@ from fuzz.programs.values import (
     MIN_INT,
     Byte,
     Failure,
+    Panic,
     Undecided,
     Value,
     magnitude,
     printed_inside,
+    rank,
 )
 
 _WHOLE = re.compile(rb"[+-]?(\d+|0x[0-9a-fA-F]+)")
 _REAL = re.compile(rb"[+-]?(\d+|\d*\.\d+)([eE][+-]?\d+)?|-?inf|nan")
 _DOUBTFUL = re.compile(rb"[+-]?(\d+\.(e[+-]?\d+)?|0x[0-9a-f.p+-]+|inf|infinity|nan)", re.I)
-
-
-def rank(value: Value) -> tuple[bool, Value]:
-    """A key that orders numbers, with `nan` last, or strings."""
-    is_nan = isinstance(value, float) and math.isnan(value)
-    return is_nan, 0 if is_nan else magnitude(value)
 
 
 def _misfit(number: float, written: str, kind: str = "an int") -> Failure:
@@ -123,11 +120,21 @@ def _extreme(choose: Callable[..., Value]) -> Callable[[Value, Value], Value]:
         left, right = promoted(left, right)
         if rank(left)[0] or rank(right)[0]:
             return math.nan
-        if left == right and repr(left) != repr(right):
+        if rank(left) == rank(right) and repr(left) != repr(right):
             raise Undecided("which of the two zeros is the less")
         return choose(left, right, key=rank)
 
     return extreme
+
+
+def total(items: tuple[Value, ...], zero: Value, wraps: bool) -> Value:
+    """`.sum()`."""
+    if items and all(repr(it) == "-0.0" for it in items):
+        raise Undecided("whether a sum starts from zero or from its first element")
+    sums = list(accumulate(map(magnitude, items), initial=zero))
+    if isinstance(zero, int) and not all(MIN_INT <= it <= MAX_INT for it in sums):
+        raise Undecided("whether .sum() wraps") if wraps else Panic("Overflow")
+    return sums[-1]
 
 
 def _divide(left: int, right: int) -> int:
@@ -179,6 +186,9 @@ READERS: dict[str, Callable[..., Value]] = {
     "@float": _to_float,
     "@byte": _to_byte,
     "@fixed": _fixed,
+    "@hex": lambda number: b"%x" % magnitude(number),
+    ".min": lambda items: min(items, key=rank, default=None),
+    ".max": lambda items: max(items, key=rank, default=None),
     ".to_num": _to_num,
     "strint": _strint,
 }

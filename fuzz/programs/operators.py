@@ -16,9 +16,11 @@ from fuzz.programs.values import (
     Value,
     equal,
     holds,
+    is_tuple,
     magnitude,
     modest,
     printed,
+    rank,
     tetra,
 )
 
@@ -90,6 +92,8 @@ def binary(symbol: str, left: Value, right: Value, wraps: bool) -> Value:
     left, right = promoted(left, right)
     if symbol in ("==", "!="):
         return tetra(equal(left, right) == (symbol == "=="))
+    if symbol in _ORDER and is_tuple(left):
+        return tetra(_ORDER[symbol](rank(left), rank(right)))
     if symbol in _ORDER:
         return tetra(_ORDER[symbol](magnitude(left), magnitude(right)))
     if symbol in _LOGIC:

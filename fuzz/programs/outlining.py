@@ -36,7 +36,7 @@ def outlined(
         is_holder = variable.type not in types.NUMBERS
         lent = variable.name in written or (is_holder and scope.chance(0.5))
         parameters.append(tree.Parameter(scope.plan.fresh("p"), variable.type, lent))
-        arguments.append(tree.Lend(variable.type, variable.name) if lent else variable)
+        arguments.append(tree.Lend(variable.type, variable) if lent else variable)
         body = traversal.renamed(body, variable.name, parameters[-1].name)
     owner = receiver.type if receiver and isinstance(receiver.type, Struct) else None
     name = scope.plan.fresh("f")
@@ -47,7 +47,7 @@ def outlined(
 
 def _free_variables(body: tree.Nested) -> list[tree.Name]:
     inside = {*traversal.declared_in(body), "this"}
-    mentions = (it for it in traversal.walk(body) if isinstance(it, tree.Name | tree.Lend))
+    mentions = (it for it in traversal.walk(body) if isinstance(it, tree.Name))
     outside = {it.name: it.type for it in mentions if it.name not in inside}
     return [tree.Name(of, name) for name, of in outside.items()]
 
@@ -55,9 +55,7 @@ def _free_variables(body: tree.Nested) -> list[tree.Name]:
 def _written(body: tree.Nested) -> Iterator[Expression]:
     for inner in traversal.walk(body):
         match inner:
-            case tree.Assign(target) | tree.Change(target=target):
+            case tree.Assign(target) | tree.Change(target=target) | tree.Lend(_, target):
                 yield target
             case tree.Call(receiver=tree.Expression() as receiver):
                 yield receiver
-            case tree.Lend(of, name):
-                yield tree.Name(of, name)

@@ -1,4 +1,4 @@
-"""Matches on values and ranges, as statements and as expressions."""
+"""Matches on values, ranges and tuples of those, as statements and as expressions."""
 
 from __future__ import annotations
 
@@ -7,13 +7,12 @@ from dataclasses import replace
 from fuzz.programs import traversal, tree, types
 from fuzz.programs.expressions import Want, branch, exact, follow, otherwise_or_exit
 from fuzz.programs.leaves import require, scalar
-from fuzz.programs.numeric import rank
 from fuzz.programs.scope import Scope
 from fuzz.programs.statements import block
 from fuzz.programs.traversal import is_constant
 from fuzz.programs.tree import Expression
 from fuzz.programs.types import INT, STRING, Type
-from fuzz.programs.values import Value
+from fuzz.programs.values import Value, rank
 
 _ORDERED = (*types.NUMBERS, STRING)
 
@@ -22,7 +21,13 @@ def _kinds(of: Type) -> list[Type]:
     """The types that patterns may have."""
     if of == types.TETRA:
         return [of]
-    return [it for it in types.members(of) if it in _ORDERED or it in types.VARIANTS]
+    return [
+        it
+        for it in types.members(of)
+        if it in _ORDERED
+        or it in types.VARIANTS
+        or (isinstance(it, types.Tuple) and any(map(_kinds, it.parts)))
+    ]
 
 
 def _subject(scope: Scope) -> tuple[Expression, Scope]:
@@ -34,11 +39,13 @@ def _subject(scope: Scope) -> tuple[Expression, Scope]:
         inner = scope.inner()
         visible = [it for it in inner.variables if it.name not in hidden]
         return follow(scope, route), replace(inner, variables=visible)
-    subject = exact(scope, scope.pick((route.type, route.type, INT)))
+    subject = exact(
+        scope, scope.pick((route.type, route.type, INT, types.Tuple((route.type, INT))))
+    )
     require(not is_constant(subject))
     # A pattern on an error would ask a built-in for its own.
     require(subject.type != types.ERROR or not traversal.is_temporary(subject))
-    if subject.type in types.VARIANTS:
+    if subject.type != types.TETRA and not types.is_ordered(subject.type):
         return subject, scope.inner().without_it()
     return subject, scope.tested(None, subject.type)
 
@@ -48,12 +55,23 @@ def _option(scope: Scope, of: Type) -> tuple[Value, ...]:
     return tuple(sorted((scalar(scope, of).value for _ in range(count)), key=rank))
 
 
-def _patterns(scope: Scope, of: Type) -> tuple[tree.Among, ...]:
-    def among() -> tree.Among:
-        count = scope.pick((1, 1, 2, 3))
-        return tree.Among(tuple(_option(scope, scope.pick(_kinds(of))) for _ in range(count)))
+def _patterns(scope: Scope, of: Type) -> tuple[tree.Pattern, ...]:
+    return tuple(
+        _pattern(scope, of, scope.pick((1, 1, 2, 3))) for _ in range(scope.pick((1, 2, 2, 3)))
+    )
 
-    return tuple(among() for _ in range(scope.pick((1, 2, 2, 3))))
+
+def _pattern(scope: Scope, of: Type, options: int) -> tree.Among | tree.Parts:
+    if isinstance(kind := scope.pick(_kinds(of)), types.Tuple):
+        tested = [at for at, part in enumerate(kind.parts) if _kinds(part)]
+        tested = scope.random.sample(tested, scope.random.randint(1, len(tested)))
+        return tree.Parts(
+            tuple(
+                _pattern(scope, it, 1) if at in tested else None for at, it in enumerate(kind.parts)
+            )
+        )
+    kinds = [it for it in _kinds(of) if not isinstance(it, types.Tuple)]
+    return tree.Among(tuple(_option(scope, scope.pick(kinds)) for _ in range(options)))
 
 
 def switch(scope: Scope) -> list[tree.Statement]:

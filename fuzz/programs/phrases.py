@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from fuzz.programs import traversal, tree, types, values
 from fuzz.programs.namespaces import Namespace
+from fuzz.programs.substitution import parameters_in, substituted
 
 _TIGHT = (
     tree.Name | tree.Field | tree.Index | tree.Entry | tree.Narrowed | tree.Text | tree.Collection
@@ -16,7 +17,7 @@ _TIGHT = (
 _REACHING_RIGHT = (
     tree.Choice | tree.Test | tree.Fallback | tree.Lambda | tree.Selection | tree.Quantifier
 )
-_PROPERTIES = (".len", ".name")
+_PROPERTIES = (".len", ".length", ".name")
 
 
 class Phrases:
@@ -33,11 +34,10 @@ class Phrases:
                 return f"{keyword} {names.name(name)}{written} is {self.header(value)}"
             case tree.DeclareDefault(name, element, sizes):
                 return f"var {names.name(name)} :: {self.sized(element, map(self.header, sizes))}"
-            case tree.DeclareMap(name, types.Map(key, value), default):
-                of_entries = f"{names.type(key, name)} returns {names.type(value, name)}"
-                return (
-                    f"var map {names.name(name)} :: {of_entries} {{ else {self.literal(default)} }}"
-                )
+            case tree.DeclareMap(name, of, default):
+                return self.map_declaration(names.name(name), of, default)
+            case tree.Unpack(keyword, binder, value):
+                return f"{keyword} {self.binder(binder)} is {self.header(value)}"
             case tree.Assign(target, operator, value):
                 sign = f"{operator}=" if operator else "is"
                 return f"{self.source(target)} {sign} {self.header(value)}"
@@ -51,6 +51,17 @@ class Phrases:
             case tree.Exit(keyword, value):
                 return f"{keyword} {self.header(value) if value else ''}".strip()
         raise ValueError(f"{statement} is not a statement of one line")
+
+    def map_declaration(self, name: str, of: types.Type, default: values.Value) -> str:
+        assert isinstance(of, types.Map)
+        key, value = (self.names.type(it, "map") for it in (of.key, of.value))
+        braces = "" if default is None else f" {{ else {self.literal(default)} }}"
+        return f"var map {name} :: {key} returns {value}{braces}"
+
+    def binder(self, binder: tree.Binder) -> str:
+        if isinstance(binder, str):
+            return self.names.name(binder)
+        return f"({', '.join(map(self.binder, binder))})"
 
     def sized(self, element: types.Type, sizes: Iterable[object]) -> str:
         brackets = "".join(f"[{size}]" for size in sizes)
@@ -70,9 +81,14 @@ class Phrases:
             case tree.Among(options):
                 written = (" to ".join(self.literal(it, True) for it in ends) for ends in options)
                 return f"{', '.join(written)} then"
-            case types.Struct() if bound_fields:
+            case tree.Parts(patterns):
+                parts = (self.pattern(it).removesuffix(" then") if it else "_" for it in patterns)
+                return f"({', '.join(parts)}) then"
+            case types.Struct():
+                is_bare = bool(pattern.arguments) and names.choose((pattern, "bare"), (False, True))
+                struct = names.name(pattern.name) if is_bare else names.type(pattern, "arm")
                 fields = ", ".join(names.member(pattern, it) for it in bound_fields)
-                return f"{names.type(pattern, 'arm')} {{ {fields} }} then"
+                return f"{struct} {{ {fields} }} then" if fields else f"{struct} then"
             case types.Union():
                 return f"{names.named_type(pattern)} then"
         star = names.choose("star", ("", "", ".*")) if pattern in types.VARIANTS else ""
@@ -106,12 +122,14 @@ class Phrases:
                 return "@input()"
             case tree.Name(_, name):
                 return names.name(name)
-            case tree.Lend(_, name):
-                return f"^{names.name(name)}"
+            case tree.Lend(_, place):
+                return f"^{self.source(place)}"
             case tree.Narrowed(_, inner) | tree.Asked(_, inner):
                 return self.source(inner)
             case tree.Field(_, tree.Expression(types.Struct() as struct) as base, name):
                 return f"{operand(base)}.{names.member(struct, name)}"
+            case tree.Field(_, base, name):
+                return f"{operand(base)}[{name}]"
             case tree.Index(_, base, position) | tree.Entry(_, base, position):
                 return f"{operand(base)}[{header(position)}]"
             case tree.Collection(of, items):
@@ -136,9 +154,9 @@ class Phrases:
                 )
             case tree.Apply(_, callee, arguments):
                 return f"{operand(callee)}({self.listed(arguments)})"
-            case tree.Lambda(types.Callback() as of, parameters, result, short):
+            case tree.Lambda(types.Callback() as of, parameters, result, short, bare):
                 given = map("{} :: {}".format, parameters, map(names.type, of.parameters))
-                start = f"function({', '.join(given)})"
+                start = f"function({', '.join(parameters if bare else given)})"
                 if short:
                     return f"{start} => {header(result)}"
                 return f"{start} returns {names.type(of.result)} {{ return {header(result)} }}"
@@ -174,6 +192,8 @@ class Phrases:
             given = given[:-1]
         if call.receiver and isinstance(owner := call.receiver.type, types.Struct):
             callee = f"{self.operand(call.receiver)}.{self.names.member(owner, call.name)}"
+        elif struct := self.names.directory.owners.get(call.name):
+            callee = f"{self.names.name(struct.name)}.{self.names.member(struct, call.name)}"
         else:
             callee = self.names.name(call.name)
         return f"{callee}({self.listed(given)})"
@@ -191,7 +211,11 @@ class Phrases:
         if isinstance(of, types.Struct):
             given = zip(of.fields, texts, strict=True)
             fields = (f"{self.names.member(of, key)} is {it}" for key, it in given if it != "~")
-            return f"${self.names.type(of, 'literal')} {{ {', '.join(fields)} }}"
+            is_bare = _shows_arguments(of, items)
+            struct = self.names.name(of.name) if is_bare else self.names.type(of, "literal")
+            return f"${struct} {{ {', '.join(fields)} }}"
+        if isinstance(of, types.Tuple):
+            return f"({', '.join(texts)})"
         if isinstance(of, types.Map):
             return f"({{{', '.join(map('{}: {}'.format, texts[::2], texts[1::2]))}}})"
         return f"[{', '.join(texts)}]"
@@ -204,9 +228,24 @@ class Phrases:
     def literal(self, value: values.Value, is_pattern: bool = False) -> str:
         if isinstance(value, int) and value in (values.MIN_INT, values.MAX_INT):
             return "MinInt" if value < 0 else "MaxInt"
+        if isinstance(value, bytes) and self.names.choose(value, (*[False] * 5, True)):
+            return '"' + "".join(f"\\x{it:02x}" for it in value) + '"'
         if isinstance(value, float):
             return repr(value)
         if isinstance(value, values.Word) and value.type in types.VARIANTS:
             return self.names.variant(value, is_pattern)
         # Inside an array, the printed form of the other scalars is their literal.
         return values.printed_inside(value).decode()
+
+
+def _shows_arguments(struct: types.Struct, items: tree.Expressions) -> bool:
+    """Whether the first field of a literal that mentions each type parameter fixes it rightly."""
+    generic = struct.declaration
+    bindings = dict(zip(generic.arguments, struct.arguments, strict=True))
+    unfixed = set(bindings)
+    for of, item in zip(generic.fields.values(), items, strict=True):
+        if unfixed.intersection(mentioned := parameters_in(of)):
+            if not traversal.has_own_type(item) or item.type != substituted(of, bindings):
+                return False
+            unfixed.difference_update(mentioned)
+    return bool(bindings) and not unfixed

@@ -22,7 +22,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class FieldStep:
-    """Into a struct."""
+    """Into a struct or a tuple."""
 
     name: str
 
@@ -135,10 +135,10 @@ class Place:
             self.store(new_from_old(old))
 
     def pinned(self) -> Place:
-        """Finds the place for a method call. From then on a key that is gone is gone for good."""
+        """Finds the place for a call. From then on a key that is gone is gone for good."""
         self.change(lambda old: old)
         steps = (replace(it, default=None) if isinstance(it, KeyStep) else it for it in self.steps)
-        return Place(self.cell, tuple(steps))
+        return replace(self, steps=tuple(steps))
 
 
 def variable(value: Value, length: int | None = None) -> Place:

@@ -32,6 +32,16 @@ def lost_release() -> None:
     _wrap("doxac.passes.ownership.Counting.releases", releases)
 
 
+def early_store() -> None:
+    """Tuples: a place is stored to before the rest of the right side is evaluated."""
+    _wrap("doxac.check.statements.tuple_assignments.kept", lambda real, value, steps: value)
+
+
+def lasting_narrowing() -> None:
+    """Narrowing: it goes on after another member has been assigned."""
+    _wrap("doxac.check.flow.stores._change", lambda *_: None)
+
+
 def seen_by_callee() -> None:
     """Moves: a place is emptied before a call that can still read it."""
     _wrap("doxac.analysis.dead_places.Readers.body_reads", lambda *_: False)
@@ -312,6 +322,8 @@ def _array_of(place: Any) -> tuple[Hashable, bool] | None:
 PLANTS = {
     "stale-borrow": stale_borrow,
     "lost-release": lost_release,
+    "early-store": early_store,
+    "lasting-narrowing": lasting_narrowing,
     "seen-by-callee": seen_by_callee,
     "taken-from-shared": taken_from_shared,
     "shared-box": shared_box,

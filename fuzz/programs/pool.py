@@ -7,6 +7,7 @@ from random import Random
 from fuzz.programs import tree, types
 from fuzz.programs.leaves import binary, from_input, number
 from fuzz.programs.scope import Scope
+from fuzz.programs.substitution import fits, instance
 from fuzz.programs.types import (
     ERROR,
     HUE,
@@ -18,7 +19,9 @@ from fuzz.programs.types import (
     Array,
     Map,
     Struct,
+    Tuple,
     Type,
+    TypeParameter,
     Union,
 )
 from fuzz.programs.values import MAX_INT
@@ -27,6 +30,12 @@ from fuzz.programs.values import MAX_INT
 ISSUED = tree.Name(INT, "issued")
 _COUNT = tree.Assign(ISSUED, "+", number(1))
 ISSUE = tree.Function("issue", None, (), INT, False, (_COUNT, tree.Exit("return", ISSUED)))
+MAP_DEFAULTS: dict[Type, object] = {
+    INT: 7,
+    STRING: b"by default",
+    INTS: (1, 2),
+    Array(STRING): (b"a",),
+}
 
 
 def some_types(random: Random) -> list[Type]:
@@ -88,7 +97,68 @@ def some_types(random: Random) -> list[Type]:
         [types.BYTE, random.choice((types.FLOAT, Array(types.BYTE), Array(types.FLOAT)))],
         random.choice([[of, Array(of)] for of in (types.TETRA, types.HUE)]),
     ]
-    return list(dict.fromkeys(of for family in random.sample(families, 2) for of in family))
+    chosen = [of for family in random.sample(families, random.choice((1, 2, 2))) for of in family]
+    # A function in a union or a comparison would be refused.
+    held = [*simple, numeric, *[it for it in chosen if not types.holds_function(it)] * 2]
+    for rate, family in ((0.7, _tuples), (0.45, _instances), (0.25, _keyed)):
+        chosen += family(random, held) if random.random() < rate else []
+    return list(dict.fromkeys(chosen))
+
+
+def _tuples(random: Random, held: list[Type]) -> list[Type]:
+    ordered = (INT, INT, STRING, STRING, types.FLOAT, types.BYTE)
+    small = (*ordered, HUE, types.TETRA)
+    parts = random.choices(random.choice((ordered, small, held, held)), k=random.choice((2, 2, 3)))
+    if random.random() < 0.25:
+        parts[random.randrange(2)] = Tuple(tuple(random.choices(ordered, k=2)))
+    of = Tuple(tuple(parts))
+    options: list[list[Type]] = [
+        [of],
+        [Array(of)],
+        [of, Array(of)],
+        [Map(random.choice((INT, STRING)), of)],
+        [Union(tuple(random.sample((of, random.choice((NOTHING, NOTHING, INT, STRING))), 2)))],
+        [Struct("Span", {"ends": of, "k": INT})],
+    ]
+    return random.choice(options)
+
+
+def _instances(random: Random, held: list[Type]) -> list[Type]:
+    """One generic struct, with different arguments."""
+    first, second = TypeParameter("T"), TypeParameter("U")
+    generic = Struct("Box", arguments=random.choice(((first,), (first,), (first, second))))
+    last = generic.arguments[-1]
+    more = random.choice(
+        (
+            *(Array(last), Array(last), last, Map(STRING, last), Tuple((INT, last))),
+            *(Union((last, NOTHING)), Union((NOTHING, generic)), Array(generic)),
+        )
+    )
+    generic.fields.update(g=first, h=more)
+    if generic in types.parts(more) and last is not first:
+        generic.fields["j"] = last
+    if isinstance(more, Array) and random.random() < 0.5:
+        generic.defaults["h"] = tree.Collection(more, ())
+    suited = [it for it in held if fits(first, it)]
+    one, other = (
+        instance(generic, tuple(random.choices(suited, k=len(generic.arguments)))) for _ in "12"
+    )
+    return [one, random.choice((other, other, Array(other), Union((other, NOTHING))))]
+
+
+def _keyed(random: Random, held: list[Type]) -> list[Type]:
+    """A map with a compound key, or a struct with a map that is declared as a field."""
+    cell = Struct("Cell", {"row": INT, "label": random.choice((INT, STRING, INTS, HUE))})
+    mixed = Union(tuple(random.sample((INT, STRING, NOTHING, cell, INTS), 2)))
+    pair = Tuple((random.choice((INT, STRING, mixed)), random.choice((INT, STRING, INTS, cell))))
+    key = random.choice((cell, mixed, pair, pair, INTS, Array(STRING)))
+    if random.random() < 0.5:
+        return [Map(key, random.choice(held)), *[key] * (random.random() < 0.4)]
+    value, default = random.choice(list(MAP_DEFAULTS.items()))
+    totals = Map(random.choice((key, INT, STRING)), value)
+    ledger = Struct("Ledger", {"totals": totals, "k": INT}, {"totals": tree.Collection(totals, ())})
+    ledger.map_defaults["totals"] = default if random.random() < 0.8 else None
+    return [random.choice((ledger, ledger, Array(ledger)))]
 
 
 def _grouped(random: Random, item: Struct) -> Union:

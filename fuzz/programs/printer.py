@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fuzz.programs import traversal, tree, types
+from fuzz.programs import layout, traversal, tree, types
 from fuzz.programs.namespaces import Directory, Namespace
 from fuzz.programs.phrases import Phrases
 
@@ -50,9 +50,9 @@ class _Writer(Phrases):
         self.lines: list[str] = []
         self.starts: dict[tree.Node, int] = {}
         self.depth = 0
-        for struct in traversal.structs_in(program):
+        for struct in layout.declared_structs(program):
             if self.is_home_of(struct.name):
-                self.struct(struct, [it for it in program.functions if it.owner is struct])
+                self.struct(struct, layout.functions_of(struct, program))
         for function in program.functions:
             if not function.owner and self.is_home_of(function.name):
                 self.function(function, f"{names.visibility(function.name)}function")
@@ -96,7 +96,8 @@ class _Writer(Phrases):
                 self.write(f"{names.visibility(enum.name)}enum {enum} {{ {variants} }}")
 
     def struct(self, struct: types.Struct, methods: list[tree.Function]) -> None:
-        start = f"{self.names.visibility(struct.name)}struct {struct} {{"
+        name = struct.name + self.names.brackets(struct.arguments)
+        start = f"{self.names.visibility(struct.name)}struct {name} {{"
         fields = ", ".join(self.field(struct, name) for name in struct.fields)
         if not methods:
             self.write(f"{start} {fields} }}")
@@ -105,13 +106,18 @@ class _Writer(Phrases):
         self.depth += 1
         self.write(fields)
         for method in methods:
-            self.function(method, f"{self.names.visibility(f'{struct}.{method.name}')}method")
+            keyword = "function" if method.is_static else "method"
+            self.function(method, self.names.visibility(f"{struct}.{method.name}") + keyword)
         self.depth -= 1
         self.write("}")
 
     def field(self, struct: types.Struct, name: str) -> str:
-        of, start = struct.fields[name], f"{self.names.visibility(f'{struct}.{name}')}{name}"
-        return self.typed(start, of, struct.defaults.get(name), struct.lengths.get(name, ()))
+        of, public = struct.fields[name], self.names.visibility(f"{struct}.{name}")
+        if name in struct.map_defaults:
+            return public + self.map_declaration(name, of, struct.map_defaults[name])
+        return self.typed(
+            public + name, of, struct.defaults.get(name), struct.lengths.get(name, ())
+        )
 
     def typed(
         self,
@@ -124,7 +130,10 @@ class _Writer(Phrases):
         return f"{written} is {self.header(default)}" if default else written
 
     def function(self, function: tree.Function, keywords: str) -> None:
-        name = function.name if function.owner else self.names.name(function.name)
+        owner = function.owner
+        name = self.names.member(owner, function.name) if owner else self.names.name(function.name)
+        inherited = owner.arguments if owner else ()
+        name += self.names.brackets([it for it in function.type_parameters if it not in inherited])
         given = (
             self.typed("^" * it.lent + it.name, it.type, it.default, it.lengths)
             for it in function.parameters
@@ -144,7 +153,7 @@ class _Writer(Phrases):
     def statement(self, statement: tree.Statement) -> None:
         self.starts[statement] = len(self.lines)
         names, header = self.names, self.header
-        public = names.visibility(statement.name) if isinstance(statement, tree.Declaration) else ""
+        public = "public " * any(map(names.is_public, traversal.declared_by(statement)))
         match statement:
             case tree.If(condition, chosen, otherwise):
                 rest = [("else", otherwise)] if otherwise else []
@@ -165,9 +174,11 @@ class _Writer(Phrases):
                 self.write("}")
             case tree.Loop(body=body):
                 self.blocks((self.loop_header(statement), body))
-            case tree.Each(item, position, source, lent, body):
+            case tree.Each(item, position, source, lent, body, advance):
+                if advance and isinstance(source.type, types.Struct):
+                    names.member(source.type, advance.name)  # it must be visible, though unwritten
                 at = f" at {position}" if position else ""
-                self.blocks((f"each {item}{at} in {'^' * lent}{header(source)}", body))
+                self.blocks((f"each {self.binder(item)}{at} in {'^' * lent}{header(source)}", body))
             case tree.Defer([tree.Assign() | tree.Do() | tree.Print() as only]):
                 self.starts[only] = len(self.lines)
                 self.write(f"defer {self.simple(only)}")

@@ -6,7 +6,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fuzz.programs import tree, types
-from fuzz.programs.expressions import Makers, Want, exact, follow, operand, position, variable
+from fuzz.programs.expressions import (
+    Makers,
+    Want,
+    exact,
+    follow,
+    operand,
+    position,
+    some_operand,
+    variable,
+)
 from fuzz.programs.leaves import binary, from_input, number, require, scalar
 from fuzz.programs.operators import COMPARISONS
 from fuzz.programs.scope import Scope
@@ -95,8 +104,14 @@ def _bump(scope: Scope, want: Want) -> Expression:
 
 
 def _comparison(scope: Scope, want: Want) -> Expression:
-    of = scope.pick([INT, INT, STRING, *(it for it in (FLOAT, BYTE) if it in scope.plan.types)])
+    ordered = [it for it in (*scope.generic_types, *scope.plan.types) if types.is_ordered(it)]
+    of = scope.pick([INT, *ordered])
     return binary(exact(scope, of, want.depth), scope.pick(COMPARISONS), exact(scope, of, 0))
+
+
+def _compared(scope: Scope, want: Want) -> Expression:
+    left = some_operand(scope, want, types.is_ordered)
+    return tree.Builtin(INT, "@compare", (left, operand(scope, want, left.type)))
 
 
 def _mixed_comparison(scope: Scope, want: Want) -> Expression:
@@ -158,7 +173,12 @@ _ATTEMPTS: dict[Type, Makers] = {
     ],
     FLOAT: [(1, _converted), (1, builtins("@float .to_num", STRING))],
     BYTE: [(1, _converted), *((1, builtins("@byte", of)) for of in (INT, FLOAT, STRING))],
-    STRING: [*_SLICING, (1, builtins(".pick", STRING, range(-1, 9)))],
+    STRING: [
+        *_SLICING,
+        (1, builtins(".pick", STRING, range(-1, 9))),
+        (0.4, builtins("@char", INT)),
+        (0.4, builtins("@char", range(0xD7A0, 0xD860))),
+    ],
 }
 MAKERS: dict[Type, Makers] = {
     INT: [
@@ -180,6 +200,9 @@ MAKERS: dict[Type, Makers] = {
         (0.2, builtins("@int", BYTE)),
         (0.3, builtins("@int @round @floor @ceil", FLOAT)),
         (0.1, builtins("@compare", FLOAT, FLOAT)),
+        (0.5, _compared),
+        (0.5, builtins(".sum", types.INTS)),
+        (0.1, builtins(".sum", Array(BYTE))),
     ],
     TETRA: [
         (30, _comparison),
@@ -198,6 +221,7 @@ MAKERS: dict[Type, Makers] = {
         (0.3, builtins("@float", BYTE)),
         (1.5, builtins("- @abs", FLOAT)),
         (1.5, builtins("@min @max", FLOAT, FLOAT)),
+        (0.7, builtins(".sum", Array(FLOAT))),
     ],
     BYTE: [
         (6, operators("+", "-", "+%", "-%", "*%", "*", "//", "%", "**")),
@@ -219,6 +243,9 @@ MAKERS: dict[Type, Makers] = {
         (0.1, builtins("@fixed", FLOAT, range(4))),
         *((0.1, builtins(".name", enum)) for enum in types.VARIANTS),
         (0.3, _line),
+        (0.4, builtins("@hex", INT)),
+        (0.2, builtins("@char", range(32, 400))),
+        (0.1, builtins("@char", range(0x1F600, 0x1F640))),
     ],
     Array(STRING): [
         (1, builtins("@split .split", STRING, STRING)),

@@ -77,7 +77,7 @@ class Route:
         if self.before is None:
             return True
         if isinstance(self.before.type, types.Map):
-            return self.before.default is not None
+            return self.before.default is not None and self.before.readable
         return self.before.readable
 
     @cached_property
@@ -93,13 +93,33 @@ class Route:
     @cached_property
     def lendable(self) -> bool:
         """Whether `each … in ^` can take it."""
-        return self.variable.writable and not any(
-            step.narrowed or isinstance(step.type, types.Map) for step in self.steps()
-        )
+        in_map = any(it.before and isinstance(it.before.type, types.Map) for it in self.steps())
+        return self.variable.writable and not in_map and not any(it.narrowed for it in self.steps())
+
+    @cached_property
+    def is_argument(self) -> bool:
+        """Whether it can be a `^` argument, and end no narrowing by that."""
+        chain, narrowings = self.chain, self.variable.narrowings
+        if chain is not None and any(it[: len(chain)] == chain for it in narrowings):
+            return False
+        # The length is checked after the call, when an element or a member may be gone.
+        is_doubtful = self.is_fixed and (chain is None or bool(narrowings))
+        return self.variable.writable and self.default is None and not is_doubtful
+
+    def overlaps(self, other: Route) -> bool:
+        """Whether one call may not lend both. Any two indexes count as the same."""
+        mine, theirs = ([it.field for it in route.steps()][::-1] for route in (self, other))
+        is_prefix = all(left == right for left, right in zip(mine, theirs, strict=False))
+        return self.variable.name == other.variable.name and is_prefix
 
     @property
     def default(self) -> Value | None:
-        return None if self.before else self.variable.default
+        if self.before is None:
+            return self.variable.default
+        holder = self.before.type
+        return (
+            holder.map_defaults.get(self.field or "") if isinstance(holder, types.Struct) else None
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,8 +138,7 @@ class Variable:
     @property
     def lendable(self) -> bool:
         """Whether it can be a `^` argument."""
-        special = self.default is not None or self.narrowings or self.name == "this"
-        return self.writable and not special
+        return self.writable and self.default is None and not self.narrowings
 
     @cached_property
     def routes(self) -> list[Route]:
@@ -131,7 +150,7 @@ class Variable:
         if route.type != types.NOTHING:
             yield route
         match route.type:
-            case types.Struct(_, fields) if depth:
+            case types.Struct(fields=fields) | types.Tuple(fields=fields) if depth:
                 for name, of in fields.items():
                     yield from self._routes_from(Route(self, of, route, name), depth - 1)
             case types.Array(element) | types.Map(_, element) if depth:
@@ -153,6 +172,7 @@ class Scope:
     lifts: Type | None = None
     recursion: tree.Function | None = None
     oddity: float = 1
+    generic_types: tuple[Type, ...] = ()  # in a generic body, those made of its parameters
 
     @property
     def random(self) -> Random:
@@ -196,7 +216,12 @@ class Scope:
         return self.pick(self.weighted(options))
 
     def some_type(self) -> Type:
-        return self.pick(self.plan.types)
+        is_generic = self.generic_types and self.chance(0.7)
+        return self.pick(self.generic_types if is_generic else self.plan.types)
+
+    def draft(self) -> Scope:
+        """The same block, for declarations that a dead end must not leave behind."""
+        return replace(self, variables=list(self.variables))
 
     def declare(self, variable: Variable) -> None:
         self.variables.append(replace(variable, is_global=self.is_top))
@@ -238,4 +263,5 @@ class Scope:
             if not it.narrowings and it.name != "this" and (it.is_global or it.default is None)
         ]
         focus = self.focus | {parameter.name for parameter in parameters}
-        return Scope(self.plan, [*visible, *parameters], focus, nesting=self.nesting + 1)
+        body = Scope(self.plan, [*visible, *parameters], focus, nesting=self.nesting + 1)
+        return replace(body, generic_types=self.generic_types)

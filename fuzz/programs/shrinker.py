@@ -58,7 +58,9 @@ def _case(program: tree.Program) -> Case | None:
 
 
 def _names_are_declared(program: tree.Program) -> bool:
-    return {"it", "this", *traversal.declared_in(program)}.issuperset(traversal.names_in(program))
+    return {"it", "this", "_", *traversal.declared_in(program)}.issuperset(
+        traversal.names_in(program)
+    )
 
 
 def _plainer(program: tree.Program) -> Iterator[tree.Program]:
@@ -102,6 +104,10 @@ def _must_stay(parent: Node, name: str) -> bool:
             return True
         case ((tree.Match() | tree.Test() | tree.Selection()), "subject"):
             return _relies_on_test(parent)
+        case (tree.Each(), "advance") | (tree.Lend(), "place"):
+            return True
+        case ((tree.If() | tree.Loop() | tree.Choice()), "condition") | (tree.Binary(), "left"):
+            return _uses_presence(parent)
     return False
 
 
@@ -109,6 +115,10 @@ def _relies_on_test(root: Node) -> bool:
     return "it" in traversal.names_in(root) or any(
         isinstance(it, tree.Narrowed) for it in traversal.walk(root)
     )
+
+
+def _uses_presence(root: Node) -> bool:
+    return any(isinstance(it, tree.Present) for it in traversal.walk(root))
 
 
 def _is_block(held: Any) -> bool:
@@ -128,6 +138,8 @@ def _unwrappings(parent: Node, name: str, held: Any) -> Iterator[Any]:
     """Puts a statement's body in its place."""
     for at, statement in enumerate(held) if _is_block(held) else ():
         match statement:
+            case tree.If() | tree.Loop() if _uses_presence(statement):
+                continue
             case tree.If(_, chosen, otherwise):
                 bodies = [chosen, otherwise]
             case tree.Loop(body=body) | tree.Each(body=body) | tree.Defer(body) | tree.Nested(body):
@@ -153,14 +165,14 @@ def _simpler(expression: tree.Expression) -> Iterator[tree.Expression]:
     match expression:
         case tree.Literal() | tree.Lend() | tree.Ordering():
             return
-        case tree.Collection(_, items) if not isinstance(of, types.Struct):
+        case tree.Collection(_, items) if isinstance(of, types.Array | types.Map):
             size = 2 if isinstance(of, types.Map) else 1
             for at in range(0, len(items), size) if len(items) > size else ():
                 yield replace(expression, items=_spliced(items, at, (), size))
             return
     if of in (types.INT, types.STRING, types.TETRA):
         yield tree.Literal(of, values.DEFAULTS[of])
-    if isinstance(of, types.Array) and isinstance(of.element, types.Scalar):
+    if isinstance(of, types.Array) and of.element in values.DEFAULTS:
         yield tree.Collection(of, (tree.Literal(of.element, values.DEFAULTS[of.element]),))
     match expression:
         case tree.Fallback(_, _, otherwise):

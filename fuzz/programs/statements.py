@@ -18,24 +18,21 @@ from fuzz.programs.expressions import (
 )
 from fuzz.programs.leaves import between, binary, from_input, length, number, require
 from fuzz.programs.operators import COMPARISONS
+from fuzz.programs.pool import MAP_DEFAULTS
 from fuzz.programs.scope import DeadEnd, Route, Scope, Variable
+from fuzz.programs.substitution import parameters_in
 from fuzz.programs.traversal import is_constant
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.types import BYTE, FLOAT, INT, NOTHING, STRING, TETRA, Array, Type
 
 MAX_NESTING = 3
 
+_KEY_TYPES: tuple[Type, ...] = (INT, INT, STRING, STRING, types.Tuple((INT, STRING)))
 _COMPOUND: dict[Type, tuple[str, ...]] = {
     INT: ("+", "+", "+", "-", "*", "+%", "*%", "//", "%", "-%", "**"),
     FLOAT: ("+", "-", "*", "/"),
     BYTE: ("+", "+%", "-%"),
     STRING: ("+",),
-}
-_MAP_DEFAULTS: dict[Type, object] = {
-    INT: 7,
-    STRING: b"by default",
-    types.INTS: (1, 2),
-    Array(STRING): (b"a",),
 }
 
 
@@ -114,10 +111,18 @@ def shallow_copy(scope: Scope) -> list[Statement]:
     def suits(it: Route) -> bool:
         if not (isinstance(it.type, Array | types.Map) and it.writable and it.readable):
             return False
-        doubtful = types.holds_function(it.type) or types.holds_recursion(it.type)
+        doubtful = (
+            types.holds_function(it.type)
+            or types.holds_recursion(it.type)
+            or parameters_in(it.type)
+        )
         elements = types.members(types.parts(it.type)[0])
         nested = any(isinstance(element, Array | types.Map) for element in elements)
-        return nested and not doubtful and not (it.before and it.variable.default is not None)
+        return (
+            nested
+            and not doubtful
+            and not any(step.before and step.before.default is not None for step in it.steps())
+        )
 
     route = scope.route(suits)
     made = _second_holder(scope, route, tree.Change(route.type, "@copy", follow(scope, route), ()))
@@ -194,8 +199,8 @@ def renew(scope: Scope) -> list[Statement]:
 
 
 def declare_map(scope: Scope) -> list[Statement]:
-    value, default = scope.pick(list(_MAP_DEFAULTS.items()))
-    of = types.Map(scope.pick((INT, STRING)), value)
+    value, default = scope.pick(list(MAP_DEFAULTS.items()))
+    of = types.Map(scope.pick(_KEY_TYPES), value)
     variable = Variable(scope.plan.fresh("m"), of, default=default)
     first_write = update(replace(scope, variables=[variable]))
     scope.declare(variable)
@@ -253,7 +258,9 @@ def changing(scope: Scope, target: Expression) -> Statement:
     if isinstance(of, Array):
         names += [".push", ".unshift", ".pop", ".shift", ".shift", ".reverse"]
         names += (
-            [] if types.holds_function(of) else ["@resize", "@resize", "@reset", ".sort", ".sort"]
+            []
+            if types.holds_function(of)
+            else ["@resize", "@resize", "@reset", ".sort", ".sort", ".sort_by"]
         )
     name = scope.pick(names)
     arguments: list[Expression] = []
@@ -263,7 +270,9 @@ def changing(scope: Scope, target: Expression) -> Statement:
         arguments.append(expected(scope, element, 1))
     if name == "@resize":
         arguments.append(between(scope, 0, 9))
-    if name == ".sort" and not (element in (*types.NUMBERS, STRING) and scope.chance(0.5)):
+    if name == ".sort_by":
+        arguments.append(callback(scope, (element,), scope.pick((*_KEY_TYPES, FLOAT)), 1))
+    if name == ".sort" and not (types.is_ordered(element) and scope.chance(0.6)):
         arguments.append(tree.Ordering(INT, _sort_key(tree.Name(element, "a")), scope.chance(0.5)))
     return tree.Do(tree.Change(NOTHING, name, target, tuple(arguments)))
 
@@ -330,7 +339,7 @@ def check(scope: Scope) -> list[Statement]:
 def check_comparison(scope: Scope) -> list[Statement]:
     """An assertion whose panic shows two values."""
     of = scope.route(lambda it: it.readable and not types.holds_function(it.type)).type
-    operator = scope.pick(COMPARISONS if of in (*types.NUMBERS, STRING) else ("==", "!="))
+    operator = scope.pick(COMPARISONS if types.is_ordered(of) else ("==", "!="))
     condition = binary(exact(scope, of), operator, exact(scope, of))
     require(not is_constant(condition))
     return [tree.Nested((*show(scope), tree.Assert(condition)))]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from fuzz.programs import tree
+from fuzz.programs import tree, types
 from fuzz.programs.tree import Expression, Node
 from fuzz.programs.types import NOTHING, Struct, Type, structs_of, union
 
@@ -46,20 +46,34 @@ def is_constant(expression: Expression) -> bool:
 
 def names_in(root: Node) -> list[str]:
     """The variables that are mentioned, in order and each once."""
-    found = (inner.name for inner in walk(root) if isinstance(inner, tree.Name | tree.Lend))
+    found = (inner.name for inner in walk(root) if isinstance(inner, tree.Name))
     return list(dict.fromkeys(found))
+
+
+def bound_by(binder: tree.Binder) -> list[str]:
+    if isinstance(binder, str):
+        return [binder]
+    return [name for part in binder for name in bound_by(part) if name != "_"]
+
+
+def declared_by(statement: Node) -> list[str]:
+    """The variables that a statement adds to its block."""
+    if isinstance(statement, tree.Unpack):
+        return bound_by(statement.binder)
+    return [statement.name] if isinstance(statement, tree.Declaration) else []
 
 
 def declared_in(root: Node) -> Iterator[str]:
     """The names of the variables and functions that are declared, at any depth."""
     for inner in walk(root):
-        if isinstance(inner, tree.Declaration | tree.Parameter | tree.Function):
+        yield from declared_by(inner)
+        if isinstance(inner, tree.Parameter | tree.Function):
             yield inner.name
         match inner:
             case tree.Loop(counter, Expression()):
                 yield counter
             case tree.Each(item, position):
-                yield from filter(None, (item, position))
+                yield from filter(None, (*bound_by(item), position))
             case tree.Lambda(parameters=names) | tree.Arm(bound_fields=names):
                 yield from names
             case tree.Quantifier(item=item):
@@ -79,7 +93,7 @@ def mentions(root: Node) -> set[str]:
     """The variables and functions that it names, or that the defaults of its structs do."""
     defaults = (it for struct in structs_in(root) for it in struct.defaults.values())
     nodes = (it for start in (root, *defaults) for it in walk(start))
-    return {it.name for it in nodes if isinstance(it, tree.Name | tree.Lend | tree.Call)}
+    return {it.name for it in nodes if isinstance(it, tree.Name | tree.Call)}
 
 
 def pruned(program: tree.Program) -> tree.Program:
@@ -90,6 +104,20 @@ def pruned(program: tree.Program) -> tree.Program:
         if function.name in needed:
             needed |= mentions(function)
     return replace(program, functions=tuple(it for it in program.functions if it.name in needed))
+
+
+def has_own_type(argument: Expression) -> bool:
+    """Whether it surely fixes a type parameter before any wanted type can, and to its own type."""
+    match argument:
+        case tree.Name(types.Callback()) | tree.Name(_, "it") | tree.Narrowed(types.Union()):
+            return False
+        case tree.Literal(of):
+            return of in (types.STRING, types.TETRA)
+        case tree.Collection(of):
+            return isinstance(of, Struct) and not of.arguments
+        case tree.Call():
+            return not argument.type_arguments
+    return isinstance(argument, tree.Text | tree.Lend) or not is_temporary(argument)
 
 
 def has_defaults_with_effects(of: Type) -> bool:
@@ -131,11 +159,7 @@ def rewrite(root: N, rule: Callable[[Any], Any]) -> N:
 
 def renamed(root: N, old: str, new: str) -> N:
     def rule(it: Node) -> Node:
-        return (
-            replace(it, name=new)
-            if isinstance(it, tree.Name | tree.Lend) and it.name == old
-            else it
-        )
+        return replace(it, name=new) if isinstance(it, tree.Name) and it.name == old else it
 
     return rewrite(root, rule)
 

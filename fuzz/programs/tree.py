@@ -38,6 +38,8 @@ class Statement(Node):
 
 Block = tuple[Statement, ...]
 Expressions = tuple[Expression, ...]
+# A name, or a tuple that is taken apart.
+Binder = str | tuple["Binder", ...]
 
 
 @node
@@ -56,7 +58,7 @@ class Input(Expression):
 
 @node
 class Collection(Expression):
-    """An array, a struct in the order of its fields, or a map as key, value, key, value."""
+    """An array, a tuple, a struct's fields in order, or a map as key, value, key, value."""
 
     items: Expressions
 
@@ -76,8 +78,15 @@ class Name(Expression):
 
 
 @node
+class Instance(Name):
+    """A generic function as a value."""
+
+    type_arguments: tuple[Type, ...]
+
+
+@node
 class Field(Expression):
-    """`base.name`."""
+    """`base.name`, or the part `base[0]` of a tuple."""
 
     base: Expression
     name: str
@@ -93,7 +102,7 @@ class Index(Expression):
 
 @node
 class Entry(Expression):
-    """`base[key]`, on a map. `default` is the one that the variable was declared with."""
+    """`base[key]`, on a map. `default` is the one that the map was declared with."""
 
     base: Expression
     key: Expression
@@ -105,6 +114,11 @@ class Narrowed(Expression):
     """A variable or a chain of fields inside a branch that tested it."""
 
     base: Expression
+
+
+@node
+class Present(Narrowed):
+    """A use that would be refused for a `nothing`, where `base != nothing` is known."""
 
 
 @node
@@ -161,11 +175,15 @@ class Change(Expression):
 
 @node
 class Call(Expression):
-    """A call of a declared function, or with a receiver of a method."""
+    """A call of a declared function, or with a receiver of a method.
+
+    The `type_arguments` are never written: the compiler has to infer the same ones.
+    """
 
     name: str
     receiver: Expression | None
     arguments: Expressions
+    type_arguments: tuple[Type, ...] = ()
 
 
 @node
@@ -177,9 +195,9 @@ class Omitted(Expression):
 
 @node
 class Lend(Expression):
-    """The argument `^name`."""
+    """The argument `^place`."""
 
-    name: str
+    place: Expression
 
 
 @node
@@ -192,11 +210,15 @@ class Apply(Expression):
 
 @node
 class Lambda(Expression):
-    """An anonymous function: `=> result` if it is `short`, otherwise `{ return result }`."""
+    """An anonymous function: `=> result` if it is `short`, otherwise `{ return result }`.
+
+    Its parameters have no types if it is `bare`.
+    """
 
     parameters: tuple[str, ...]
     result: Expression
     short: bool
+    bare: bool = False
 
 
 @node
@@ -237,8 +259,15 @@ class Among(Node):
     options: tuple[tuple[Value, ...], ...]
 
 
+@node
+class Parts(Node):
+    """A pattern for each part of a tuple, with None for `_`."""
+
+    patterns: tuple[Among | Parts | None, ...]
+
+
 # Some members, some values, or with None the rest.
-Pattern = Type | Among | None
+Pattern = Type | Among | Parts | None
 
 
 @node
@@ -306,6 +335,15 @@ class Declare(Statement):
 
 
 @node
+class Unpack(Statement):
+    """`keyword (a, (_, b)) is value`."""
+
+    keyword: str
+    binder: Binder
+    value: Expression
+
+
+@node
 class DeclareDefault(Statement):
     """`var name :: element[rows][columns]`, which is fixed if it has any sizes."""
 
@@ -336,11 +374,19 @@ class DeclareLifted(Statement):
 
 @node
 class Assign(Statement):
-    """`target is value` if `operator` is empty, otherwise `target += value` or one of its kin."""
+    """`target is value` if `operator` is empty, otherwise `target += value` or one of its kin.
+
+    The target may be a tuple of places.
+    """
 
     target: Expression
     operator: str
     value: Expression
+
+
+@node
+class Reassign(Assign):
+    """An assignment of another member to a narrowed variable, which ends the narrowing."""
 
 
 @node
@@ -412,13 +458,17 @@ class Loop(Statement):
 
 @node
 class Each(Statement):
-    """`each item at position in source { … }`, with `^source` if it is `lent`."""
+    """`each item at position in source { … }`, with `^source` if it is `lent`.
 
-    item: str
+    Over an iterator, `advance` is the call of its `next` on `this`.
+    """
+
+    item: Binder
     position: str | None
     source: Expression
     lent: bool
     body: Block
+    advance: Call | None = None
 
 
 @node
@@ -452,6 +502,7 @@ class Function(Node):
     """A function, or a method of `owner`. If it is `recursive`, it counts a depth down.
 
     It does not declare its result if that `is_inferred`. Its result has the `lengths`, if any.
+    The `type_parameters` include those of its owner. It takes no `this` if it `is_static`.
     """
 
     name: str
@@ -462,6 +513,8 @@ class Function(Node):
     body: Block
     is_inferred: bool = False
     lengths: tuple[int, ...] = ()
+    type_parameters: tuple[Type, ...] = ()
+    is_static: bool = False
 
 
 @node

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fuzz.programs.tree import Expression
@@ -35,17 +35,47 @@ class Map:
     value: Type
 
 
+@dataclass(frozen=True)
+class Tuple:
+    """`(A, B)`. Its parts are reached like fields that are named by their positions."""
+
+    parts: tuple[Type, ...]
+
+    @property
+    def fields(self) -> dict[str, Type]:
+        return {str(position): part for position, part in enumerate(self.parts)}
+
+
+@dataclass(frozen=True, eq=False)
+class TypeParameter:
+    """`T`. Doxa has no bounds, so the flags only keep a body and its calls in agreement."""
+
+    name: str
+    is_ordered: bool = False
+    may_be_nothing: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Struct:
     """A declared struct. Its fields are added afterwards, so that they can mention it.
 
     Some fields have an expression in `defaults`, and some arrays are fixed at their `lengths`.
+    A map that is declared with `else` has that value in `map_defaults`.
+    A generic struct has its own parameters as `arguments`, and is the `origin` of its instances.
     """
 
     name: str
     fields: dict[str, Type] = field(default_factory=dict, repr=False)
     defaults: dict[str, Expression] = field(default_factory=dict, repr=False)
     lengths: dict[str, tuple[int, ...]] = field(default_factory=dict, repr=False)
+    map_defaults: dict[str, Any] = field(default_factory=dict, repr=False)
+    arguments: tuple[Type, ...] = ()
+    origin: Struct | None = field(default=None, repr=False)
+    instances: dict[tuple[Type, ...], Struct] = field(default_factory=dict, repr=False)
+
+    @property
+    def declaration(self) -> Struct:
+        return self.origin or self
 
     def __str__(self) -> str:
         return self.name
@@ -53,8 +83,9 @@ class Struct:
 
 @dataclass(frozen=True)
 class Union:
-    """Two or more members. At most one is a collection, so a value shows which it is.
+    """Two or more members. At most one is a collection, and one a tuple.
 
+    So a value shows which it is.
     Its declaration writes the first `lead` members as one alias or group.
     """
 
@@ -70,7 +101,7 @@ class Callback:
     result: Type
 
 
-Type = Scalar | Array | Map | Struct | Union | Callback
+Type = Scalar | Array | Map | Tuple | Struct | Union | Callback | TypeParameter
 
 INT = Scalar("int")
 FLOAT = Scalar("float")
@@ -87,7 +118,7 @@ VARIANTS: dict[Type, tuple[str, ...]] = {
     SNAG: ("Jam", "Leak"),
     ERROR: (
         *("IndexOutOfRange", "EmptyCollection", "InvalidRange", "Overflow", "Underflow"),
-        *("DivideByZero", "ParseFailed", "KeyNotFound"),
+        *("DivideByZero", "ParseFailed", "KeyNotFound", "InvalidEncoding"),
     ),
 }
 PARSE_ERRORS = Union(
@@ -121,8 +152,14 @@ def success(of: Union) -> Type:
 
 
 def is_declared(of: Type) -> bool:
-    """Whether it is a struct or an enum, and so can be in a group."""
-    return isinstance(of, Struct) or of in VARIANTS
+    """Whether it is a plain struct or an enum, and so can be in a group."""
+    return (isinstance(of, Struct) and not of.arguments) or of in VARIANTS
+
+
+def is_ordered(of: Type) -> bool:
+    if isinstance(of, Tuple):
+        return all(map(is_ordered, of.parts))
+    return of.is_ordered if isinstance(of, TypeParameter) else of in (*NUMBERS, STRING)
 
 
 def parts(of: Type) -> tuple[Type, ...]:
@@ -132,7 +169,7 @@ def parts(of: Type) -> tuple[Type, ...]:
             return (element,)
         case Struct(_, fields):
             return tuple(fields.values())
-        case Union(inner):
+        case Union(inner) | Tuple(inner):
             return inner
     return ()
 
@@ -150,10 +187,12 @@ def contents(of: Type) -> Iterator[Type]:
 
 
 def structs_of(of: Type) -> Iterator[Struct]:
-    """The structs that a type relies on, also through the signature of a function."""
+    """The structs that a type relies on, also through keys and the signatures of functions."""
     for inner in (of, *contents(of)):
         if isinstance(inner, Struct):
             yield inner
+        elif isinstance(inner, Map):
+            yield from structs_of(inner.key)
         elif isinstance(inner, Callback):
             for part in (*inner.parameters, inner.result):
                 yield from structs_of(part)
@@ -165,3 +204,9 @@ def holds_function(of: Type) -> bool:
 
 def holds_recursion(of: Type) -> bool:
     return any(inner in contents(inner) for inner in (of, *contents(of)))
+
+
+def may_be_nothing(of: Type) -> bool:
+    return any(
+        it == NOTHING or (isinstance(it, TypeParameter) and it.may_be_nothing) for it in members(of)
+    )

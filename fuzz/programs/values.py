@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
@@ -53,7 +53,7 @@ class Word:
 
 @dataclass(frozen=True)
 class Record:
-    """A struct's value."""
+    """A struct's value, or a tuple's with its positions as the names."""
 
     type: types.Struct
     fields: dict[str, Value]
@@ -87,6 +87,15 @@ class Shared:
 
 TRUE, FALSE, BOTH, NEITHER = (Word(types.TETRA, it) for it in ("true", "false", "both", "neither"))
 NOTHING = Word(types.NOTHING, "nothing")
+_ANY_TUPLE = types.Struct("tuple")
+
+
+def tuple_of(items: Iterable[Value]) -> Record:
+    return Record(_ANY_TUPLE, {str(position): it for position, it in enumerate(items)})
+
+
+def is_tuple(value: Value) -> bool:
+    return isinstance(value, Record) and value.type is _ANY_TUPLE
 
 
 def variant(enum: types.Scalar, name: str) -> Word:
@@ -104,6 +113,14 @@ def tetra(truth: bool) -> Word:
 def magnitude(value: Value) -> Value:
     """A byte's number, and anything else as it is."""
     return value.number if isinstance(value, Byte) else value
+
+
+def rank(value: Value) -> tuple[Value, ...]:
+    """A key that orders numbers, with `nan` last, strings, or tuples of those."""
+    if is_tuple(value):
+        return False, *map(rank, value.fields.values())
+    is_nan = isinstance(value, float) and math.isnan(value)
+    return is_nan, 0 if is_nan else magnitude(value)
 
 
 def holds(condition: Value) -> bool:
@@ -147,6 +164,8 @@ def is_member(value: Value, of: types.Type) -> bool:
     if isinstance(value, Word):
         one_variant = types.Scalar(f"{value.type}{value.printed}")
         return not {value.type, one_variant}.isdisjoint(types.members(of))
+    if is_tuple(value):
+        return any(isinstance(member, types.Tuple) for member in types.members(of))
     if isinstance(value, Record):
         return value.type in types.members(of)
     return _SCALAR_TYPES[type(value)] in types.members(of)
@@ -216,6 +235,8 @@ def printed_inside(value: Value) -> bytes:
         case dict(entries):
             pairs = (b": ".join(map(printed_inside, entry)) for entry in entries.items())
             return b"{%s}" % b", ".join(pairs)
+        case Record(of, fields) if of is _ANY_TUPLE:
+            return b"(%s)" % b", ".join(map(printed_inside, fields.values()))
         case Record(_, fields):
             named = (b"%s: %s" % (key.encode(), printed_inside(it)) for key, it in fields.items())
             return b"{ %s }" % b", ".join(named)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fuzz.programs import traversal, tree, types, values
 from fuzz.programs.evaluator.state import Names, State
+from fuzz.programs.substitution import parameters_in
 from fuzz.programs.values import (
     Panic,
     Undecided,
@@ -24,6 +25,12 @@ class Defaults(State):
         return modest(tuple(self.filled(element, lengths[1:]) for _ in range(lengths[0])))
 
     def default(self, of: types.Type) -> Value:
+        if any(isinstance(self.resolved(it), types.Union) for it in parameters_in(of)):
+            raise Undecided("which order of a union's members an instance was first used with")
+        return self.zero(self.resolved(of))
+
+    def zero(self, of: types.Type) -> Value:
+        """The default of a type that has no type parameters."""
         match of:
             case types.Array():
                 return ()
@@ -31,8 +38,10 @@ class Defaults(State):
                 return {}
             case types.Struct(_, fields):
                 return values.Record(of, {name: self.field_default(of, name) for name in fields})
+            case types.Tuple(parts):
+                return values.tuple_of(map(self.zero, parts))
             case types.Union(members):
-                return self.default(members[0])
+                return self.zero(members[0])
         return values.DEFAULTS[of]
 
     def field_default(self, struct: types.Struct, name: str) -> Value:
@@ -47,7 +56,9 @@ class Defaults(State):
         before = self.effects
         items = self.operands(written, names)
         if isinstance(of, types.Map):
-            return dict(zip(items[::2], items[1::2], strict=True))
+            return dict(zip(map(values.clone, items[::2]), items[1::2], strict=True))
+        if isinstance(of, types.Tuple):
+            return values.tuple_of(items)
         if not isinstance(of, types.Struct):
             return tuple(items)
         fields = dict(zip(of.fields, items, strict=True))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fuzz.programs import library, tree, types, values
+from fuzz.programs import library, numeric, tree, types, values
 from fuzz.programs.evaluator.defaults import Defaults
 from fuzz.programs.evaluator.loops import Loops
 from fuzz.programs.evaluator.patterns import Patterns
@@ -32,8 +32,8 @@ class Expressions(Loops, Defaults, Patterns):
         match expression:
             case tree.Literal(_, value):
                 return value
-            case tree.Name(_, name):
-                return self.named(name, names)
+            case tree.Name():
+                return self.named(expression, names)
             case tree.Input(_, line):
                 self.input += line + b"\n"
                 self.effects += 1
@@ -46,15 +46,15 @@ class Expressions(Loops, Defaults, Patterns):
                 return _element(*self.operands((base, position), names))
             case tree.Entry(_, base, key, default):
                 entries, wanted = self.operands((base, key), names)
-                return plain(entries).get(wanted, _or_missed(default))
+                return plain(entries).get(values.clone(wanted), _or_missed(default))
             case tree.Narrowed(member, base):
-                return enter(self.value(base, names), MemberStep(member))
+                return enter(self.value(base, names), MemberStep(self.resolved(member)))
             case tree.Builtin():
                 return self.builtin(expression, names)
             case tree.Change():
                 return self.change(expression, names)
             case tree.Collection(of, items):
-                return modest(self.collection(of, items, names))
+                return modest(self.collection(self.resolved(of), items, names))
             case tree.Widened(of, narrow):
                 return (float if of == types.FLOAT else int)(
                     values.magnitude(self.value(narrow, names))
@@ -66,8 +66,10 @@ class Expressions(Loops, Defaults, Patterns):
             case tree.Apply(_, callee, arguments):
                 closure, *given = self.operands((callee, *arguments), names)
                 return closure.call(*given)
-            case tree.Lend(_, name):
+            case tree.Lend(_, tree.Name(_, name)):
                 return self.lent(name, names)
+            case tree.Lend(_, target):
+                return self.place(target, names)
             case tree.Peek(_, subject):
                 peeked = modest(self.value(subject, names))
                 require_printable(printed(peeked))
@@ -136,6 +138,8 @@ class Expressions(Loops, Defaults, Patterns):
         subject, *rest = self.operands(call.arguments, names)
         if call.name == "-" and self.wraps and subject == values.MIN_INT:
             raise Undecided("whether negation wraps")
+        if call.name == ".sum":
+            return numeric.total(plain(subject), values.DEFAULTS[call.type], self.wraps)
         with self.holding([subject]):
             try:
                 return _or_missed(modest(library.READERS[call.name](plain(subject), *rest)))
@@ -145,10 +149,14 @@ class Expressions(Loops, Defaults, Patterns):
     def change(self, call: tree.Change, names: Names) -> Value:
         place = self.place(call.target, names)
         arguments = self.change_arguments(call, names)
+        old = plain(place.read())
         try:
-            new, result = library.CHANGERS[call.name](plain(place.read()), *arguments)
+            with self.holding([old]):
+                new, result = library.CHANGERS[call.name](old, *arguments)
         except values.Failure as failure:
             return _failed(failure, call.asked)
+        if call.name == ".sort_by" and not self.still_holds(place.read, old):
+            raise Undecided("what becomes of a key function's changes to the array")
         place.change(lambda _: modest(new))
         self.has_shared |= call.name == "@copy"
         return _or_missed(result)
@@ -167,16 +175,15 @@ class Expressions(Loops, Defaults, Patterns):
             case tree.Name(_, name):
                 return names.get(name) or self.globals[name]
             case tree.Field(_, base, name):
-                assert isinstance(base.type, types.Struct)
-                return self.place(base, names).then(
-                    FieldStep(name), *base.type.lengths.get(name, ())[:1]
-                )
+                lengths = base.type.lengths if isinstance(base.type, types.Struct) else {}
+                return self.place(base, names).then(FieldStep(name), *lengths.get(name, ())[:1])
             case tree.Index(_, base, position):
                 return self.place(base, names).then(IndexStep(self.value(position, names)))
             case tree.Entry(_, base, key, default):
-                return self.place(base, names).then(KeyStep(self.value(key, names), default))
+                entries = self.place(base, names)
+                return entries.then(KeyStep(values.clone(self.value(key, names)), default))
             case tree.Narrowed(member, base):
-                return self.place(base, names).then(MemberStep(member))
+                return self.place(base, names).then(MemberStep(self.resolved(member)))
         raise Undecided(f"a {type(target).__name__} is no place")
 
 

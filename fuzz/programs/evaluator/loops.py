@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from fuzz.programs import tree, types
+from fuzz.programs import tree, types, values
 from fuzz.programs.evaluator.calls import Calls
+from fuzz.programs.evaluator.patterns import unpacked
 from fuzz.programs.evaluator.state import Leaving, Names
-from fuzz.programs.places import IndexStep, Place, variable
+from fuzz.programs.places import IndexStep, KeyStep, Place, variable
 from fuzz.programs.textual import characters
 from fuzz.programs.values import (
     Panic,
@@ -43,16 +44,35 @@ class Loops(Calls):
     def each_rounds(self, loop: tree.Each, names: Names) -> Iterator[Names]:
         for position, item in self.items(loop, names):
             bound = {loop.position: variable(position)} if loop.position else {}
-            yield self.inner(names, **{loop.item: item}, **bound)
+            yield self.inner(names, **unpacked(loop.item, item), **bound)
 
     def items(self, loop: tree.Each, names: Names) -> Iterator[tuple[Value, Place]]:
         source = loop.source
         if isinstance(source, tree.Binary) and source.operator == "to":
             first, last = self.operands((source.left, source.right), names)
             return enumerate(map(variable, range(first, last + 1)))
+        if loop.advance:
+            return enumerate(self.advanced(loop.advance, variable(self.value(source, names))))
+        if loop.lent and isinstance(source.type, types.Map):
+            return self.live_entries(self.place(source, names))
         if loop.lent or (isinstance(source.type, types.Array) and _is_variable(source)):
             return _live_items(self.place(source, names), loop.lent)
         return self.snapshot_items(source, names)
+
+    def advanced(self, advance: tree.Call, iterator: Place) -> Iterator[Place]:
+        while (item := self.call(advance, {"this": iterator})) != values.NOTHING:
+            yield variable(item)
+
+    def live_entries(self, entries: Place) -> Iterator[tuple[Value, Place]]:
+        keys = list(plain(entries.read()))
+        for key in keys:
+            yield key, entries.then(KeyStep(key, None))
+            try:
+                is_same = list(plain(entries.read())) == keys
+            except Panic:
+                is_same = False
+            if not is_same:
+                raise Undecided("whether `each … in ^m` sees keys that come and go")
 
     def snapshot_items(
         self, source: tree.Expression, names: Names
@@ -62,12 +82,14 @@ class Loops(Calls):
         for position, item in _numbered(plain(whole)):
             with self.holding([whole]):
                 yield position, variable(item)
-            if may_be_live and not self.still_holds(source, names, whole):
+            if may_be_live and not self.still_holds(
+                lambda: self.value(source, names), plain(whole)
+            ):
                 raise Undecided("whether `each` sees changes to a field or a string")
 
-    def still_holds(self, chain: tree.Expression, names: Names, value: Value) -> bool:
+    def still_holds(self, read: Callable[[], Value], value: Value) -> bool:
         try:
-            return self.value(chain, names) is value
+            return plain(read()) is value
         except Panic:
             return False
 

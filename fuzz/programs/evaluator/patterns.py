@@ -1,11 +1,12 @@
-"""Finds the arm that a value takes."""
+"""Finds the arm that a value takes, and takes tuples apart."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fuzz.programs import tree, values
+from fuzz.programs import tree, types, values
 from fuzz.programs.evaluator.state import Names, State
+from fuzz.programs.places import FieldStep, Place
 from fuzz.programs.values import (
     Missed,
     Value,
@@ -26,14 +27,27 @@ class Patterns(State):
         found = self.value(tested, names)
         held = found.reason if isinstance(found, Missed) else found
         for passed, pattern in enumerate(patterns):
-            if _fits(held, pattern) and not (isinstance(found, Missed) and pattern == tested.type):
+            resolved = self.resolved(pattern) if isinstance(pattern, types.Type) else pattern
+            if _fits(held, resolved) and not (isinstance(found, Missed) and pattern == tested.type):
                 return held, passed
         return held, len(patterns)
+
+
+def unpacked(binder: tree.Binder, whole: Place) -> Names:
+    """Names for the parts of a tuple."""
+    if isinstance(binder, str):
+        return {binder: whole}
+    parts = ((it, whole.then(FieldStep(str(at)))) for at, it in enumerate(binder) if it != "_")
+    return {name: place for part in parts for name, place in unpacked(*part).items()}
 
 
 def _fits(subject: Value, pattern: tree.Pattern) -> bool:
     if isinstance(pattern, tree.Among):
         return any(_lies_in(subject, option) for option in pattern.options)
+    if isinstance(pattern, tree.Parts):
+        return values.is_tuple(subject) and all(
+            map(_fits, subject.fields.values(), pattern.patterns)
+        )
     return pattern is None or values.is_member(subject, pattern)
 
 

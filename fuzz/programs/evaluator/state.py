@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from fuzz.programs import tree, values
+from fuzz.programs import tree, types, values
 from fuzz.programs.places import Place
+from fuzz.programs.substitution import Bindings, substituted
 from fuzz.programs.values import (
     Shared,
     Undecided,
@@ -42,11 +43,31 @@ class State(ABC):
         self.max_steps = MAX_STEPS
         self.call_depth = 0
         self.has_shared = False
+        self.bindings: Bindings = {}  # of the type parameters of the function that is running
         self.effects = 0  # counts what a default could notice: calls, input and other defaults
 
     def finished_output(self) -> bytes:
         require_printable(bytes(self.output))
         return bytes(self.output)
+
+    def checkpoint(self, names: Names) -> Callable[[], None]:
+        """A function that brings back this moment between two statements, if nothing is shared."""
+        fields, output = dict(vars(self)), bytes(self.output)
+        scopes = [(it, dict(it)) for it in (self.globals, names)]
+        cells = [(it.cell, it.cell.value) for _, saved in scopes for it in saved.values()]
+
+        def restore() -> None:
+            vars(self).update(fields, output=bytearray(output))
+            for scope, saved in scopes:
+                scope.clear()
+                scope.update(saved)
+            for cell, value in cells:
+                cell.value = value
+
+        return restore
+
+    def resolved(self, of: types.Type) -> types.Type:
+        return substituted(of, self.bindings)
 
     def count_step(self) -> None:
         self.steps += 1

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import reduce
+
 from fuzz.programs import tree, values
 from fuzz.programs.evaluator.expressions import Expressions
+from fuzz.programs.evaluator.patterns import unpacked
 from fuzz.programs.evaluator.state import Leaving, Names, require_printable
 from fuzz.programs.operators import COMPARISONS, binary
-from fuzz.programs.places import variable
+from fuzz.programs.places import FieldStep, enter, variable
 from fuzz.programs.values import (
     Panic,
     Shared,
@@ -70,6 +74,8 @@ class Machine(Expressions):
                 names[name] = variable(held := modest(self.value(value, names)), *fixed[:1])
                 if not names[name].takes(held):
                     raise Panic("InvalidRange")
+            case tree.Unpack(_, binder, value):
+                names.update(unpacked(binder, variable(modest(self.value(value, names)))))
             case tree.DeclareMap(name):
                 names[name] = variable({})
             case tree.DeclareDefault(name, element, sizes):
@@ -92,6 +98,8 @@ class Machine(Expressions):
                 raise Undecided(f"a {type(statement).__name__} cannot stand here")
 
     def assign(self, statement: tree.Assign, names: Names) -> Value:
+        if isinstance(statement.target, tree.Collection):
+            return self.assign_parts(statement.target, statement.value, names)
         place = self.place(statement.target, names)
         value = self.value(statement.value, names)
         if statement.operator:
@@ -105,6 +113,14 @@ class Machine(Expressions):
             raise Panic("InvalidRange")
         place.store(modest(value))
         return value
+
+    def assign_parts(self, target: tree.Expression, source: tree.Expression, names: Names) -> Value:
+        places = [(self.place(it, names), path) for it, path in _targets(target)]
+        whole = modest(self.value(source, names))
+        with self.holding([whole]):
+            for place, path in places:
+                place.store(reduce(enter, path, whole))
+        return whole
 
     def check(self, condition: tree.Expression, names: Names) -> None:
         if not (isinstance(condition, tree.Binary) and condition.operator in COMPARISONS):
@@ -134,3 +150,14 @@ class Machine(Expressions):
         for arm in statement.arms[taken:][:1]:
             bound = {name: variable(subject.fields[name]) for name in arm.bound_fields}
             self.run_block(arm.body, self.inner(names, it=variable(subject), **bound))
+
+
+def _targets(
+    target: tree.Expression, path: tuple[FieldStep, ...] = ()
+) -> Iterator[tuple[tree.Expression, tuple[FieldStep, ...]]]:
+    """The places in a tuple of them, each with the way to its part of the value."""
+    if isinstance(target, tree.Collection):
+        for position, part in enumerate(target.items):
+            yield from _targets(part, (*path, FieldStep(str(position))))
+    elif not (isinstance(target, tree.Name) and target.name == "_"):
+        yield target, path

@@ -175,7 +175,7 @@ class ExpressionReader(Tokens):
                 return self.text()
             case "^":
                 lent = self.variables[self.take()]
-                return tree.Lend(lent.type, lent.name)
+                return tree.Lend(lent.type, lent)
             case "if":
                 return self.choice(wanted)
             case "function":
