@@ -98,14 +98,14 @@ def runner(case: Case, mode: Mode) -> Iterator[Callable[[Case], Outcome]]:
             Path(folder, path).parent.mkdir(exist_ok=True)
             Path(folder, path).write_text(text, encoding="utf-8")
         build = partial(_be_doxac, ["compile", *options, "-o", "program"], mode)
-        built = _in_child(folder, build) if mode.is_executable else None
+        built = in_child(folder, build) if mode.is_executable else None
 
         def run_with(given: Case) -> Outcome:
             Path(folder, INPUT).write_text(given.stdin, encoding="utf-8")
             if not built:
                 be_doxac = _be_doxac_without_llvm_passes if mode.skips_llvm else _be_doxac
-                return _in_child(folder, partial(be_doxac, ["run", *options], mode))
-            return built if built.status else _in_child(folder, partial(_be_program, given, mode))
+                return in_child(folder, partial(be_doxac, ["run", *options], mode))
+            return built if built.status else in_child(folder, partial(_be_program, given, mode))
 
         yield run_with
 
@@ -138,7 +138,7 @@ def _be_program(case: Case, mode: Mode) -> None:
     )
 
 
-def _in_child(folder: str, become: Callable[[], None]) -> Outcome:
+def in_child(folder: str, become: Callable[[], None]) -> Outcome:
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
         child = os.fork()
         if child == 0:
