@@ -18,7 +18,7 @@ from fuzz.programs.modes import INPUT, in_child, load_compiler
 from fuzz.programs.verdict import Outcome
 
 EDITS_IN_A_SEQUENCE = 5
-UNIT_SIZES = (1, 40, 100, 200)
+UNIT_SIZES = (1, 1, 40, 100, 200)
 WHOLE = 10**6
 
 

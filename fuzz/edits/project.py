@@ -11,8 +11,8 @@ SLOTS = 8  # of the array that callers index with what `pick` gives
 
 # What `touch` may do to the globals that its callers are in the middle of using.
 EFFECTS = (
-    "",
     "calls += 1",
+    "each k in ^log { k += 1 }",
     "log.push(n)",
     "log.pop()",
     "log is [n, n, n]",
@@ -38,6 +38,7 @@ USES = (
     "total += M.calls; M.touch(i); total += M.calls",
     "each k in 0 to M.log.len - 1 { total += M.log[k]; if k == 0 then M.touch(i) }",
     "const label is M.label; M.touch(i); @print(label.len + M.label.len)",
+    "const old is M.log; M.touch(i); @print(old)",
     "M.bump(^M.calls); total += M.calls",
     "M.state.items is M.added(M.state.items, i); total += M.state.items.len",
     "const item is M.make(i); if i == 2 then @print(item); total += item.count",
@@ -73,7 +74,7 @@ def new_project(chance: Random) -> Project:
         return tuple((chance.randrange(number or 1), each) for each in chosen)
 
     project = tuple(File(uses(number)) for number in range(FILES))
-    for edit in chance.choices([_field, _variant, _effects], k=3):
+    for edit in (_field, _variant, _effects, _effects):
         project = edited(project, edit, chance)
     return project
 
@@ -94,6 +95,7 @@ def _text(file: File, number: int) -> str:
     )
     fields = "".join(f", public {each}" for each in file.fields)
     kinds = ", ".join(f"Kind.{each}" for each in file.variants)
+    failure = f"m{number - 1}.fail(n)" if number else "@print(table[n])"
     declarations = [
         f"enum Kind {{ {', '.join(file.variants)} }}",
         f"struct Item {{ public count :: int{fields}\n"
@@ -110,7 +112,7 @@ def _text(file: File, number: int) -> str:
         "function apply(f :: function(int) returns int, n :: int) { touch(n); return f(n) }",
         'function labeller(n :: int) { return function(text :: string) => "{text}{n}".len }',
         f"function scale{file.scale} {{ return n * {'by' if 'by' in file.scale else 2} }}",
-        f"function fail(n :: int) {{ {f'm{number - 1}.fail(n)' if number else '@print(table[n])'} }}",
+        f"function fail(n :: int) {{ {failure} }}",
         f"function work() returns int {{\n    var total is 0\n    var slots :: int[{SLOTS}]\n"
         f"{loops}    return total\n}}",
     ]
@@ -156,7 +158,7 @@ def _variant(file: File, chance: Random) -> File:
 
 
 def _effects(file: File, chance: Random) -> File:
-    return replace(file, effect=chance.choice(EFFECTS))
+    return replace(file, effect="; ".join(chance.sample(EFFECTS, chance.randint(0, 4))))
 
 
 def _range(file: File, chance: Random) -> File:

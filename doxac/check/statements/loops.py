@@ -87,7 +87,8 @@ def _walk(
 ) -> typed.Expression:
     """A loop that may take no turn, so that nothing is known after it that was not before."""
     first = check_source(context, node.source)
-    is_reread = isinstance(node.source, tree.Variable) and isinstance(first.value.type, Array)
+    is_array = isinstance(node.source, tree.Variable) and isinstance(first.value.type, Array)
+    is_reread = is_array and bool(context.narrowed.facts)  # one of which a turn may end
 
     def check_turn() -> typed.Expression:
         source = check_source(context, node.source) if is_reread else first
