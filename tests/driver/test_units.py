@@ -87,7 +87,7 @@ def test_a_fact_about_another_file_changes_the_unit_that_relies_on_it(old, new):
 
 
 def test_functions_that_pass_a_fixed_array_stay_together():
-    fill = "var xs :: int[4]\n" + "xs[1] += @length(@input())\n" * 4
+    fill = "var xs is [0, 0]\n" + "xs[1] += @length(@input())\n" * 4
     main = 'import make from "other.doxa"\n@println(make())\n'
     other = f"public function make() {{ {fill} return xs }}\n"
     assert len(keys(main, other=other)) == 1
@@ -106,7 +106,7 @@ def test_a_build_of_moved_code_needs_no_compiler_and_has_the_new_lines(folder, c
         assert f"a_test.doxa:{blank_lines + 2}:5" in ran.stdout + ran.stderr
         return "llvmlite" in built.stderr
 
-    assert [build(0), build(1000)] == [True, False]
+    assert [build(1), build(1000)] == [True, False]
 
 
 def test_an_unchanged_file_is_not_parsed_again(folder):
