@@ -75,18 +75,25 @@ def take_timings(folder: Path, runs: int) -> dict[str, Timing]:
         return str(folder / name)
 
     def build(lines: int) -> list[str]:
-        return [DOXAC, "compile", source(f"{lines}.doxa", program_of(lines)), "-o", os.devnull]
+        path = source(f"{lines}.doxa", program_of(lines))
+        return [DOXAC, "compile", "--no-cache", path, "-o", os.devnull]
+
+    def edit(lines: int) -> list[str]:
+        """Each run first changes a number in one function."""
+        script = 'sed -i "s/(i [*] 7) % [0-9]*/(i * 7) % $$/" "$1" && exec "$0" run "$1"'
+        return ["/bin/sh", "-c", script, DOXAC, source(f"edited{lines}.doxa", program_of(lines))]
 
     os.environ["DOXAC_CACHE_DIR"] = str(folder / "cache")
     hello = source("hello.doxa", HELLO)
-    # The variable is in the cache's key, so each of these runs misses, and then stores.
-    miss = ["/bin/sh", "-c", 'LIBRARY_PATH=/$$ exec "$0" run "$1"', DOXAC]
+    # The path is in the cache's keys, so each of these runs misses, and then stores.
+    miss = ["/bin/sh", "-c", 'exec "$0" run "/proc/$$/root$1"', DOXAC]
     starts = {
         "python": [sys.executable, "-c", "pass"],
         "cached": [DOXAC, "run", hello],
         "uncached": [*miss, hello],
         "no cache": [DOXAC, "run", "--no-cache", hello],
         "std": [DOXAC, "run", "--no-cache", source("std.doxa", HELLO_WITH_STD)],
+        "edited": edit(1000),
     }
     measure(starts, 1)
     return measure(starts, runs) | measure({"1,000": build(1000), "10,000": build(10_000)}, 2)
@@ -104,6 +111,7 @@ def main() -> int:
         ("a first run of hello, against `python -c pass`", "uncached", "python", 30),
         ("the same with --no-cache", "no cache", "python", 30),
         ("hello through std, against plain hello", "std", "no cache", 1.2),
+        ("1,000 lines after an edit, against a clean build", "edited", "1,000", 0.5),
         ("compiling 10,000 lines, against 1,000", "10,000", "1,000", 11),
     ]
     rows = []

@@ -13,11 +13,9 @@ is to be changed but is not a place is a temporary. A subtree may stand in the t
 
 from __future__ import annotations
 
-from dataclasses import field
-
 from doxac.builtins.lowering import Lowering
 from doxac.builtins.record import Form
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.source import Span
 from doxac.types import Type, Variant
 

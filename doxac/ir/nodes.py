@@ -25,12 +25,11 @@ Invariants, which `validate` checks:
 
 from __future__ import annotations
 
-from dataclasses import field
 from enum import Enum, auto
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from doxac.ir.ops import Op
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.source import Span
 from doxac.types import BYTE, INT, NOTHING, TETRA, Type
 

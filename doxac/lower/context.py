@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import field
 from typing import Any, TypeVar
 
 from doxac.check import typed
@@ -23,7 +22,7 @@ from doxac.ir.nodes import (
     Variable,
 )
 from doxac.lower.sizes import Sizes
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.types import NEVER, NOTHING, Type, Union, reachable
 
 Rule = TypeVar("Rule", bound=Callable[..., Value])

@@ -15,8 +15,9 @@ from doxac.check.inference.solution import Solution
 from doxac.check.interface import CFunction
 from doxac.check.symbols import Detached, Module, Routine, Uses
 from doxac.check.types.conversions import expect, joined, nothing
+from doxac.check.types.sizes import sizes_of
 from doxac.check.types.subtyping import shown
-from doxac.check.types.written import PRIMITIVES, resolve, sizes_of
+from doxac.check.types.written import PRIMITIVES, resolve
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree

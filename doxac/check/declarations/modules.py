@@ -16,6 +16,7 @@ from doxac.check.declarations.functions import (
 )
 from doxac.check.declarations.init_order import check_order
 from doxac.check.declarations.top_level import declare, define, resolve_types, zig_namespace
+from doxac.check.declarations.visibility import exported
 from doxac.check.generics.instances import Template
 from doxac.check.generics.instantiation import blank_of
 from doxac.check.inference.solution import Solution
@@ -32,7 +33,7 @@ from doxac.check.symbols import (
     Uses,
 )
 from doxac.check.types.defaults import declared_default, field_sizes, missing_entry
-from doxac.check.types.written import complete_struct, exported
+from doxac.check.types.written import complete_struct
 from doxac.diagnostics import Diagnostic, has_errors
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Source, Span

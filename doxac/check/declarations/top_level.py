@@ -18,7 +18,9 @@ from doxac.check.symbols import (
     TypeName,
     TypeParameterName,
 )
-from doxac.check.types.written import require_finite, resolve_fields, type_of, variant_symbol
+from doxac.check.types.finite import require_finite
+from doxac.check.types.variants import variant_symbol
+from doxac.check.types.written import resolve_fields, type_of
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree

@@ -14,6 +14,7 @@ from doxac.check.declarations.functions import (
     mention,
     result_of,
 )
+from doxac.check.declarations.visibility import require_visible
 from doxac.check.expressions.builtin_calls import BuiltinUse, call_builtin
 from doxac.check.expressions.lending import lend
 from doxac.check.expressions.mutability import note_receiver
@@ -35,7 +36,7 @@ from doxac.check.statements.blocks import sequence
 from doxac.check.symbols import PlainFunction, Routine, TypeName
 from doxac.check.types.conversions import expect, is_void, report_unnarrowed
 from doxac.check.types.subtyping import NUMBERS, members, shown
-from doxac.check.types.written import require_visible, type_of
+from doxac.check.types.written import type_of
 from doxac.check.wording import counted, did_you_mean, excerpt, listed
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span

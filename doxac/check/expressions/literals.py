@@ -7,7 +7,9 @@ from typing import TypeVar
 
 from doxac.check import typed
 from doxac.check.context import DROPPED, Context, Want, expected, invalid, rule
+from doxac.check.declarations.visibility import is_lost_member, require_visible
 from doxac.check.expressions.names import is_unheard_of, visible_names
+from doxac.check.generics.bare_names import generic_named
 from doxac.check.generics.uses import literal_instance
 from doxac.check.ide_index import Member
 from doxac.check.inference.holes import EMPTY_MAP
@@ -23,18 +25,14 @@ from doxac.check.types.conversions import (
 from doxac.check.types.defaults import declared_default, field_sizes, of_size
 from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import NUMBERS, array_of, enums_in, map_of, members, shown, widest
-from doxac.check.types.written import (
-    generic_named,
-    is_lost_member,
+from doxac.check.types.variants import (
     own_enum_with,
     report_ambiguous,
     report_unknown_variant,
-    require_visible,
-    resolve,
-    type_of,
     variant_symbol,
     variants_named,
 )
+from doxac.check.types.written import resolve, type_of
 from doxac.check.warnings.division import warn_of_division
 from doxac.check.wording import did_you_mean, listed, nearest
 from doxac.diagnostics import checker_codes as codes

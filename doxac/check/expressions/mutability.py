@@ -6,7 +6,7 @@ from doxac.check import typed
 from doxac.check.context import Checker, Context
 from doxac.check.expressions.chains import root_of, whole_variable
 from doxac.check.symbols import Binding, Routine
-from doxac.check.types.written import sizes_of
+from doxac.check.types.sizes import sizes_of
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span

@@ -10,7 +10,9 @@ from doxac.check.context import Context, FunctionContext, invalid
 from doxac.check.expressions.chains import narrowed
 from doxac.check.inference.declarations import note_read
 from doxac.check.symbols import UNKNOWN, Binding, Global, Limit, Symbol, TypeName
-from doxac.check.types.written import PREDEFINED, bare_error, own_enum_with, resolve, sizes_of
+from doxac.check.types.sizes import sizes_of
+from doxac.check.types.variants import bare_error, own_enum_with
+from doxac.check.types.written import PREDEFINED, resolve
 from doxac.check.wording import nearest
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span

@@ -13,6 +13,7 @@ from doxac.check.expressions.outcomes import Outcome, unclear_outcome
 from doxac.check.flow.assumptions import with_defers
 from doxac.check.flow.branches import Branches
 from doxac.check.flow.facts import with_type
+from doxac.check.generics.bare_names import tested_type
 from doxac.check.inference.declarations import ask_later, can_ask_later
 from doxac.check.inference.holes import HOLE_OR_NOTHING, with_holes
 from doxac.check.statements.blocks import (
@@ -29,7 +30,6 @@ from doxac.check.symbols import DISCARD, Binding
 from doxac.check.types.conversions import coerce, converted, is_hollow, is_literal, is_void
 from doxac.check.types.error_unions import askable, asking_for
 from doxac.check.types.subtyping import common, shown
-from doxac.check.types.written import tested_type
 from doxac.check.warnings.fallbacks import Usage, mentions, warn_of_swapped_success
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes

@@ -10,6 +10,7 @@ from doxac.check.context import Context
 from doxac.check.expressions.chains import whole_variable
 from doxac.check.expressions.names import find, meaning_of_symbol
 from doxac.check.expressions.narrowing import Subject
+from doxac.check.generics.bare_names import instances_among, tested_type
 from doxac.check.symbols import UNKNOWN, Symbol, TypeName
 from doxac.check.types.conversions import RANGES, converted, is_void, promoted
 from doxac.check.types.subtyping import (
@@ -21,16 +22,13 @@ from doxac.check.types.subtyping import (
     overlaps,
     shown,
 )
-from doxac.check.types.written import (
-    instances_among,
-    member_of,
+from doxac.check.types.variants import (
     report_ambiguous,
     report_unknown_variant,
-    tested_type,
-    type_of,
     variant_symbol,
     variants_named,
 )
+from doxac.check.types.written import member_of, type_of
 from doxac.check.wording import did_you_mean, excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span

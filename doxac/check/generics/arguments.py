@@ -20,12 +20,13 @@ from doxac.check import typed
 from doxac.check.context import Context, Want, rule
 from doxac.check.expressions.chains import unnarrowed
 from doxac.check.flow.presence import is_present, present
+from doxac.check.generics.bare_names import generic_named
 from doxac.check.generics.instances import TypeParameter, parameters_in
 from doxac.check.generics.matching import Bound, is_bound, match, substituted
 from doxac.check.inference.holes import has_hole, with_holes
 from doxac.check.types.conversions import is_hollow
 from doxac.check.types.subtyping import members
-from doxac.check.types.written import generic_named, resolve
+from doxac.check.types.written import resolve
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics import checker_codes as codes
 from doxac.nodes import node

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from doxac.check import typed
 from doxac.check.context import Context, invalid
+from doxac.check.declarations.visibility import require_visible
 from doxac.check.expressions.calls import call_implied
 from doxac.check.expressions.chains import root_of
 from doxac.check.expressions.mutability import LENT, require_changeable
@@ -12,7 +13,6 @@ from doxac.check.flow.presence import present
 from doxac.check.symbols import Routine
 from doxac.check.types.conversions import is_void, report_unnarrowed
 from doxac.check.types.subtyping import shown
-from doxac.check.types.written import require_visible
 from doxac.check.wording import excerpt
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span

@@ -11,8 +11,8 @@ from doxac.check.declarations.functions import checked_sizes, detached
 from doxac.check.expressions.chains import whole_variable
 from doxac.check.symbols import Module
 from doxac.check.types.conversions import is_void, must_convert
+from doxac.check.types.sizes import parts_of
 from doxac.check.types.subtyping import shown
-from doxac.check.types.written import parts_of
 from doxac.check.wording import counted
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from doxac.builtins.errors import ALIASES, ENUMS, variant_named
+from doxac.builtins.errors import ALIASES, ENUMS
 from doxac.builtins.table import PLAIN_FUNCTIONS
 from doxac.check.context import Checker, Context
+from doxac.check.declarations.visibility import exported, is_lost_member, require_visible
 from doxac.check.generics.instances import Template
 from doxac.check.generics.instantiation import instantiate
 from doxac.check.ide_index import Member
@@ -21,10 +22,10 @@ from doxac.check.symbols import (
     Symbol,
     TypeName,
 )
+from doxac.check.types.finite import require_finite
 from doxac.check.types.keys import require_key
 from doxac.check.types.subtyping import (
     array_of,
-    enums_in,
     map_of,
     members,
     shown,
@@ -32,7 +33,14 @@ from doxac.check.types.subtyping import (
     tuple_of,
     written_size,
 )
-from doxac.check.wording import counted, did_you_mean, listed
+from doxac.check.types.variants import (
+    bare_error,
+    report_ambiguous,
+    report_unknown_variant,
+    variant_symbol,
+    variants_named,
+)
+from doxac.check.wording import counted, did_you_mean
 from doxac.diagnostics import checker_codes as codes
 from doxac.source import Span
 from doxac.syntax import tree
@@ -49,12 +57,9 @@ from doxac.types import (
     TETRA,
     Enum,
     Struct,
-    Tuple,
     Type,
     Union,
     Variant,
-    atom_set,
-    atoms,
     remainder,
     union,
 )
@@ -73,8 +78,8 @@ def resolve(context: Context, node: tree.Type) -> Type:
     match node:
         case tree.NamedType():
             return union([_named(context, node)])  # an enum's only variant becomes the enum
-        case tree.ArrayType() if (applied := _applied(context.module, node)) is not node:
-            return resolve(context, applied)
+        case tree.ArrayType() if (instance := applied(context.module, node)) is not node:
+            return resolve(context, instance)
         case tree.ArrayType():
             return array_of(resolve(context, node.element))
         case tree.MapType():
@@ -172,57 +177,6 @@ def resolve_fields(checker: Checker, struct: Struct) -> None:
         layout.home.note(field.name.span, Member(name, field.name.span, struct.fields[name]))
 
 
-def require_finite(
-    context: Context, struct: Struct, outer: set[Struct], finite: set[Struct]
-) -> None:
-    outer.add(struct)
-    held = [(name, part) for name, it in struct.fields.items() for part in _untupled(it)]
-    for name, type in held:
-        if type in outer and struct.fields[name] is not INVALID:
-            field = context.checker.layouts[struct].fields[name]
-            message = f"the struct `{type}` contains itself directly, through `{struct}.{name}`"
-            help = f"write `nothing | {type}` or `{type}[]`, so that it can end"
-            struct.fields[name] = context.fail(
-                codes.CONTAINS_ITSELF, field.span, message, help
-            ).type
-        elif isinstance(type, Struct) and type not in finite and type not in outer:
-            require_finite(context, type, outer, finite)
-    outer.remove(struct)
-    finite.add(struct)
-
-
-def _untupled(type: Type) -> list[Type]:
-    """What lies in a tuple at any depth, or else the type itself."""
-    if not isinstance(type, Tuple):
-        return [type]
-    return list(dict.fromkeys(it for part in dict.fromkeys(type.parts) for it in _untupled(part)))
-
-
-def generic_named(context: Context, node: tree.Type) -> TypeName | None:
-    """The generic struct or alias that `node` names without giving it arguments."""
-    is_bare = isinstance(node, tree.NamedType) and not node.arguments
-    symbol = _type_named(context.module, node) if is_bare else None
-    if symbol is None or symbol.template is None:
-        return None
-    assert isinstance(node, tree.NamedType)
-    named_symbol(context, node)
-    return symbol
-
-
-def tested_type(context: Context, node: tree.Type, whole: Type) -> Type:
-    """As `resolve`, in a test of a `whole`, where `Box` will do for its member `Box[int]`."""
-    symbol = generic_named(context, node)
-    return resolve(context, node) if symbol is None else instances_among(context, symbol, whole)
-
-
-def instances_among(context: Context, name: TypeName, whole: Type) -> Type:
-    """The type of that name. For a generic struct, those members of `whole` that are one."""
-    layouts = context.checker.layouts
-    structs = (each for each in members(whole) if name.template and isinstance(each, Struct))
-    found = [struct for struct in structs if layouts[struct].template is name.template]
-    return union(found) if found else type_of(name)
-
-
 def named_symbol(context: Context, node: tree.NamedType) -> Symbol:
     first, *rest = node.path
     symbol = context.type_parameter(first.text) or context.module.names.get(first.text)
@@ -317,45 +271,6 @@ def member_of(context: Context, owner: Symbol, name: tree.Name) -> Symbol:
     return symbol
 
 
-def exported(context: Context, namespace: Namespace, name: tree.Name) -> Symbol:
-    symbol = namespace.names.get(name.text)
-    if symbol is None:
-        if reason := namespace.withheld.get(name.text):
-            message = f"Doxa cannot call `{name.text}`: {reason.message}"
-            context.fail(reason.code, name.span, message, reason.help)
-        elif not namespace.damaged:
-            help = _standard_advice(namespace, name.text)
-            help = help or did_you_mean(context, name.text, namespace.public)
-            if help is None and namespace.public:
-                help = f"it has {listed(sorted(namespace.public))}"
-            message = f"{_title(namespace)} has no `{name.text}`"
-            context.fail(codes.UNKNOWN_MEMBER, name.span, message, help)
-        return UNKNOWN
-    if name.text not in namespace.public and symbol is not UNKNOWN:
-        message = f"`{name.text}` is private to {_title(namespace)}"
-        context.fail(codes.PRIVATE, name.span, message, "write `public` before its declaration")
-    return symbol
-
-
-def _standard_advice(namespace: Namespace, name: str) -> str | None:
-    from doxac.check import slips
-
-    is_standard = isinstance(namespace, Module) and namespace.is_standard
-    return slips.advice(slips.STANDARD, name) if is_standard else None
-
-
-def is_lost_member(context: Context, name: str) -> bool:
-    """Whether a statement that did not parse, such as an `impl`, seems to declare `name`."""
-    return context.module.damaged and context.module.names.get(name) is UNKNOWN
-
-
-def _title(namespace: Namespace) -> str:
-    if isinstance(namespace, Module) and namespace.is_standard:
-        stem = namespace.name.rpartition("/")[2].removesuffix(".doxa")
-        return "the standard library" if stem == "std" else f"`std.{stem}`"
-    return f"`{namespace.name}`"
-
-
 def _member_of_type(context: Context, owner: TypeName, name: tree.Name) -> Symbol:
     whole = type_of(owner)
     if whole is INVALID:
@@ -403,104 +318,18 @@ def _part_of_group(owner: TypeName, name: str) -> Symbol | None:
     return None
 
 
-def variant_symbol(variant: Variant) -> TypeName:
-    return TypeName(variant.name, variant.span, variant)
-
-
-def variants_named(whole: Type, name: str, held_only: bool = True) -> list[Variant]:
-    """The variants of that name which `whole` holds, or else those of their enums."""
-    found = [variant for enum in enums_in(whole) if (variant := variant_named(enum, name))]
-    held = [variant for variant in found if variant in atom_set(whole)]
-    return held if held or held_only else found
-
-
-def own_enum_with(context: Context, variant: str) -> str | None:
-    """The name of an enum of this file that has such a variant."""
-    for name, symbol in context.module.names.items():
-        enum = symbol.type if isinstance(symbol, TypeName) else None
-        if isinstance(enum, Enum) and variant in enum.variants:
-            return name
-    return None
-
-
-def bare_error(context: Context, name: str) -> Symbol | None:
-    """`Overflow` is `ValueError.Overflow`, unless it could be another enum's too."""
-    found = [variant for enum in ENUMS.values() if (variant := variant_named(enum, name))]
-    is_clear = len(found) == 1 and own_enum_with(context, name) is None
-    return variant_symbol(found[0]) if is_clear else None
-
-
-def report_ambiguous(context: Context, name: tree.Name, variants: list[Variant]) -> None:
-    message = f"`{name.text}` could be {listed(variants, 'or')}"
-    context.fail(codes.AMBIGUOUS_VARIANT, name.span, message, "write the enum's name before it")
-
-
-def report_unknown_variant(context: Context, name: tree.Name, whole: Type, title: str) -> None:
-    known = [atom.name for atom in atoms(whole) if isinstance(atom, Variant)]
-    help = did_you_mean(context, name.text, known)
-    if help is None and known:
-        help = f"it has {listed(known)}"
-    context.fail(codes.UNKNOWN_VARIANT, name.span, f"{title} has no variant `{name.text}`", help)
-
-
-def require_visible(context: Context, struct: Struct, name: tree.Name, public: bool) -> None:
-    home = context.checker.layouts[struct].module
-    if not public and home is not context.module:
-        message = f"`{struct}.{name.text}` is private to {_title(home)}"
-        context.fail(codes.PRIVATE, name.span, message, "write `public` before its declaration")
-
-
-def sizes_of(module: Module, node: tree.Type) -> list[tuple[tree.Expression, Module | None]]:
-    """The sizes in `T[a][b]`, outermost first. One that an alias brings comes with its module."""
-    sizes: list[tuple[tree.Expression, Module | None]] = []
-    brackets = 0
-    while isinstance(node := _applied(module, node), tree.ArrayType):
-        if node.size is not None:
-            sizes.append((node.size, None))
-        node, brackets = node.element, brackets + 1
-    alias = _alias_named(module, node) if len(sizes) == brackets else None
-    if alias is not None:
-        sizes += _sizes_of_alias(alias)
-    return sizes
-
-
-def parts_of(module: Module, node: tree.Type) -> list[tuple[tree.Type, Module | None]]:
-    """The parts of the tuple that `node` is, or is an array of. An alias's come with its module."""
-    while isinstance(node := _applied(module, node), tree.ArrayType):
-        node = node.element
-    alias = _alias_named(module, node)
-    if alias and alias.written and isinstance(written := alias.written[0], tree.Alias):
-        home = alias.written[1]
-        return [(part, origin or home) for part, origin in parts_of(home, written.type)]
-    return [(part, None) for part in node.parts] if isinstance(node, tree.TupleType) else []
-
-
-def _sizes_of_alias(alias: TypeName) -> list[tuple[tree.Expression, Module | None]]:
-    if alias.sizes is None:
-        assert alias.written is not None
-        written, home = alias.written
-        sizes = sizes_of(home, written.type) if isinstance(written, tree.Alias) else []
-        alias.sizes = [(size, origin or home) for size, origin in sizes]
-    return alias.sizes
-
-
-def _alias_named(module: Module, node: tree.Type) -> TypeName | None:
-    symbol = _type_named(module, node)
-    return symbol if symbol and symbol.written and type_of(symbol) is not INVALID else None
-
-
-def _applied(module: Module, node: tree.Type) -> tree.Type:
+def applied(module: Module, node: tree.Type) -> tree.Type:
     """`node`, with `Box[Point]` read as an instance and not as an array, if `Box` is generic."""
     if not isinstance(node, tree.ArrayType) or not node.follow_name:
         return node
     name = node.element
     while isinstance(name, tree.ArrayType):
         name = name.element
-    symbol = _type_named(module, name)
+    symbol = type_named(module, name)
     return with_arguments(node) if symbol and symbol.template else node
 
 
-def _type_named(module: Module, node: tree.Type) -> TypeName | None:
+def type_named(module: Module, node: tree.Type) -> TypeName | None:
     """The declared type that `node` names. It reports nothing."""
     if not isinstance(node, tree.NamedType):
         return None

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import fields
 from itertools import chain
 from typing import Any, TypeVar
 
 from doxac.check import typed
+from doxac.nodes import fields
 from doxac.source import Source
 from doxac.types import NEVER, Struct
 
@@ -20,7 +20,7 @@ N = TypeVar("N", bound=typed.Expression)
 
 # Read from the declarations, so that a new kind of node cannot be forgotten.
 _CHILD_FIELDS = {
-    kind: [field.name for field in fields(kind) if "Expression" in str(field.type)]
+    kind: [name for name, field in fields(kind).items() if "Expression" in field.annotation]
     for kind in vars(typed).values()
     if isinstance(kind, type) and issubclass(kind, typed.Expression)
 }

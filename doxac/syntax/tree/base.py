@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import field
-
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.source import Span
 
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import field
 
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.source import Source, Span
 from doxac.syntax.tree.base import Expression, Name, NamedType, Node, Statement, Type
 from doxac.syntax.tree.expressions import Block, MapEntry, Parameter

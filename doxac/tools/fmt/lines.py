@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import field
 from heapq import merge
 
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.source import Span
 from doxac.syntax.parser import Reading
 from doxac.syntax.tokens import OPERAND_ENDS, Token

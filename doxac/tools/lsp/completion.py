@@ -20,7 +20,8 @@ from doxac.check.symbols import (
     TypeParameterName,
 )
 from doxac.check.types.subtyping import members
-from doxac.check.types.written import PREDEFINED, type_of, variant_symbol
+from doxac.check.types.variants import variant_symbol
+from doxac.check.types.written import PREDEFINED, type_of
 from doxac.source import Span
 from doxac.syntax.tokens import KEYWORDS
 from doxac.tools.lsp.analysis import Analysis
