@@ -10,6 +10,7 @@ from doxac.check.expressions.places import (
     check_place,
 )
 from doxac.check.flow.presence import note_lost_fact, present
+from doxac.check.generics.arguments import AsPlace
 from doxac.check.inference.declarations import fill_hole
 from doxac.check.inference.holes import has_hole
 from doxac.check.types.conversions import is_void
@@ -103,6 +104,11 @@ def _report_overlap(context: Context, first: typed.Lend, node: tree.Lend) -> typ
     if None in _path(first.place) and any(isinstance(x, tree.Index) for x in tree.walk(node)):
         help = "any two indexes count as the same: lend the collection, and pass the indexes"
     return context.fail(codes.BAD_LEND, node.span, message, help)
+
+
+@rule(AsPlace)
+def check_as_place(context: Context, node: AsPlace, want: Want) -> typed.Expression:
+    return check_place(context, node.place)
 
 
 @rule(tree.Lend)

@@ -55,6 +55,13 @@ def check_prechecked(context: Context, node: Prechecked, want: Want) -> typed.Ex
     return node.value
 
 
+@node
+class AsPlace(tree.Expression):
+    """Stands for what is lent, where `m[k]` is an entry and not a lookup that may miss."""
+
+    place: tree.Expression
+
+
 class Argument:
     """What is written for one parameter or field, whose type is `pattern`."""
 
@@ -147,7 +154,8 @@ class TypeArguments:
         if want is None and node in context.lacking_types:
             return False  # which spares nested calls from each trying the next twice
         first = len(context.diagnostics)
-        value = context.check(node.value if isinstance(node, tree.Lend) else node, want)
+        checked = AsPlace(node.value.span, node.value) if isinstance(node, tree.Lend) else node
+        value = context.check(checked, want)
         diagnostics, context.diagnostics[first:] = context.diagnostics[first:], []
         if want is None and any(each.code is codes.NEEDS_TYPE for each in diagnostics):
             context.lacking_types[node] = diagnostics
