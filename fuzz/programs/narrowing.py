@@ -13,6 +13,7 @@ from fuzz.programs.leaves import between, binary, length, number, require, scala
 from fuzz.programs.loops import loop_scope
 from fuzz.programs.scope import DeadEnd, Route, Scope, Variable
 from fuzz.programs.statements import MAX_NESTING, declare, printing, statements
+from fuzz.programs.traversal import names_in
 from fuzz.programs.tree import Expression, Statement
 from fuzz.programs.tuples import taken_apart
 from fuzz.programs.types import INT, NOTHING, NUMBERS, STRING, TETRA, Type
@@ -83,15 +84,21 @@ def _ending(scope: Scope, route: Route, held: list[Type], others: list[Type]) ->
     widened = replace(narrowed.inner(route.variable), nesting=narrowed.nesting)
     target = follow(scope, route)
 
-    def store(where: Scope) -> Statement:
+    def store(where: Scope) -> tree.Reassign:
         value = as_member(where, where.pick(others), Want(route.type, 1, expected=True))
         return tree.Reassign(target, "", value)
+
+    def turn(inner: Scope) -> list[Statement]:
+        shown, stored = printing(inner, [route.variable]), store(inner)
+        # A value that is made from the variable might fit, were that still narrowed.
+        require(route.variable.name not in names_in(stored.value))
+        return [shown, stored]
 
     match scope.pick(("plain", "plain", "branch", "loop", "lent")):
         case "branch":
             made.append(tree.If(exact(narrowed, TETRA), (store(narrowed),)))
         case "loop":
-            made.append(_twice(widened, lambda it: [printing(it, [route.variable]), store(it)]))
+            made.append(_twice(widened, turn))
         case "lent" if has_room(scope):
             given = Variable(scope.plan.fresh("p"), route.type)
             setter = _setter(scope.function_body(given), given.routes[0], is_lent=True)
