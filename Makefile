@@ -25,6 +25,7 @@ bench: .venv/.installed bytecode
 fuzz: .venv/.installed-dev bytecode
 	$(BIN)/python -m fuzz.programs --seconds $(FUZZ_SECONDS)
 	$(BIN)/python -m fuzz.damaged --seconds $(FUZZ_SECONDS)
+	$(BIN)/python -m fuzz.edits --count $(FUZZ_SECONDS) --seed $$$$
 
 # Python does this by itself, except where PYTHONDONTWRITEBYTECODE is set.
 bytecode: | $(BIN)/python

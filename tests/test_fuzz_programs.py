@@ -80,7 +80,11 @@ def cases(programs):
 def test_doxac_agrees_with_the_evaluator(tmp_path):
     done = hunt("--seed=0", "--count=30", "--shrink-seconds=10", "--output", tmp_path)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "runs: 30 jit, 5 jit-O0, " in done.stdout
+    runs = re.search(r"runs: (.*)", done.stdout)[1].split(", ")
+    assert set(runs) == {
+        *("30 jit", "5 jit-O0", "2 exe", "1 exe-O0", "3 inputs", "3 split", "2 grouped"),
+        *["1 valgrind"] * bool(shutil.which("valgrind")),
+    }
     # Half of the programs are grown, and nearly all of those have the three.
     assert int(re.search(rf"(\d+) {ALL_THREE}", done.stdout)[1]) >= 12
 

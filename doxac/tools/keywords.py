@@ -83,6 +83,16 @@ _TYPES = [
         '("range", 7) 7',
     ),
     Keyword(
+        "generic",
+        "A function, method, struct or alias may take type parameters, in brackets after its name. "
+        "A call never writes the type arguments, and the body may do whatever they allow.",
+        "struct Pair[T] { a :: T, b :: T }\n"
+        "function lesser[T](pair :: Pair[T]) returns T {\n"
+        "    return if pair.a < pair.b then pair.a else pair.b\n}\n"
+        '@println(lesser($Pair { a is "to", b is "be" }))',
+        "be",
+    ),
+    Keyword(
         "union",
         "`A | B` holds one of its members at a time, which `as` and `match` test. Errors are "
         "members too: write the success first, since that is what `else` takes it to be.",

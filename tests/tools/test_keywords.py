@@ -13,12 +13,12 @@ RECORDS = [record for topic in TOPICS.values() for record in topic]
 
 
 def test_each_keyword_and_type_has_one_record():
-    expected = {*tokens.KEYWORDS, *PRIMITIVES, "alias", "it", "array", "tuple", "union"}
+    expected = {*tokens.KEYWORDS, *PRIMITIVES, "alias", "it", "array", "generic", "tuple", "union"}
     assert sorted(word for record in RECORDS for word in record.words) == sorted(expected)
 
 
 def test_each_example_uses_its_words():
-    older_spellings, kinds_of_type = {"fn", "pub"}, {"array", "tuple", "union"}
+    older_spellings, kinds_of_type = {"fn", "pub"}, {"array", "generic", "tuple", "union"}
     unused = {word for word in KEYWORDS if word not in re.findall(r"\w+", KEYWORDS[word].example)}
     assert unused == older_spellings | kinds_of_type
 
