@@ -42,6 +42,7 @@ class Options:
     without: frozenset[str] = frozenset()
     replaced_symbols: frozenset[str] = frozenset()  # what `--link` libraries may define
     unit_size: int = UNIT_SIZE
+    is_guest: bool = False  # the code runs in a host, which goes on after a panic or Ctrl-C
 
     @property
     def left_out(self) -> frozenset[str]:
@@ -87,6 +88,7 @@ def to_units(source: typed.Program, options: Options) -> list[EncodedUnit]:
 
 def compile_unit(unit: EncodedUnit, options: Options, machine: Machine) -> MovableObject:
     program = decode(unit.data)
+    program.is_guest = options.is_guest
     _validate(program, options, "splitting")
     return Build(_optimised(program, options), options, machine).movable(bool(unit.lines))
 

@@ -16,6 +16,7 @@ static bool should_retry(int descriptor, short event) {
 
 int64_t dx_read_some(int descriptor, char *buffer, int64_t size) {
     for (;;) {
+        if (descriptor == STDIN_FILENO) leave_guest_if_interrupted();
         int64_t count = read(descriptor, buffer, min(size, LARGEST_TRANSFER));
         if (count >= 0 || !should_retry(descriptor, POLLIN)) return count;
     }

@@ -14,6 +14,7 @@ static int open_file(const char *path, int flags, mode_t mode) {
     for (;;) {
         int descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY, mode);
         if (descriptor >= 0 || errno != EINTR) return descriptor;
+        leave_guest_if_interrupted();
     }
 }
 

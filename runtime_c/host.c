@@ -21,12 +21,13 @@ int64_t dx_steady_clock(void) { return read_clock(CLOCK_MONOTONIC); }
 
 void dx_sleep(int64_t seconds, int64_t milliseconds) {
     if (seconds <= 0 && milliseconds <= 0) return;
+    leave_guest_if_interrupted();
     dx_flush(); /* whoever reads our output should not wait for it too */
     struct timespec left = {
         .tv_sec = min(seconds, LONGEST_SLEEP) + milliseconds / 1000,
         .tv_nsec = milliseconds % 1000 * (BILLION / 1000),
     };
-    while (nanosleep(&left, &left) != 0 && errno == EINTR) continue;
+    while (nanosleep(&left, &left) != 0 && errno == EINTR) leave_guest_if_interrupted();
 }
 
 int64_t dx_entropy(void) {

@@ -41,6 +41,19 @@ dx_string dx_input(void) {
     return EMPTY_STRING;
 }
 
+int64_t dx_take_input(const char **bytes) {
+    int64_t count = end - next;
+    *bytes = buffer + next;
+    next = end;
+    return count;
+}
+
+void dx_give_input(const char *bytes, int64_t count) {
+    next = 0;
+    end = min(count, COUNT_OF(buffer));
+    memcpy(buffer, bytes, end);
+}
+
 int64_t dx_input_byte(void) { return fill() ? (uint8_t)buffer[next++] : 0; }
 
 dx_string dx_input_rest(void) {

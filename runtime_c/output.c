@@ -29,9 +29,13 @@ static void on_closed_pipe(int number) {
     if (has_no_reader(STDERR_FILENO)) _exit(128 + number);
 }
 
+void dx_buffer_output(void) {
+    setvbuf(stdout, buffer, isatty(STDOUT_FILENO) ? _IOLBF : _IOFBF, sizeof buffer);
+}
+
 void dx_start_output(void) {
     signal(SIGPIPE, on_closed_pipe);
-    setvbuf(stdout, buffer, isatty(STDOUT_FILENO) ? _IOLBF : _IOFBF, sizeof buffer);
+    dx_buffer_output();
 }
 
 #ifdef __GLIBC__
@@ -103,9 +107,13 @@ static bool try_print(const char *bytes, int64_t count) {
 #endif
 
 static _Noreturn void fail_to_write(void) {
-    if (errno == EPIPE) _exit(0);
+    if (errno == EPIPE) {
+        leave_guest(DX_EXITED, 0);
+        _exit(0);
+    }
     signal(SIGPIPE, SIG_IGN);
     dx_report_fault("WriteFailed: cannot write to standard output", strerror(errno), NULL);
+    leave_guest(DX_PANICKED, 1);
     dx_stop_in_debugger();
     _exit(1);
 }

@@ -57,6 +57,7 @@ static void begin_panic(const char *site, const char *text) {
 
 static _Noreturn void end_panic(int status) {
     end_line(NULL);
+    leave_guest(DX_PANICKED, status);
     dx_stop_in_debugger();
     exit(status);
 }

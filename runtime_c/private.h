@@ -66,8 +66,28 @@ extern const char *dx_program_name;
 extern int64_t dx_flags;
 extern const dx_unit *const *dx_units;
 
+/* What stands in for ending the process and for writing a panic, while a guest runs. */
+typedef struct {
+    void (*come_back)(enum dx_ending ending, int64_t value);
+    void (*stop_if_interrupted)(void);
+    void (*report)(const char *bytes, int64_t count);
+} dx_host_hooks;
+
+extern const dx_host_hooks *dx_host; /* null in a program of its own */
+
+/* These two return, unless a guest is running. */
+static inline void leave_guest(enum dx_ending ending, int64_t value) {
+    if (dx_host) dx_host->come_back(ending, value);
+}
+static inline void leave_guest_if_interrupted(void) {
+    if (dx_host) dx_host->stop_if_interrupted();
+}
+
 /* stack.c */
 
+/* Calls `body`, which never returns, with the stack pointer at `top`. */
+_Noreturn void dx_switch_stack(void (*body)(void), char *top) __asm__("dx_switch_stack");
+bool dx_map_large_stack(char **bottom, char **top);
 _Noreturn void dx_run_on_large_stack(void (*body)(void));
 bool dx_is_on_stack(uintptr_t address); /* and safe to read */
 
@@ -278,7 +298,8 @@ bool dx_write_all(int descriptor, const char *bytes, int64_t size);
 
 /* output.c */
 
-void dx_start_output(void);
+void dx_buffer_output(void);
+void dx_start_output(void); /* the same, and a closed pipe ends the process */
 void dx_flush(void); /* ends the program if it fails */
 /* For a program that is ending anyway: from here on, a closed pipe does not change its status. */
 void dx_last_flush(void);

@@ -10,7 +10,8 @@ static char line[4096];
 static int64_t line_length;
 
 static void send_line(void) {
-    dx_write_all(STDERR_FILENO, line, line_length);
+    if (dx_host) dx_host->report(line, line_length);
+    else dx_write_all(STDERR_FILENO, line, line_length);
     line_length = 0;
 }
 

@@ -26,10 +26,6 @@
 static char *guard, *stack_end;
 static char handler_stack[1 << 16];
 
-/* Calls `body`, which never returns, with the stack pointer at `top`. */
-__attribute__((visibility("hidden"))) _Noreturn void
-dx_switch_stack(void (*body)(void), char *top) __asm__("dx_switch_stack");
-
 /* The undefined return address tells a debugger that the backtrace ends here. */
 #if defined(__x86_64__)
 #define SWITCH ".cfi_undefined %rip\n mov %rsi, %rsp\n xor %ebp, %ebp\n call *%rdi\n ud2\n"
@@ -39,7 +35,14 @@ dx_switch_stack(void (*body)(void), char *top) __asm__("dx_switch_stack");
 #error "the runtime supports x86_64 and aarch64"
 #endif
 
-__asm__(".text\n .p2align 4\ndx_switch_stack:\n .cfi_startproc\n" SWITCH ".cfi_endproc\n");
+#ifdef __APPLE__
+#define HIDDEN ".private_extern"
+#else
+#define HIDDEN ".hidden"
+#endif
+
+__asm__(".text\n .p2align 4\n .globl dx_switch_stack\n " HIDDEN " dx_switch_stack\n"
+        "dx_switch_stack:\n .cfi_startproc\n" SWITCH ".cfi_endproc\n");
 
 static void on_fault(int number, siginfo_t *fault, void *context) {
     dx_registers interrupted = dx_interrupted_registers(context);
@@ -80,17 +83,25 @@ static char *map_stack(int64_t size) {
     return stack == MAP_FAILED ? NULL : stack;
 }
 
-void dx_run_on_large_stack(void (*body)(void)) {
+bool dx_map_large_stack(char **bottom, char **top) {
     int64_t size = within_limit(within_limit(LARGEST_STACK, RLIMIT_AS), RLIMIT_DATA);
     while (!(guard = map_stack(size))) {
-        if (size == SMALLEST_STACK) dx_out_of_memory();
+        if (size == SMALLEST_STACK) return false;
         size = max(size / 4 / MEGABYTE * MEGABYTE, SMALLEST_STACK);
     }
-    if (mprotect(guard, GUARD_SIZE, PROT_NONE) != 0) dx_out_of_memory();
+    if (mprotect(guard, GUARD_SIZE, PROT_NONE) != 0) return false;
     stack_end = guard + size;
-    watch_for_faults();
     /* valgrind opens the stack as it grows, and need not search all of it for pointers. */
     (void)VALGRIND_STACK_REGISTER(guard, guard + size);
     (void)VALGRIND_MAKE_MEM_NOACCESS(guard, size - 4096);
-    dx_switch_stack(body, guard + size - 64);
+    *bottom = guard + GUARD_SIZE;
+    *top = stack_end - 64;
+    return true;
+}
+
+void dx_run_on_large_stack(void (*body)(void)) {
+    char *bottom, *top;
+    if (!dx_map_large_stack(&bottom, &top)) dx_out_of_memory();
+    watch_for_faults();
+    dx_switch_stack(body, top);
 }

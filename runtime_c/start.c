@@ -10,6 +10,7 @@ int64_t dx_argument_count;
 char **dx_argument_values;
 const char *dx_program_name = "doxa";
 const dx_unit *const *dx_units;
+const dx_host_hooks *dx_host;
 
 static int64_t (*program_body)(void);
 
@@ -24,6 +25,7 @@ static void reset_signals(void) {
 /* A program that reaches its end has released everything, so what is left then is a leak. */
 static _Noreturn void finish(int64_t status, bool is_early) {
     dx_last_flush();
+    leave_guest(DX_EXITED, status & 0xFF);
     dx_free_literal_indexes();
     dx_close_ledger(is_early);
     exit((int)(status & 0xFF));

@@ -96,9 +96,9 @@ class Checker:
         self.waiting_keys: list[tuple[Context, Type, Span]] = []  # for their structs' fields
         self.suggestions_left = 100  # each is a search through every name
 
-    @property
-    def main(self) -> Module:
-        return next(iter(self.modules.values()))
+    def is_main(self, module: Module) -> bool:
+        """Whether it is the file that the program starts from, or an entry of a REPL."""
+        return module.earlier is not None or module is next(iter(self.modules.values()))
 
 
 class LoopExit:

@@ -39,15 +39,16 @@ def check_program(
     diagnostics = _diagnostics(checker, reach)
     if has_errors(diagnostics):
         return Checked(None, diagnostics, checker.foreign, {})
-    diagnostics = in_reading_order([*diagnostics, *find_warnings(_user_code(checker, reach))])
+    code = user_code(checker, reach, checker.files)
+    diagnostics = in_reading_order([*diagnostics, *find_warnings(code)])
     files = sorted(checker.files, key=lambda file: not file[0].is_standard)
     program = typed.Program([block for _, block in files], entry, Span(main, 0, 0))
     functions = {each.name: function_of(each) for each in module.routines if each.owner is None}
     return Checked(program, diagnostics, checker.foreign, functions)
 
 
-def _user_code(checker: Checker, reach: Reach) -> UserCode:
-    files = [(module, block) for module, block in checker.files if not module.is_standard]
+def user_code(checker: Checker, reach: Reach, files: list[tuple[Module, typed.Block]]) -> UserCode:
+    files = [(module, block) for module, block in files if not module.is_standard]
     modules = [module for module, _ in files]
     instances = [each.routine for each in reach.used_by if each.routine]
     routines = [routine for module in modules for routine in module.routines]
@@ -65,7 +66,7 @@ def _user_code(checker: Checker, reach: Reach) -> UserCode:
             symbol.binding.variable
             for module in modules
             for symbol in module.globals.values()
-            if symbol.binding and symbol.name in module.public
+            if symbol.binding and (symbol.name in module.public or module.earlier is not None)
         },
         is_standard=checker.loader.is_standard,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -226,6 +226,7 @@ class Module(Namespace):
         super().__init__(file.source.path, Span(file.source, 0, 0))
         self.file = file
         self.is_standard = is_standard
+        self.earlier: Mapping[str, Symbol] | None = None  # of a REPL entry, the names before it
         self.routines: list[Routine] = []
         self.structs: list[Struct] = []
         self.templates: list[Template] = []  # which are not among the routines and structs
@@ -236,6 +237,10 @@ class Module(Namespace):
         # The last check of the top level, of each function, and of each default or size.
         self.contexts: dict[object, Context] = {}
         self.detached: dict[tuple[tree.Expression, Instance | None], Detached] = {}
+
+    def can_see_into(self, other: Module) -> bool:
+        """The entries of a REPL keep nothing private from each other."""
+        return other is self or (self.earlier is not None and other.earlier is not None)
 
     def diagnostics(self) -> list[Diagnostic]:
         contexts = (self.declarations, *self.contexts.values())

@@ -296,6 +296,13 @@ class Peek(Expression):
 
 
 @node
+class Echo(Expression):
+    """Prints `value` as the REPL does: as inside an array, unless it is `nothing`."""
+
+    value: Expression
+
+
+@node
 class OfLength(Expression):
     """`array`, bound for a fixed field: panics with InvalidRange unless it has `length`."""
 

@@ -12,6 +12,7 @@ from doxac.driver.errors import CommandError, InternalError
 
 COMMANDS = {
     "run": "compile a program in memory and run it",
+    "repl": "run entries as they are typed",
     "compile": "write a native executable",
     "check": "type-check programs without building them",
     "test": "run the test_ functions of *_test.doxa files",
@@ -57,6 +58,8 @@ def run_command(words: list[str]) -> int:
 
 def dispatch(words: list[str]) -> int:
     match words:
+        case [] if os.isatty(0) and os.isatty(1):
+            return start("repl", [])
         case []:
             print(overview(), file=sys.stderr)
             return UsageError.status

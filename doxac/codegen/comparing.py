@@ -16,6 +16,7 @@ from doxac.codegen.collections import (
 )
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import viewed
+from doxac.codegen.polling import poll_if_deep
 from doxac.codegen.writer import Writer, generated, i64
 from doxac.ir.boxing import is_boxed
 from doxac.types import (
@@ -84,6 +85,7 @@ def bytes_equal(writer: Writer, kind: Type, a: Words, b: Words) -> Words:
 
 @generated(["i1"], "inlinehint")
 def contents_equal(writer: Writer, kind: Array | Map | Record | Union, a: Words, b: Words) -> Words:
+    poll_if_deep(writer, kind)
     a, b = opened(writer, kind, a), opened(writer, kind, b)
     with writer.block() as differ:
 

@@ -32,6 +32,7 @@ class Module:
     def __init__(self, program: Program, replaced_symbols: frozenset[str]) -> None:
         self.shared = program.shared
         self.linkage = program.linkage
+        self.is_guest = program.is_guest
         self.has_ranked_lines = False  # each is replaced in the object: see `relocation`
         self.replaced_symbols = replaced_symbols
         self.parts: list[str] = []

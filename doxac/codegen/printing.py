@@ -9,6 +9,7 @@ from doxac.codegen.collections import each_entry, element_at, opened
 from doxac.codegen.constants import string, variant_table
 from doxac.codegen.layout import Word, Words, layout
 from doxac.codegen.memory import Address, viewed
+from doxac.codegen.polling import poll_if_deep
 from doxac.codegen.strings import STRING_WORDS, append
 from doxac.codegen.writer import Writer, generated
 from doxac.types import (
@@ -114,6 +115,7 @@ class Text:
 
 @generated(STRING_WORDS, "noinline")
 def show_contents(writer: Writer, kind: Type, start: Words, value: Words) -> Words:
+    poll_if_deep(writer, kind)
     text = Text(writer, start)
     value = opened(writer, kind, value)
     match kind := kind_of(kind):

@@ -19,6 +19,7 @@ from doxac.codegen.hints import (
 from doxac.codegen.layout import Role, Word, layout
 from doxac.codegen.memory import Address
 from doxac.codegen.module import Module, quoted
+from doxac.codegen.polling import poll_for_interrupt, poll_on_entry
 from doxac.codegen.running_best import running_bests
 from doxac.codegen.runtime import DENY_EXEC
 from doxac.codegen.symbols import function_symbol, global_symbol
@@ -78,8 +79,12 @@ def landmark(program: Program) -> str:
     return program.linkage.name or TOP_LEVEL
 
 
+def record_symbol(unit: str) -> str:
+    return f"doxa unit {unit}".rstrip()
+
+
 def record_of(unit: str) -> str:
-    return "@" + quoted(f"doxa unit {unit}".rstrip())
+    return "@" + quoted(record_symbol(unit))
 
 
 def write_record(module: Module, program: Program) -> None:
@@ -145,6 +150,7 @@ class FunctionWriter:
         if is_called_plainly:
             # Unoptimised code drops a call that writes nothing, even one that never returns.
             frame.external("llvm.sideeffect", [])
+        poll_on_entry(frame, function)
         self.body(function.body)
         attributes = ATTRIBUTES
         if is_unoptimised(function):
@@ -167,7 +173,7 @@ class FunctionWriter:
             frame.directions[parameter] = pointer
             return [pointer]
         frame.locations[parameter] = Address(frame, pointer)
-        if not shape.leaves:
+        if not shape.leaves or frame.module.is_guest:  # a host sees the place after a panic
             return [pointer]
         promises = f"noalias captures(none) align {shape.alignment} dereferenceable({shape.size})"
         if parameter in self.function.written:
@@ -214,6 +220,7 @@ class FunctionWriter:
         outside = frame.may_inline, self.is_dispatching
         frame.may_inline, self.is_dispatching = not self.is_large, False
         with frame.loop(loop_hints(loop)):
+            poll_for_interrupt(frame, loop)
             self.body(loop.body)
         frame.may_inline, self.is_dispatching = outside
 

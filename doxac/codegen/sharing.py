@@ -11,6 +11,7 @@ from doxac.codegen.collections import each_entry, is_cell, opened
 from doxac.codegen.layout import Words, layout, record
 from doxac.codegen.maps import unshared_map
 from doxac.codegen.memory import Address, new_box, spill
+from doxac.codegen.polling import poll_if_deep
 from doxac.codegen.refcount import release, retain
 from doxac.codegen.writer import NULL, Writer, generated, i64
 from doxac.types import (
@@ -70,6 +71,7 @@ def clone(writer: Writer, kind: Type, value: Words) -> Words:
 
 @generated(lambda kind: layout(kind).types, "noinline")
 def clone_contents(writer: Writer, kind: Type, value: Words) -> Words:
+    poll_if_deep(writer, kind)
     match kind := kind_of(kind):
         case Struct() | Tuple():
             parts = zip(kind.fields.values(), structs.fields_of(writer, kind, value), strict=True)

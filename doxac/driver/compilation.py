@@ -131,20 +131,23 @@ class Compilation:
             self.report([refusal.diagnostic])
 
     def _options(self, replaced_symbols: frozenset[str] = frozenset()) -> backend.Options:
-        from doxac import backend
+        return backend_options(self.settings, replaced_symbols)
 
-        settings = self.settings
-        return backend.Options(
-            level=settings.level,
-            overflow=settings.overflow,
-            cpu=settings.cpu,
-            deny_exec=settings.deny_exec,
-            debug_info=settings.debug_info,
-            validate=settings.validate,
-            without=frozenset(settings.disabled_passes),
-            replaced_symbols=replaced_symbols,
-            unit_size=settings.unit_size or backend.UNIT_SIZE,
-        )
+
+def backend_options(settings: Settings, replaced_symbols: frozenset[str]) -> backend.Options:
+    from doxac import backend
+
+    return backend.Options(
+        level=settings.level,
+        overflow=settings.overflow,
+        cpu=settings.cpu,
+        deny_exec=settings.deny_exec,
+        debug_info=settings.debug_info,
+        validate=settings.validate,
+        without=frozenset(settings.disabled_passes),
+        replaced_symbols=replaced_symbols,
+        unit_size=settings.unit_size or backend.UNIT_SIZE,
+    )
 
 
 def unknown_cpu(name: str) -> CommandError:

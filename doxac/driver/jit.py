@@ -30,7 +30,7 @@ class LoadedProgram:
         addresses: dict[str, int],
         libraries: list[str],
     ) -> None:
-        _load_runtime(runtime)
+        open_runtime(runtime)
         binding.initialize_native_target()  # which nothing has done if all the code was cached
         binding.initialize_native_asmprinter()
         for path in libraries:
@@ -52,12 +52,30 @@ class LoadedProgram:
         return int(_Main(self._library["main"])(len(argv), words))
 
 
-def _load_runtime(runtime: Runtime) -> None:
+class Linker:
+    """Loads objects one after another. Their code stays for as long as it does."""
+
+    def __init__(self) -> None:
+        self._jit = binding.create_lljit_compiler()
+        self._libraries: list[object] = []
+
+    def load(self, code: bytes, imports: dict[str, int], exports: list[str]) -> dict[str, int]:
+        """Both `imports` and the result give the address of each symbol."""
+        builder = binding.JITLibraryBuilder().add_current_process().add_object_img(code)
+        for symbol, address in imports.items():
+            builder.import_symbol(symbol, address)
+        for symbol in exports:
+            builder.export_symbol(symbol)
+        library = builder.link(self._jit, f"unit {len(self._libraries)}")
+        self._libraries.append(library)
+        return {symbol: library[symbol] for symbol in exports}
+
+
+def open_runtime(runtime: Runtime) -> ctypes.CDLL:
     if runtime.library_path:
         # The entry may have been removed since it was read, or its disk may forbid running code.
         with suppress(OSError):
-            ctypes.CDLL(runtime.library_path, ctypes.RTLD_GLOBAL)
-            return
+            return ctypes.CDLL(runtime.library_path, ctypes.RTLD_GLOBAL)
     folder = process.scratch_folder()
     write_files(folder, {"runtime.so": runtime.library})
-    ctypes.CDLL(os.path.join(folder, "runtime.so"), ctypes.RTLD_GLOBAL)
+    return ctypes.CDLL(os.path.join(folder, "runtime.so"), ctypes.RTLD_GLOBAL)

@@ -19,6 +19,7 @@ from doxac.check.interface import CFunction
 from doxac.diagnostics import Diagnostic
 from doxac.diagnostics.driver_codes import MISSING_LIBRARY, MISSING_SYMBOL
 from doxac.driver.elf import exported_symbols
+from doxac.driver.errors import CommandError
 from doxac.driver.files import read_file
 from doxac.driver.inputs import Inputs
 from doxac.driver.settings import Settings
@@ -63,6 +64,15 @@ class Libraries:
                 exports = {name for name in self.addresses if f"{name}\0".encode() in archive}
             found |= exports & self.addresses.keys()
         return frozenset(found)
+
+    def load(self) -> dict[str, int]:
+        """Loads the libraries into this process, and gives every wanted function that they or the
+        system have."""
+        addresses = dict(self.addresses)
+        for library in map(load_library, reversed(self.paths)):
+            found = ((each.symbol, _address(library, each.symbol)) for each in self._functions)
+            addresses |= {symbol: address for symbol, address in found if address}
+        return addresses
 
     def explain_undefined(self, symbols: set[str]) -> list[Diagnostic]:
         """Diagnostics for those of a linker's undefined symbols that the program declares."""
@@ -164,6 +174,14 @@ def _list_dependencies(path: str) -> str:
     if not (ldd := shutil.which("ldd") or shutil.which("ldd", path=os.defpath)):
         return ""
     return os.fsdecode(subprocess.run([ldd, path], capture_output=True, check=False).stdout)
+
+
+def load_library(path: str) -> ctypes.CDLL:
+    try:
+        return ctypes.CDLL(os.path.abspath(path), ctypes.RTLD_GLOBAL)
+    except OSError as error:
+        help = "only a shared library can be loaded into a running process"
+        raise CommandError(f"cannot load {error}", help) from None
 
 
 def _system_addresses(symbols: set[str]) -> dict[str, int]:

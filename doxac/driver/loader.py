@@ -39,6 +39,10 @@ class FileLoader:
                 return self._loaded.get(real) or self._read(candidate, real)
         raise _not_found(path, [os.path.normpath(candidate) for candidate in candidates])
 
+    def forget(self, source: Source) -> None:
+        """The file is read again if it is imported again."""
+        self._loaded.pop(self._real_paths.pop(source, ""), None)
+
     def is_standard(self, source: Source) -> bool:
         return self._real_paths.get(source, "").startswith(STD + os.sep)
 

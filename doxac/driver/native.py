@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from doxac.check.interface import CFunction, ZigUnit
 from doxac.diagnostics import Diagnostic
 from doxac.driver.inputs import Inputs
-from doxac.driver.libraries import Libraries
+from doxac.driver.libraries import Libraries, load_library
 from doxac.driver.link import Link, pin_library, undefined_symbols
 from doxac.driver.runtime import Runtime, load_runtime
 from doxac.driver.settings import Settings
@@ -72,6 +72,12 @@ class NativeProgram:
         if self._zig_objects:
             shared.append(self._link(self._zig_objects, ["-shared"]).path())
         return LoadedProgram(self.objects, runtime, self._libraries.addresses, shared)
+
+    def load_foreign_code(self) -> dict[str, int]:
+        """Loads the libraries and the Zig code into this process, and gives the C functions."""
+        if self._zig_objects:
+            load_library(self._link(self._zig_objects, ["-shared"]).path())
+        return self._libraries.load()
 
     def start_link(self, first_libraries: Sequence[str] = ()) -> Link:
         objects = [*self.objects, *self._zig_objects, *self._runtime.objects.values()]

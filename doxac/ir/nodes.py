@@ -290,10 +290,12 @@ class Linkage:
 class Program:
     """A whole program, or one of its units.
 
-    `main` gives the exit status. `shared` are the types whose values `@copy` may share.
+    `main` gives the exit status. `shared` are the types whose values `@copy` may share. A
+    guest's globals outlive a panic or an interrupt, so they must be whole wherever it can stop.
     """
 
     main: Function
     functions: list[Function]
     shared: frozenset[Type]
     linkage: Linkage = field(default_factory=Linkage)
+    is_guest: bool = False

@@ -41,13 +41,28 @@ def lower_assign(lowerer: Lowerer, node: typed.Assign) -> Value:
     if may_extend_itself(node) and not target.is_local_value:
         assert isinstance(node.value, typed.Concatenate)
         with lowerer.at(node.value):
-            value = concatenate(lowerer, node.value, target)
+            if not lowerer.unit.is_guest:
+                value = concatenate(lowerer, node.value, target)
+            elif node.value.parts[0].span.text == node.target.span.text:
+                value = extend(lowerer, node.value, target)
+            else:
+                value = concatenate(lowerer, node.value, None)
     else:
         value = lowerer.value(node.value)
     if node.fixed:
         require_length(lowerer, Place(value), length or lowerer.length(lowerer.contents(target)))
     lowerer.store(target, value)
     return value
+
+
+def extend(lowerer: Lowerer, node: typed.Concatenate, target: Place) -> Value:
+    """`s is s + t` without emptying `s`, which a guest would lose if memory ran out."""
+    first = lowerer.snapshot(lowerer.value(node.parts[0]))
+    rest = Addition(lowerer, node.parts[1:])
+    lowerer.store(target, first)
+    rest.make_room(target)
+    rest.add_to(target)
+    return lowerer.load(target)
 
 
 def is_private(lowerer: Lowerer, place: Place) -> bool:

@@ -49,6 +49,7 @@ class Unit:
 
     def __init__(self, wraps: bool, shared: frozenset[Type]) -> None:
         self.wraps = wraps
+        self.is_guest = False
         self.shared = shared
         self.found_shared: set[Type] = set()
         self.functions: dict[typed.Function, Function] = {}

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 from doxac.check import typed
 from doxac.ir import ops
-from doxac.ir.nodes import NO_VALUE, Constant, Into, Place, Step, Value, Variable, integer
+from doxac.ir.nodes import NO_VALUE, Constant, Into, Place, Step, Value, Variable, integer, truth
 from doxac.lower.context import Lowerer, lowers
-from doxac.types import INT, MAX_INT, STRING, Array, Map, Record, Union, Variant
+from doxac.types import INT, MAX_INT, NOTHING, STRING, Array, Map, Record, Union, Variant, fits
 
 # More items than this are not all held at once, which would take LLVM quadratic time.
 LONG_LITERAL = 32
@@ -153,6 +153,20 @@ def lower_interpolation(lowerer: Lowerer, node: typed.Interpolation) -> Value:
     for part in node.parts:
         show_all(lowerer, Place(result), [lowerer.value(part)])
     return result
+
+
+@lowers(typed.Echo)
+def lower_echo(lowerer: Lowerer, node: typed.Echo) -> Value:
+    value = lowerer.value(node.value)
+    if value.type is NOTHING:
+        return NO_VALUE
+    may_be_nothing = fits(NOTHING, value.type)
+    is_nothing = lowerer.test(ops.HOLDS, value, detail=NOTHING) if may_be_nothing else truth(False)
+    with lowerer.unless(is_nothing):
+        line = lowerer.variable(text(""))
+        lowerer.do(ops.SHOW, Place(line), value, detail="quoted")
+        lowerer.do(ops.RUNTIME, line, detail="dx_println")
+    return NO_VALUE
 
 
 @lowers(typed.Peek)

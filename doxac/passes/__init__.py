@@ -15,11 +15,13 @@ from doxac.passes.collections.room import make_room_early
 from doxac.passes.flatten import flatten_arrays
 from doxac.passes.fusion import fuse_loops
 from doxac.passes.globals import localise_globals
+from doxac.passes.guests import change_copies_first, stores_beyond_locals
 from doxac.passes.if_conversion import remove_branches
 from doxac.passes.inlining import inline_calls, unroll_recursion
 from doxac.passes.interleaving import interleave_turns
 from doxac.passes.intervals import note_intervals
 from doxac.passes.lengths import fold_lengths
+from doxac.passes.loop_checks import Version
 from doxac.passes.loop_versioning import version_loops
 from doxac.passes.outlining import outline_loops
 from doxac.passes.ownership import count_references
@@ -79,8 +81,13 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
     improvements = [each for name, each in LOOP_IMPROVEMENTS.items() if name not in without]
     prepare = None if "peel" in without else peel_loops
 
+    def improve(version: Version) -> bool:
+        if program.is_guest and stores_beyond_locals(version.fast.body):
+            return False  # a panic would show what was stored on speculation
+        return any(each(version) for each in improvements)
+
     def versioning(program: Program) -> None:
-        version_loops(program, lambda version: any(each(version) for each in improvements))
+        version_loops(program, improve)
         if "room" not in without:
             make_room_early(program)  # which is safe before more loops, now that they cannot panic
 
@@ -109,6 +116,8 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
         "flatten": flatten_arrays,
         "ownership": count_references,
     }
+    if program.is_guest:
+        change_copies_first(program)
     if program.linkage.name or program.linkage.others:
         del passes["cold"]  # how often a function runs depends on the other units
     for name, run in passes.items():

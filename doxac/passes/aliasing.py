@@ -48,8 +48,11 @@ def separate_aliases(program: Program) -> None:
 
 
 def is_safe(call: Instruction, effects: Effects) -> bool:
-    if call.callee.is_model:
-        return True  # it was made so before the program was split
+    # A call of a model was made so before the program was split.
+    return call.callee.is_model or has_no_aliases(call, effects)
+
+
+def has_no_aliases(call: Instruction, effects: Effects) -> bool:
     callee = effects.summaries[call.callee]
     changed = effects.changed_arguments(call)
     lent = places(call)

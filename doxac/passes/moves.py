@@ -58,7 +58,10 @@ def move_from_dead_places(program: Program, effects: Effects) -> None:
         if loads:
             spellings = SameIndexes(function, effects).spellings
             finder = Candidates(function, body, spellings)
-            if candidates := finder.for_loads(loads):
+            candidates = finder.for_loads(loads)
+            if program.is_guest:  # a panic may come before the store, and the place outlives it
+                candidates = [it for it in candidates if it.place.root.storage is Storage.LOCAL]
+            if candidates:
                 watched = [each.place for each in candidates]
                 live = LivePlaces(function, watched, spellings, finder.snapshots(), readers)
                 Mover(function, candidates, spellings, live).body(function.body)

@@ -15,10 +15,11 @@ from doxac.syntax.slashes import note_division
 __all__ = ["note_division", "parse"]
 
 
-def parse(source: Source) -> tuple[tree.File, list[Diagnostic]]:
+def parse(source: Source, divides: bool = False) -> tuple[tree.File, list[Diagnostic]]:
+    """With `divides`, `//` is never a comment."""
     from doxac.syntax.parser import read  # which those that only use the tree need not load
 
-    reading = read(source)
+    reading = read(source, divides)
     file = tree.File(source, reading.statements, {}, {})
     if reading.divides:
         file.doubtful_divisions = slashes.doubtful_divisions(reading.tokens, has_parsed=True)

@@ -124,8 +124,10 @@ def _starts_badly(source: Source, divides: bool) -> bool:
     return False
 
 
-def read(source: Source) -> Reading:
+def read(source: Source, divides: bool = False) -> Reading:
     """Parses a file in the reading of `//` that the language prescribes for it."""
+    if divides:
+        return _without_runaway_strings(Reading(source, divides).parse())
     # A `#` inside a `//` comment is no comment of its own, so this reading looks for them.
     as_comments = Reading(source, divides=False)
     if not as_comments.has_comment("//") and not _has_slashes_in_string(as_comments):

@@ -46,6 +46,14 @@ def model_of(
     return model
 
 
+def turn_into_model(
+    function: Function, symbol: str, reads: Sequence[Part], writes: Sequence[Part]
+) -> None:
+    """For a function that has no body yet, because another unit has compiled it."""
+    function.symbol = symbol
+    _write_model(function, reads, writes)
+
+
 def model_of_values(
     signature: Signature, reads: Sequence[Part], writes: Sequence[Part], site: Span
 ) -> Function:

@@ -61,7 +61,7 @@ class Splitter:
         for unit in self._units:
             unit.exports = [each for each in unit.own if each in self._symbols]
             unit.shared_globals = [each for each in unit.globals if each in self._symbols]
-            unit.crossing_types = _types_within(_types_at_edge(unit))
+            unit.crossing_types = types_within(_types_at_edge(unit))
         self._tags = _number_tags(each for unit in self._units for each in unit.crossing_types)
 
     def encode(self, keeps_lines: bool) -> list[EncodedUnit]:
@@ -113,7 +113,7 @@ class Splitter:
         linkage = Linkage(
             name=self._name_of(unit),
             globals={each: self._symbols[each] for each in unit.shared_globals},
-            tags={each: self._tags[each] for each in _tagged(unit.crossing_types)},
+            tags={each: self._tags[each] for each in tagged(unit.crossing_types)},
         )
         if main in unit.own:
             main.body.insert(0, Instruction(ops.EXPORT, None, [], site, detail=outside))
@@ -140,7 +140,7 @@ def _types_at_edge(unit: _Unit) -> list[Type]:
     return [*parameters, *results, *(each.type for each in unit.shared_globals)]
 
 
-def _types_within(types: list[Type]) -> list[Type]:
+def types_within(types: list[Type]) -> list[Type]:
     """With all that their values can hold, and all that their functions can take or give."""
     found = dict.fromkeys(types)
     pending = list(found)
@@ -153,7 +153,7 @@ def _types_within(types: list[Type]) -> list[Type]:
     return list(found)
 
 
-def _tagged(types: Iterable[Type]) -> list[Type]:
+def tagged(types: Iterable[Type]) -> list[Type]:
     """The atoms that values of these types tell apart by a tag, with the rest of their enums."""
     found = (
         atom for kind in types if isinstance(kind, Union | Enum | Variant) for atom in atoms(kind)
@@ -164,7 +164,7 @@ def _tagged(types: Iterable[Type]) -> list[Type]:
 
 def _number_tags(types: Iterable[Type]) -> dict[Type, int]:
     """Predefined types come first, so that a program's new variant leaves their tags alone."""
-    ordered = sorted(_tagged(types), key=lambda atom: not _is_predefined(atom))
+    ordered = sorted(tagged(types), key=lambda atom: not _is_predefined(atom))
     return {atom: tag for tag, atom in enumerate(ordered, start=1)}
 
 

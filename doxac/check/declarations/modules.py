@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import nullcontext
 from functools import cache, partial
 
@@ -52,7 +53,10 @@ _DECLARATIONS = (
 )
 
 
-def check_module(checker: Checker, source: Source) -> Module:
+def check_module(
+    checker: Checker, source: Source, earlier: Mapping[str, Symbol] | None = None
+) -> Module:
+    """An entry of a REPL sees the `earlier` names, except those that it declares again."""
     file, diagnostics = checker.parse(source)
     module = checker.modules[source] = Module(file, checker.loader.is_standard(source))
     module.damaged = has_errors(diagnostics)
@@ -65,6 +69,8 @@ def check_module(checker: Checker, source: Source) -> Module:
         else:
             declare(context, node, order)
     checker.importing.pop()
+    if earlier is not None:
+        module.earlier, module.names = earlier, {**earlier, **module.names}
     solution, outer = Solution(), (checker.solver, checker.incomplete)
     checker.solver, checker.incomplete = solution.solver, None
     resolve_types(context)

@@ -39,7 +39,7 @@ def exported(context: Context, namespace: Namespace, name: tree.Name) -> Symbol:
 
 def require_visible(context: Context, struct: Struct, name: tree.Name, public: bool) -> None:
     home = context.checker.layouts[struct].module
-    if not public and home is not context.module:
+    if not public and not context.module.can_see_into(home):
         message = f"`{struct}.{name.text}` is private to {_title(home)}"
         context.fail(codes.PRIVATE, name.span, message, "write `public` before its declaration")
 

@@ -281,7 +281,7 @@ def _add_defaults(
     if missing:
         layout = context.checker.layouts[struct]
         help = f"add `{missing[0]} is …`, or give the field a default where it is declared"
-        if layout.module is not context.module and not layout.fields[missing[0]].public:
+        if not context.module.can_see_into(layout.module) and not layout.fields[missing[0]].public:
             help = f"`{missing[0]}` is private, so only `{layout.module.name}` can make one"
         message = f"this `{struct}` does not set {listed(missing)}"
         context.fail(codes.MISSING_FIELD, node.type.span, message, help)

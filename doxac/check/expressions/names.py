@@ -27,6 +27,8 @@ def find(context: Context, name: str) -> Symbol | None:
     symbol = context.local(name) or context.type_parameter(name) or context.module.names.get(name)
     if isinstance(symbol, Global) and symbol.hides:
         symbol = _latest_discard(context, symbol)
+    if (earlier := context.module.earlier) and name in earlier and _replaces_later(context, symbol):
+        return earlier[name]
     if isinstance(symbol, Global) and _is_ahead(context, symbol):
         return PREDEFINED.get(name, symbol)
     return symbol or PREDEFINED.get(name)
@@ -38,6 +40,17 @@ def _latest_discard(context: Context, symbol: Global) -> Global:
         while symbol.hides and symbol.order >= context.module.statement:
             symbol = symbol.hides
     return symbol
+
+
+def _replaces_later(context: Context, symbol: Symbol | None) -> bool:
+    """In a REPL, `var x is x + 1` reads the old `x`. A function with a known type calls itself."""
+    if not (isinstance(symbol, Global) and symbol.module is context.module):
+        return False
+    if not context.is_top_level or symbol.order < context.module.statement:
+        return False
+    node = symbol.declaration
+    is_typed = isinstance(node, tree.VariableDeclaration) and _written_type(node) is not None
+    return context.frame.parent is None or not is_typed
 
 
 def is_in_scope(context: Context, name: str) -> bool:

@@ -296,7 +296,7 @@ def _return_from_program(context: Context, node: tree.Return) -> typed.Expressio
     if node.value is not None:
         context.check(node.value, INVALID)
         message, help = "only a function can `return` a value", "for an exit status, `@exit(…)`"
-    elif not context.is_top_level or context.module is not context.checker.main:
+    elif not context.is_top_level or not context.checker.is_main(context.module):
         message = "`return` stands outside any function"
         help = "only the main file can end the program that way; here, write `@exit(0)`"
     else:

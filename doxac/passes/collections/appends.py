@@ -5,7 +5,8 @@
     show line, n
 
 Each append waits for the last of its run. Nothing in between uses the string, changes a piece that
-is waiting, or leaves other than by a panic, after which the string cannot be seen.
+is waiting, or leaves other than by a panic, after which the string cannot be seen. In a guest it
+can, unless it is a local.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from doxac.ir.nodes import (
     Operand,
     Program,
     Statement,
+    Storage,
     Variable,
 )
 from doxac.ir.walk import halts, instructions
@@ -43,7 +45,7 @@ def combine_appends(program: Program) -> None:
         if not function.has_aliases:
             for body in hot_bodies(function.body, not function.is_cold):
                 if sum(map(is_append, body)) > 1 and not halts(body):
-                    combine_in(body, effects)
+                    combine_in(body, effects, program.is_guest)
 
 
 def is_append(statement: Statement) -> bool:
@@ -54,13 +56,14 @@ def is_append(statement: Statement) -> bool:
     return is_simple and is_plain(place) and piece is not place.root
 
 
-def combine_in(body: list[Statement], effects: Effects) -> None:
+def combine_in(body: list[Statement], effects: Effects, only_locals: bool) -> None:
     position = 0
     while position < len(body):
         first = body[position]
         if isinstance(first, Instruction) and is_append(first):
             run = run_from(body, position, effects)
-            if len(run) > 1:
+            is_local = first_place(first).root.storage is Storage.LOCAL
+            if len(run) > 1 and (is_local or not only_locals):
                 end = body.index(run[-1], position)
                 others = [each for each in body[position:end] if each not in run]
                 starts_empty = is_empty_at(body, position, effects)

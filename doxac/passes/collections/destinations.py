@@ -12,6 +12,7 @@ same is then done inside the twin, so a tree of calls writes each byte once.
 
 From the piece's first assignment to the append, nothing else may use the destination, and control
 may not leave. So nobody can see that the bytes came early, since after a panic nothing runs.
+In a guest something does, so there the destination must be a local.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ from doxac.ir.nodes import (
     Place,
     Program,
     Statement,
+    Storage,
     Variable,
 )
 from doxac.ir.walk import (
@@ -55,15 +57,17 @@ from doxac.types import STRING
 def pass_destinations(program: Program) -> None:
     twins = Twins(program)
     for function in program.functions:
-        forward_pieces(function, twins)
+        forward_pieces(function, twins, program.is_guest, None)
     while twins.unfinished:
-        forward_pieces(twins.unfinished.pop(), twins)
+        twin = twins.unfinished.pop()
+        forward_pieces(twin, twins, program.is_guest, twin.parameters[-1])
     if twins.made:
         twins.replace_originals()
         drop_unreachable(program)
 
 
-def forward_pieces(function: Function, twins: Twins) -> None:
+def forward_pieces(function: Function, twins: Twins, is_guest: bool, own: Variable | None) -> None:
+    """`own` is the destination of a twin."""
     pending = [
         each
         for body in hot_bodies(function.body, not function.is_cold)
@@ -78,6 +82,8 @@ def forward_pieces(function: Function, twins: Twins) -> None:
         append = pending.pop()
         out, piece = first_place(append), append.operands[1]
         if not isinstance(piece, Variable) or piece in function.parameters or not is_plain(out):
+            continue
+        if is_guest and out.root.storage is not Storage.LOCAL and out.root is not own:
             continue
         if piece is not out.root:
             pending += Forwarding(piece, out, uses, twins).attempt()

@@ -126,7 +126,7 @@ def _members_of_value(index: Index, module: Module, type: Type) -> Choices:
     fields: Choices = {
         name: Member(name, field.name.span, type.fields[name])
         for name, field in layout.fields.items()
-        if field.public or layout.module is module
+        if field.public or module.can_see_into(layout.module)
     }
     return fields | _routines(index, module, type, methods=True)
 
@@ -137,5 +137,8 @@ def _routines(index: Index, module: Module, struct: Struct, methods: bool) -> Ch
         name: routine
         for name, routine in layout.routines.items()
         if routine.is_method == methods
-        and (layout.module is module or (routine.declaration and routine.declaration.public))
+        and (
+            module.can_see_into(layout.module)
+            or (routine.declaration and routine.declaration.public)
+        )
     }
