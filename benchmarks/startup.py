@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -42,6 +43,14 @@ function work{n}(count :: int) returns int {{
 }}
 @println(work{n}({n} + 10))
 """
+# Each function calls the last, and the entries after it use all that came before.
+ENTRIES = (
+    "function f{n}(x :: int) returns int {{ return f{last}(x) + {n} }}",
+    "var v{n} is [f{n}(1), 2]",
+    'var s{n} is "{{v{n}}} and {{f{n}(2)}}"',
+    "for i while i < 100 do i += 1 {{ v{n}.push(f{n}(i)) }}",
+    "v{n}[0] + s{n}.len",
+)
 
 
 @dataclass
@@ -99,12 +108,32 @@ def take_timings(folder: Path, runs: int) -> dict[str, Timing]:
     return measure(starts, runs) | measure({"1,000": build(1000), "10,000": build(10_000)}, 2)
 
 
+def entry_times(runs: int) -> list[float]:
+    """For each entry of a sitting with 200 functions, the least time until its answer."""
+    entries = ["function f0(x :: int) returns int { return x }"]
+    for n in range(1, 201):
+        entries += [each.format(n=n, last=n - 1) for each in ENTRIES[: None if n % 10 == 0 else 1]]
+    least = [float("inf")] * len(entries)
+    for _ in range(runs):
+        pipe = subprocess.PIPE
+        with subprocess.Popen([DOXAC, "repl"], stdin=pipe, stdout=pipe, text=True) as repl:
+            assert repl.stdin and repl.stdout
+            for at, entry in enumerate(["0", *entries], start=-1):
+                start = time.perf_counter()
+                print(f"{entry}\n:help", file=repl.stdin, flush=True)
+                next(line for line in repl.stdout if "Ctrl-D" in line)
+                if at >= 0:
+                    least[at] = min(least[at], time.perf_counter() - start)
+    return sorted(least)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description="Measures start-up and the growth of builds.")
     parser.add_argument("--runs", type=int, default=15, metavar="N")
     runs = parser.parse_args().runs
     with tempfile.TemporaryDirectory() as folder:
         timings = take_timings(Path(folder), runs)
+        entries = entry_times(max(1, runs // 5))
 
     ratios = [
         ("a cached run, against `python -c pass`", "cached", "python", 3),
@@ -119,6 +148,8 @@ def main() -> int:
         top, bottom = timings[measured].seconds, timings[baseline].seconds
         rows.append((title, top / bottom, goal, f"{top * 1000:.0f} ms / {bottom * 1000:.0f} ms"))
     rows.append(("megabytes to compile 10,000 lines", timings["10,000"].megabytes, 1000, ""))
+    median = f"the median is {entries[len(entries) // 2] * 1000:.0f} ms"
+    rows.append(("milliseconds for the REPL's slowest entry", entries[-1] * 1000, 50, median))
     print(f"{'':48}{'measured':>9}{'goal':>6}")
     for title, figure, goal, detail in rows:
         verdict = "" if figure <= goal else "  MISSED"

@@ -56,6 +56,8 @@ class Linker:
     """Loads objects one after another. Their code stays for as long as it does."""
 
     def __init__(self) -> None:
+        binding.initialize_native_target()
+        binding.initialize_native_asmprinter()
         self._jit = binding.create_lljit_compiler()
         self._libraries: list[object] = []
 

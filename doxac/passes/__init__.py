@@ -118,6 +118,7 @@ def run_passes(program: Program, without: Collection[str], after: Callable[[str]
     }
     if program.is_guest:
         change_copies_first(program)
+        del passes["globals"]  # they are the host's memory
     if program.linkage.name or program.linkage.others:
         del passes["cold"]  # how often a function runs depends on the other units
     for name, run in passes.items():
