@@ -17,8 +17,9 @@ from doxac.driver.native import NativeProgram
 from doxac.driver.settings import Settings
 from doxac.ir.nodes import Constant, Value
 from doxac.ir.walk import has_loop
+from doxac.syntax import tree
 from doxac.tools.repl.linking import OpenUnit, unit_of
-from doxac.tools.repl.lowering import Milestone, Past
+from doxac.tools.repl.lowering import LoweredEntry, Milestone, Past
 from doxac.types import BYTE, FLOAT, INT, TETRA, Type
 
 _SCALARS: dict[Type, type[ctypes.c_int64 | ctypes.c_double | ctypes.c_uint8]] = {
@@ -27,6 +28,7 @@ _SCALARS: dict[Type, type[ctypes.c_int64 | ctypes.c_double | ctypes.c_uint8]] = 
     BYTE: ctypes.c_uint8,
     TETRA: ctypes.c_uint8,
 }
+_MAY_REPEAT = (tree.Loop, tree.Each, tree.Quantifier, tree.Range, tree.Call, tree.BuiltinCall)
 
 
 class Image:
@@ -58,7 +60,8 @@ class Image:
         imports = {it.symbol: self._addresses[it.symbol] for it in unit.entry.imports}
         for variable, symbol in symbols.items():
             imports[symbol] = self._address_of(owners.get(variable, variable), variable.type)
-        code = self._compile(unit, symbols)
+        machine = self._plain_machine if _runs_once(unit.entry, entry) else self._machine
+        code = backend.compile_unit(unit.encode(self._tags, symbols), self._options, machine).code
         exports = [name, *(each.symbol for each in unit.exports.values())]
         self._addresses |= self._guest.load(code, name, imports | self._c_functions, exports)
         return unit
@@ -78,15 +81,6 @@ class Image:
                 past.constants[each] = Constant(each.type, value)
         return outcome, passed
 
-    def _compile(self, unit: OpenUnit, symbols: dict[Value, str]) -> bytes:
-        """Code that runs just once, straight through, is not worth optimising."""
-        entry = unit.entry
-        runs_once = not has_loop(entry.top_level.body) and len(entry.functions) == len(
-            entry.imports
-        )
-        machine = self._plain_machine if runs_once else self._machine
-        return backend.compile_unit(unit.encode(self._tags, symbols), self._options, machine).code
-
     def _address_of(self, variable: object, kind: Type) -> int:
         if variable not in self._storage:
             self._storage[variable] = (ctypes.c_int64 * (layout(kind).size // 8 + 1))()
@@ -101,3 +95,13 @@ class Image:
         native.find_foreign_code(entry.foreign)
         self._c_functions |= native.load_foreign_code()
         self._options.replaced_symbols |= native.replaced_symbols()
+
+
+def _runs_once(lowered: LoweredEntry, entry: Entry) -> bool:
+    """Such code is not worth optimising. A loop that only fills in a literal does not count."""
+    if len(lowered.functions) > len(lowered.imports):
+        return False
+    statements = (each for module, _ in entry.files for each in module.file.statements)
+    return not has_loop(lowered.top_level.body) or not any(
+        isinstance(node, _MAY_REPEAT) for each in statements for node in tree.walk(each)
+    )

@@ -19,6 +19,7 @@ from doxac.types import INT, Type
 # In lowered instructions. An import costs no time to compile, but cannot be inlined.
 LARGEST_COPY = 120
 MOST_COPIED = 240
+COST_OF_A_COPY = 30  # beyond its instructions
 
 Milestone = typed.Variable | typed.Block  # a global has its value, or a top level has ended
 
@@ -101,7 +102,7 @@ class LoweredEntry(Unit):
             source = self._compiled_before.popleft()
             compiled = self.past.functions[source]
             if compiled.size <= min(LARGEST_COPY, room):
-                room -= compiled.size
+                room -= compiled.size + COST_OF_A_COPY
                 self._lower(source)
                 self._lower_pending()
             else:

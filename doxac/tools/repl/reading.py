@@ -5,6 +5,7 @@ from __future__ import annotations
 from doxac.check.entries import Parsed
 from doxac.source import Source
 from doxac.syntax import parse
+from doxac.syntax.lexer import MAX_NESTING
 from doxac.syntax.parser import Reading
 from doxac.syntax.tokens import CLOSERS, LINE_CONTINUERS, OPENERS
 
@@ -34,6 +35,8 @@ def goes_on(text: str) -> bool:
             wanted.append(_CLOSER_OF[kind])
         elif kind in CLOSERS and (not wanted or wanted.pop() != kind):
             return False  # no more text can mend it
+    if len(wanted) >= MAX_NESTING:
+        return False
     last = next((kind for kind in reversed(kinds) if kind not in ("NEWLINE", "EOF")), ";")
     if wanted or (last in LINE_CONTINUERS and last != ";"):
         return True
