@@ -145,7 +145,7 @@ def test_values_are_printed_as_inside_an_array(folder):
         > if n > 0 then @println("plain")
         plain
         > nothing
-        > function half(k :: int) returns int | nothing { return if k % 2 == 0 then k // 2 else nothing }
+        > function half(k :: int) { return if k % 2 == 0 then k // 2 else nothing }
         > half(n)
         > half(n + 1); n
         5
@@ -267,7 +267,7 @@ def test_variables_stay_whole_after_a_panic(folder):
         """
         > struct Bag { items :: string[] }
         > var bag is $Bag { items is ["a long enough string"] }
-        > function add(xs :: string[], n :: int) returns string[] { @push(xs, "{1 // n}"); return xs }
+        > function add(xs :: string[], n :: int) { @push(xs, "{1 // n}"); return xs }
         > for n is 1 while true do n -= 1 { bag.items is add(bag.items, n) }
         ! DivideByZero
         > bag
@@ -344,14 +344,15 @@ def test_later_entries_break_no_assumption(folder):
     check(
         folder,
         """
-        > var k is 0; var trio is [1, 2, 3]; function pick() returns int { return trio[k] + trio.len }
+        > var k is 0; var trio is [1, 2, 3]; function pick() { return trio[k] + trio.len }
         > k is 3
         > pick()
         ! index 3, length 3
         > @push(trio, 4); pick()
         8
         > struct Cell { n :: int, pair :: int[] }
-        > function twice(c :: Cell) { return c.n * 2 + c.pair.len }; twice($Cell { n is 1, pair is [1, 2] })
+        > function twice(c :: Cell) { return c.n * 2 + c.pair.len }
+        > twice($Cell { n is 1, pair is [1, 2] })
         4
         > twice($Cell { n is MaxInt, pair is [] })
         ! Overflow
@@ -386,7 +387,8 @@ def test_copy_may_share_rows_that_earlier_code_uses(folder):
         folder,
         """
         > var rows is [[1], [2]]
-        > function total(all :: int[][]) { var n is 0; each row in all { n += row[0] * row.len }; return n }
+        > function total(all :: int[][]) {
+        >     var n is 0; each row in all { n += row[0] * row.len }; return n }
         > const stored is function() returns int { return total(rows) + rows[1].len }
         > function direct() { return total(rows) }
         > var twin is @copy(rows)
