@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "doxa.h"
+#include "guest.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(void *) == 8,
                "the runtime needs a 64-bit little-endian machine");

@@ -92,24 +92,26 @@ class Entries:
         self._finished: set[Module] = set()
         self._zig_files: set[Source] = set()
 
-    def check(self, parsed: Parsed, echoes: bool = True, index: Index | None = None) -> Entry:
-        """With `echoes`, the value of each statement that has one is printed."""
+    def check(self, parsed: Parsed) -> Entry:
+        """The value of each statement that has one is printed."""
         file, found = parsed
-        if not echoes:
-            return self._check(parsed, index)
-        entry = self._check((_with_echoes(file, _gives_value), found), index)
+        entry = self._check((_with_echoes(file, _gives_value), found))
         has_choices = any(isinstance(each, _CHOICES) for each in file.statements)
-        if has_choices and has_errors(entry.diagnostics) and index is None:
+        if has_choices and has_errors(entry.diagnostics):
             # As a statement, an `if` or a `match` need not have a value in every case.
             self.discard()
             plain = _with_echoes(file, lambda it: _gives_value(it) and not isinstance(it, _CHOICES))
-            return self._check((plain, found), None)
+            return self._check((plain, found))
         return entry
 
     def check_expression(self, parsed: Parsed) -> Entry:
-        return self._check((_with_echoes(parsed[0], lambda _: True), parsed[1]), None)
+        return self._check((_with_echoes(parsed[0], lambda _: True), parsed[1]))
 
-    def _check(self, parsed: Parsed, index: Index | None) -> Entry:
+    def check_file(self, parsed: Parsed, index: Index | None = None) -> Entry:
+        """It prints no values, and may leave an empty literal without a type."""
+        return self._check(parsed, index, is_file=True)
+
+    def _check(self, parsed: Parsed, index: Index | None = None, is_file: bool = False) -> Entry:
         checker, source = self._checker, parsed[0].source
         checker.index, checker.suggestions_left = index, 100
         checker.parse = lambda each: parsed if each is source else parse(each)
@@ -124,7 +126,7 @@ class Entries:
         files.sort(key=lambda file: (not file[0].is_standard, file[0] is module))
         check_captured_receivers(checker)
         check_waiting_keys(checker)
-        if not has_errors(module.diagnostics()):
+        if not is_file and not has_errors(module.diagnostics()):
             _require_types(module)
         reach = Reach(checker)
         new = {each.file.source for each, _ in files}

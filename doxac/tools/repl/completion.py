@@ -25,7 +25,7 @@ class _EntryAnalysis(Analysis):
         self.source = source_of(text, 1)
         self.index = Index()
         entry = session.attempt(
-            lambda: session.entries.check(parse_entry(self.source), False, self.index), keeps=False
+            lambda: session.entries.check_file(parse_entry(self.source), self.index), keeps=False
         )
         self.diagnostics, self.module = entry.diagnostics, entry.module
 

@@ -69,7 +69,7 @@ class Session:
         """A file prints no values, and a function of it is compiled when it is first needed."""
 
         def compile() -> tuple[Entry, OpenUnit]:
-            entry = _accepted(self.entries.check(parse(source), echoes=False))
+            entry = _accepted(self.entries.check_file(parse(source)))
             return entry, self._image.load(entry, [])
 
         return self._run(compile)
