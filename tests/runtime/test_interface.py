@@ -114,5 +114,5 @@ def test_constants_and_variables_agree(folder):
         words = re.match(r"\[(\d+) x", type)
         facts.append(f"sizeof {name} == 8 * {words[1] if words else 1}")
     checks = "".join(f'_Static_assert({fact}, "{fact}");\n' for fact in facts)
-    folder.write({"facts.c": '#include "doxa.h"\n' + checks})
+    folder.write({"facts.c": '#include "guest.h"\n' + checks})
     folder.execute("gcc", "-fsyntax-only", f"-I{ROOT / 'runtime_c'}", "facts.c").succeeded()

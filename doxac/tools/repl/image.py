@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-from dataclasses import replace
 
 from doxac import backend
 from doxac.check import typed
@@ -35,9 +34,10 @@ class Image:
     def __init__(self, guest: Guest, settings: Settings) -> None:
         self._guest = guest
         self._settings = settings
-        self._options = replace(backend_options(settings, frozenset()), is_guest=True)
+        self._options = backend_options(settings, frozenset())
+        self._options.is_guest = True
         self._machine = backend.machine_for(self._options)
-        self._plain_machine = backend.machine_for(replace(self._options, level=0))
+        self._plain_machine = backend.machine_for(backend.Options(level=0))
         self._past = Past()
         self._tags: dict[Type, int] = {}
         self._addresses: dict[str, int] = {}  # of Doxa's functions
