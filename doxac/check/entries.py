@@ -7,7 +7,6 @@ entries.keep(entry, …)    # or `entries.discard(entry)`, and then it has chang
 from __future__ import annotations
 
 from collections.abc import Callable, Container
-from dataclasses import field
 
 from doxac.check import typed
 from doxac.check.context import Checker, Context, Want, rule
@@ -25,7 +24,7 @@ from doxac.check.types.keys import check_waiting_keys
 from doxac.check.warnings import find_warnings
 from doxac.diagnostics import Diagnostic, has_errors, in_reading_order
 from doxac.diagnostics import checker_codes as codes
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.source import Source
 from doxac.syntax import note_division, parse, tree
 from doxac.types import INVALID, NEVER, NOTHING, Map, Type

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import field
 
 from doxac.check import typed
 from doxac.ir import ops
@@ -13,7 +12,7 @@ from doxac.ir.walk import callees_first, has_loop, instructions, mentioned, plac
 from doxac.lower.context import Lowerer, Unit
 from doxac.lower.program import lower_function
 from doxac.lower.values import text
-from doxac.nodes import node
+from doxac.nodes import field, node
 from doxac.types import INT, Type
 
 # In lowered instructions. An import costs no time to compile, but cannot be inlined.
