@@ -448,6 +448,20 @@ def test_zig_code(folder):
     )
 
 
+def test_return_and_defer_belong_to_their_entry(folder):
+    check(
+        folder,
+        """
+        > var a is 1; defer @println("deferred"); if a == 1 { return }; var b is 2
+        deferred
+        > a
+        1
+        > b
+        ! unknown name `b`
+        """,
+    )
+
+
 def test_exit_leaves_with_its_status(folder):
     check(folder, '> @print("bye\\n"); @exit(7)\nbye\n> 1', status=7)
 

@@ -46,6 +46,7 @@ def test_a_sitting(folder):
         sitting.send('@println("who" + "?"); @input().upper()\r')
         sitting.expect("who?\r\n")
         answer(sitting, "ada", '"ADA"\r\n')
+        answer(sitting, '@print("open" + " line")', "open line" + " " * 80 + "\r")
         answer(sitting, "2000 + 2", "2002\r\n")
         sitting.send(CTRL_D)
         assert sitting.process.wait(SECONDS) == 0

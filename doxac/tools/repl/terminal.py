@@ -48,6 +48,7 @@ class Terminal:
         left_over = self._guest.take_input().decode(errors="surrogateescape")
         Vt100Parser(keys.append).feed_and_flush(left_over)
         store_typeahead(self._editor.input, keys)
+        self._start_a_line()
         try:
             text = self._editor.prompt(handle_sigint=False)
         except KeyboardInterrupt:
@@ -58,6 +59,12 @@ class Terminal:
         typed = "".join(ahead).replace("\r\n", "\n").replace("\r", "\n")
         self._guest.give_input(typed.encode(errors="surrogateescape"))
         return text
+
+    def _start_a_line(self) -> None:
+        """The prompt would erase output that has no line end. A row of spaces wraps only then."""
+        output = self._editor.output
+        output.write_raw(" " * output.get_size().columns + "\r")
+        output.flush()
 
 
 @Condition
