@@ -154,10 +154,12 @@ class _EntryLowerer(Lowerer):
         constant = self.unit.past.constants.get(variable)
         return Place(constant) if constant else super().place_of(variable)
 
-    def declare(self, variable: typed.Variable, value: Value) -> None:
-        super().declare(variable, value)
-        if variable.is_global:
-            self.reach(variable)
+    def value(self, expression: typed.Expression) -> Value:
+        """Not `declare`, which also gives a blank to each global that follows a `defer`."""
+        value = super().value(expression)
+        if isinstance(expression, typed.Declare) and expression.variable.is_global:
+            self.reach(expression.variable)
+        return value
 
     def reach(self, milestone: Milestone) -> None:
         self.unit.milestones.append(milestone)
