@@ -115,10 +115,6 @@ _LITERAL_TYPES: dict[type, str] = {
 }
 
 
-def map_body(span: Span, arms: list[tree.Node]) -> list[tree.Node]:
-    return arms
-
-
 def type_of_literals(nodes: list[Expression]) -> Type | None:
     """The type of these, if they are all literals of one."""
     unsigned = (
