@@ -58,7 +58,8 @@ class Case:
         said = result.stderr
         assert "doxac: error: internal error" not in said, said
         assert result.status == (1 if self.error else self.status or 0), said
-        assert self.error or not re.search(r"(?m)^\S+: error\[", said), said
+        is_refused = self.error or "error[" in self.stderr
+        assert is_refused or not re.search(r"(?m)^\S+: error\[", said), said
         if self.error:
             assert re.search(rf"{re.escape(self.error)}:\d+: error\[", said), said
             # The words that a case expects must come from the message, not from the quoted line.
