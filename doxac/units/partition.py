@@ -22,6 +22,7 @@ from doxac.units.ties import Tie
 # As shares of the size of a full group.
 TIED = 6  # one that is held together by arrays of constant length
 HOT = 2  # one that is held together by calls that are made often
+COLD = 1 / 3  # one that is held together by rare calls alone
 COPIED = 1 / 6  # a function, with the copies that it brings along
 SLIGHT = 1 / 15  # a group that is not worth a unit of its own
 SMALL = 1 / 5  # one that is packed with its neighbours in its file
@@ -112,10 +113,10 @@ class Partition:
                 self._join(caller, callee, HOT)
         for caller, callee in calls:
             if caller.site.source is callee.site.source:
-                self._join(caller, callee)
+                self._join(caller, callee, COLD)
         for caller, callee in calls:
             if self._groups[callee].size <= SLIGHT * self._largest:
-                self._join(caller, callee)
+                self._join(caller, callee, COLD)
 
     def _pack_small_groups(self) -> None:
         """A pack ends after a name with a certain hash, so that its ends stay where they are."""
@@ -127,9 +128,9 @@ class Partition:
             neighbours.sort(key=position)
             for first, second in pairwise(neighbours):
                 if crc32(first.name.encode()) % GROUPS_IN_A_PACK:
-                    self._join(first, second)
+                    self._join(first, second, COLD)
 
-    def _join(self, first: Function, second: Function, share: float = 1) -> None:
+    def _join(self, first: Function, second: Function, share: float) -> None:
         joined, kept = sorted((self._groups[first], self._groups[second]), key=attrgetter("size"))
         if joined is kept:
             return
