@@ -141,9 +141,12 @@ class TypeArguments:
     def _as_shown(self, argument: Argument, value: typed.Expression) -> typed.Expression:
         """A variable that a test has narrowed, with the type that it is to be matched by."""
         context, history = self.context, self.context.narrowed.history
-        may_be_union = isinstance(argument.pattern, TypeParameter | Union)
+        is_literal = isinstance(value, typed.ArrayLiteral | typed.StructLiteral)
+        may_be_union = is_literal or isinstance(argument.pattern, TypeParameter | Union)
         if not may_be_union or (argument.node, NOTHING) in history.misfits:
             return present(context, value)
+        if is_literal and present(context, value) is not value:
+            history.taken_as_unions.add(argument.node)
         whole = unnarrowed(value) if isinstance(argument.node, tree.Lend) else value
         if whole is not value or (fits(NOTHING, value.type) and is_present(context, value)):
             history.taken_as_unions.add(argument.node)

@@ -16,7 +16,7 @@ from doxac.check.symbols import Routine
 from doxac.check.types.conversions import converted
 from doxac.diagnostics import has_errors
 from doxac.syntax import tree
-from doxac.types import NOTHING, fits
+from doxac.types import NOTHING
 
 
 def call_generic(
@@ -37,7 +37,7 @@ def call_generic(
 def _is_wrong(context: Context, call: typed.Expression, want: Want) -> bool:
     if not isinstance(call, typed.Call):
         return False
-    if (wanted := expected(want)) and fits(NOTHING, call.type) and not converted(call, wanted):
+    if (wanted := expected(want)) and not converted(call, wanted):
         return True
     checker = context.checker
     called = (each for each in checker.instance_routines if each.function is call.function)
