@@ -13,9 +13,13 @@ BASELINE_CPU = "x86-64" if IS_X86 else "generic"
 X86_PREFERENCES = ",+prefer-no-gather,+prefer-no-scatter,-sse4a"
 
 
-def target_for(cpu: str, level: int) -> llvm.TargetMachine:
+def initialise_target() -> None:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
+
+
+def target_for(cpu: str, level: int) -> llvm.TargetMachine:
+    initialise_target()
     features = ""
     if cpu == "native":
         cpu = llvm.get_host_cpu_name()

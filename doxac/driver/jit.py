@@ -13,6 +13,7 @@ from contextlib import suppress
 
 from llvmlite import binding
 
+from doxac.codegen.cpus import initialise_target
 from doxac.driver import process
 from doxac.driver.files import write_files
 from doxac.driver.runtime import Runtime
@@ -31,8 +32,6 @@ class LoadedProgram:
         libraries: list[str],
     ) -> None:
         open_runtime(runtime)
-        binding.initialize_native_target()  # which nothing has done if all the code was cached
-        binding.initialize_native_asmprinter()
         for path in libraries:
             ctypes.CDLL(path, ctypes.RTLD_GLOBAL)
         builder = binding.JITLibraryBuilder().add_current_process()
@@ -41,7 +40,7 @@ class LoadedProgram:
         for symbol, address in addresses.items():
             builder.import_symbol(symbol, address)
         # The code is unloaded as soon as either of these is dropped.
-        self._jit = binding.create_lljit_compiler()
+        self._jit = _new_jit()
         self._library = builder.export_symbol("main").link(self._jit, "program")
 
     def run(self, argv: list[str]) -> int:
@@ -56,9 +55,7 @@ class Linker:
     """Loads objects one after another. Their code stays for as long as it does."""
 
     def __init__(self) -> None:
-        binding.initialize_native_target()
-        binding.initialize_native_asmprinter()
-        self._jit = binding.create_lljit_compiler()
+        self._jit = _new_jit()
         self._libraries: list[object] = []
 
     def load(self, code: bytes, imports: dict[str, int], exports: list[str]) -> dict[str, int]:
@@ -71,6 +68,11 @@ class Linker:
         library = builder.link(self._jit, f"unit {len(self._libraries)}")
         self._libraries.append(library)
         return {symbol: library[symbol] for symbol in exports}
+
+
+def _new_jit() -> binding.LLJIT:
+    initialise_target()  # which nothing has done if all the code was cached
+    return binding.create_lljit_compiler()
 
 
 def open_runtime(runtime: Runtime) -> ctypes.CDLL:

@@ -43,7 +43,7 @@ class Trees:
 
 def _its_source() -> NoReturn:
     """A pickled tree calls this for its source, and `_Reader` answers instead."""
-    raise NotImplementedError
+    raise pickle.UnpicklingError("a tree must be read by `_Reader`, which knows its source")
 
 
 def _pickled(file: tree.File) -> bytes:
